@@ -1,0 +1,28 @@
+"""What msic raises and warns."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Data, an option or a config that cannot be used. The message names the cause."""
+
+
+class CureModelWarning(UserWarning):
+    """The fit finished, but there is a reason not to trust it."""
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the nearest known name, or lists them when none is near."""
+    names = [str(each) for each in known]
+    folded = {each.casefold(): each for each in names}
+    near = get_close_matches(str(name).casefold(), folded, n=1)
+    if near:
+        return f"Did you mean {folded[near[0]]!r}?"
+    return f"Choose from: {listing(names, 20) or 'nothing'}."
+
+
+def listing(values: Iterable[object], most: int = 6) -> str:
+    """Values joined by commas, cut short after `most`."""
+    texts = [str(value) for value in values]
+    return ", ".join(texts[:most]) + (", ..." if len(texts) > most else "")

@@ -1,0 +1,74 @@
+"""The numba decorators, and a compilation cache that cannot go stale."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _cache_folder() -> str | None:
+    """The first writable cache folder, or None.
+
+    numba misses edits to a callee in another file, so the folder is named after all the kernels' source.
+    """
+    here = Path(__file__).parent
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))).hexdigest()
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache)):
+        folder = Path(root, f"msic-{digest[:12]}")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return None
+
+
+_CACHE = _cache_folder()
+
+
+class _CompilationNotice(event.Listener):
+    """Explains the pause when the first kernel is compiled rather than loaded."""
+
+    said = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.said and event.data["dispatcher"].py_func.__module__.startswith(__package__):
+            self.said = True
+            when = "once" if _CACHE else "at every start, since no cache folder is writable"
+            print(f"msic: compiling the estimators ({when}; up to a minute) ...", file=sys.stderr, flush=True)
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())
+
+
+def _decorator(**options: Any) -> Callable[[F], F]:
+    def compile_lazily(function: F) -> F:
+        # numba reads its cache folder when it wraps a function; other packages keep their own setting.
+        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE or ""  # type: ignore[attr-defined]
+        try:
+            return numba.njit(cache=bool(_CACHE), nogil=True, error_model="numpy", **options)(function)
+        finally:
+            numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+
+    return compile_lazily
+
+
+# Strict floating point: rows with equal inputs get equal outputs, which the handling of ties relies on.
+kernel = _decorator(fastmath=False)
+# Sums may be reordered, which lets loops use vector instructions.
+vectorized = _decorator(fastmath={"reassoc", "contract", "nsz"})
+# For optimisers that take their criterion as an argument: numba can cache the caller only if they are inlined.
+inlined = _decorator(inline="always")

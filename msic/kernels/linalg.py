@@ -1,0 +1,86 @@
+"""Small dense linear algebra. At these sizes loops beat a LAPACK call, and they compile faster."""
+
+import numpy as np
+
+from ..arrays import Floats
+from .jit import kernel, vectorized
+
+
+@vectorized
+def dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@kernel
+def times(matrix: Floats, vector: Floats) -> Floats:
+    """matrix @ vector."""
+    result = np.empty(len(matrix))
+    for k in range(len(matrix)):
+        result[k] = dot(matrix[k], vector)
+    return result
+
+
+@kernel
+def moved(point: Floats, step: float, direction: Floats) -> Floats:
+    """point + step * direction."""
+    result = np.empty(len(point))
+    for k in range(len(point)):
+        result[k] = point[k] + step * direction[k]
+    return result
+
+
+@kernel
+def scaled(vector: Floats, factor: float) -> Floats:
+    return moved(np.zeros(len(vector)), factor, vector)
+
+
+@kernel
+def unit(vector: Floats) -> Floats:
+    return scaled(vector, 1.0 / np.sqrt(dot(vector, vector)))
+
+
+@kernel
+def combine(x: Floats, coefficients: Floats) -> Floats:
+    """coefficients @ x: the index or linear predictor of each of the n rows."""
+    result = np.zeros(x.shape[1])
+    for k in range(len(coefficients)):
+        coefficient = coefficients[k]
+        for i in range(x.shape[1]):
+            result[i] += coefficient * x[k, i]
+    return result
+
+
+@vectorized
+def gram(x: Floats, weight: Floats) -> Floats:
+    """x @ diag(weight) @ x.T."""
+    result = np.empty((len(x), len(x)))
+    for k in range(len(x)):
+        for m in range(k + 1):
+            total = 0.0
+            for i in range(len(weight)):
+                total += weight[i] * x[k, i] * x[m, i]
+            result[k, m] = result[m, k] = total
+    return result
+
+
+@kernel
+def solve(matrix: Floats, vector: Floats) -> Floats:
+    """Solve a positive semi-definite system by elimination. An unidentified coordinate gets 0."""
+    d = len(vector)
+    a, b = matrix.copy(), vector.copy()
+    for k in range(d):
+        if not a[k, k] > 1e-12 * abs(matrix[k, k]):  # rounding error is all that is left of this pivot
+            a[k, k] = np.inf
+        for row in range(k + 1, d):
+            factor = a[row, k] / a[k, k]
+            b[row] -= factor * b[k]
+            for column in range(k + 1, d):
+                a[row, column] -= factor * a[k, column]
+    for k in range(d - 1, -1, -1):
+        for column in range(k + 1, d):
+            b[k] -= a[k, column] * b[column]
+        b[k] /= a[k, k]
+    return b

@@ -1,0 +1,86 @@
+"""Ordering rows by their index, which every trial gamma needs."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .jit import kernel
+
+
+@kernel
+def sort(values: Floats) -> tuple[Floats, Ints]:
+    """The values in increasing order and the row of each. Ties keep their order.
+
+    Dealing into equal-width buckets leaves an insertion sort O(n) moves. Values that crowd into a few buckets
+    would make it quadratic, so after a budget of moves it hands over to merge sort.
+    """
+    n = len(values)
+    ordered, order = _deal(values)
+    budget = 32 * n
+    for k in range(1, n):
+        value, row, place = ordered[k], order[k], k
+        while place > 0 and ordered[place - 1] > value:
+            ordered[place], order[place] = ordered[place - 1], order[place - 1]
+            place -= 1
+        ordered[place], order[place] = value, row
+        budget -= k - place
+        if budget < 0:
+            order = np.argsort(values, kind="mergesort")
+            return gather(values, order), order
+    return ordered, order
+
+
+@kernel
+def _deal(values: Floats) -> tuple[Floats, Ints]:
+    n = len(values)
+    low = high = values[0]
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    buckets = 2 * n
+    scale = (buckets - 1) / (high - low)
+    bucket = np.zeros(n, np.uint32)
+    if 0 < scale < np.inf:
+        for i in range(n):
+            position = (values[i] - low) * scale
+            bucket[i] = np.uint32(position if position > 0 else 0.0)  # a NaN must not become an address
+    start = np.zeros(buckets + 1, np.uint32)
+    for i in range(n):
+        start[bucket[i] + 1] += 1
+    for b in range(buckets):
+        start[b + 1] += start[b]
+    ordered, order = np.empty(n), np.empty(n, np.int64)
+    for i in range(n):
+        place = start[bucket[i]]
+        start[bucket[i]] += 1
+        ordered[place], order[place] = values[i], i
+    return ordered, order
+
+
+@kernel
+def gather(values: Floats, order: Ints) -> Floats:
+    """values[order]."""
+    result = np.empty(len(order))
+    for k in range(len(order)):
+        result[k] = values[order[k]]
+    return result
+
+
+@kernel
+def scatter(values: Floats, order: Ints) -> Floats:
+    """Undo `gather`: back from index order to row order."""
+    result = np.empty(len(order))
+    for k in range(len(order)):
+        result[order[k]] = values[k]
+    return result
+
+
+@kernel
+def count_below(ordered: Floats, limit: float) -> int:
+    """How many of the increasing values are less than `limit`."""
+    low, high = 0, len(ordered)
+    while low < high:
+        middle = (low + high) >> 1
+        if ordered[middle] < limit:
+            low = middle + 1
+        else:
+            high = middle
+    return low

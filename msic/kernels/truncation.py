@@ -1,0 +1,92 @@
+"""Range-regularised isotonic regression: the bounds [a, b] along its path, chosen by cross-validation.
+
+At penalty mu the fit is the isotonic fit f clipped to [a, b], with 2 sum((a - f)+) = mu = 2 sum((f - b)+).
+Rows are in index order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .isotonic import pool_violators
+from .jit import kernel
+from .sorting import count_below, sort
+
+SLACK = 1e-9  # two paths often share a breakpoint, which rounding must not separate
+
+
+class Path(NamedTuple):
+    knots: Floats  # the distinct index values
+    fitted: Floats  # f at each
+    mu: Floats  # the breakpoints, increasing
+    a: Floats
+    b: Floats
+
+
+@kernel
+def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int) -> Path:
+    """The path of the rows outside fold `held_out`, from mu = 0 to a = b = mean(w)."""
+    n = len(index)
+    knots, sums, sizes = np.empty(n), np.zeros(n), np.zeros(n)
+    count, total, rows = 0, 0.0, 0.0
+    for i in range(n):
+        if folds[i] != held_out:
+            if count == 0 or index[i] > knots[count - 1]:
+                count += 1
+            knots[count - 1] = index[i]
+            sums[count - 1] += w[i]
+            sizes[count - 1] += 1.0
+            total, rows = total + w[i], rows + 1.0
+    f = np.empty(count)
+    pool_violators(sums[:count], sizes[:count], np.empty((count, 3)), f)
+
+    mu, a, b = np.zeros(count + 1), np.empty(count + 1), np.empty(count + 1)
+    a[0], b[0] = f[0], f[-1]
+    low, high, below, above, k = 0, count - 1, 0.0, 0.0, 0
+    while a[k] < b[k]:
+        while low < count and f[low] <= a[k]:
+            below, low = below + sizes[low], low + 1
+        while high >= 0 and f[high] >= b[k]:
+            above, high = above + sizes[high], high - 1
+        if low > high:  # no level is left between the bounds: they meet next
+            step = 2 * (b[k] - a[k]) * below * above / (below + above)
+            a[k + 1] = b[k + 1] = total / rows
+        else:
+            to_low, to_high = 2 * below * (f[low] - a[k]), 2 * above * (b[k] - f[high])
+            step = min(to_low, to_high)
+            a[k + 1] = f[low] if to_low == step else a[k] + step / (2 * below)
+            b[k + 1] = f[high] if to_high == step else b[k] - step / (2 * above)
+        mu[k + 1] = mu[k] + step
+        k += 1
+    return Path(knots[:count], f, mu[: k + 1], a[: k + 1], b[: k + 1])
+
+
+@kernel
+def cross_validated_bounds(
+    index: Floats, w: Floats, uncured: Floats, weight: Floats, folds: Ints, n_folds: int
+) -> tuple[float, float]:
+    """The bounds whose held-out EPECP, sum(weight * (uncured - p)**2), is least."""
+    # The total score is a step function of mu: collect where each fold's score changes, and by how much.
+    at, change, count = np.empty(n_folds * (len(w) + 1)), np.empty(n_folds * (len(w) + 1)), 0
+    for fold in range(n_folds):
+        path = bound_path(index, w, folds, fold)
+        scores = np.zeros(len(path.mu))
+        for i in range(len(w)):
+            if folds[i] == fold:
+                f = path.fitted[min(count_below(path.knots, index[i]), len(path.knots) - 1)]
+                for k in range(len(scores)):
+                    scores[k] += weight[i] * (uncured[i] - min(max(f, path.a[k]), path.b[k])) ** 2
+        for k in range(1, len(scores)):
+            at[count], change[count] = path.mu[k], scores[k] - scores[k - 1]
+            count += 1
+    best_mu = least = score = 0.0
+    if count > 0:
+        mus, order = sort(at[:count])
+        for k in range(count):
+            score += change[order[k]]
+            if score < least - SLACK and (k + 1 == count or mus[k + 1] > mus[k] + SLACK):
+                best_mu, least = mus[k], score
+    whole = bound_path(index, w, folds, n_folds)
+    k = count_below(whole.mu, best_mu + SLACK) - 1
+    return whole.a[k], whole.b[k]

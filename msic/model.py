@@ -1,0 +1,43 @@
+"""A fitted mixture cure model, as functions of arrays in the user's units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+from .data import SurvivalData
+from .kernels.linalg import combine
+from .latency import Latency
+from .links import Link
+
+
+@dataclass(frozen=True)
+class CureModel:
+    """`gamma`, `link` and `latency` are on the working scale of `data`."""
+
+    data: SurvivalData
+    gamma: Floats
+    link: Link
+    latency: Latency
+
+    @property
+    def last_event_time(self) -> float:
+        return float(self.data.time[self.data.plateau - 1])
+
+    def uncured_probability(self, X: Floats) -> Floats:
+        """p(x) for rows X, of shape (m, d)."""
+        return self.link(combine(self.data.x.transform(X), self.gamma))
+
+    def uncured_survival(self, Z: Floats, times: Floats) -> Floats:
+        """S_u for rows Z, of shape (m, q). `times` broadcasts against (m,)."""
+        predictor = self.latency.beta @ self.data.z.transform(Z) - self.latency.shift
+        steps = np.searchsorted(self.data.time, times, side="right")
+        hazard = np.concatenate(([0.0], self.latency.hazard))[steps]
+        survival = np.exp(-hazard * np.exp(np.minimum(predictor, 400.0)))
+        return np.where(times > self.last_event_time, 0.0, survival)
+
+    def incidence_in_user_units(self, unit_norm: bool) -> tuple[Floats, Link]:
+        """Slopes for the original covariates, and the link that maps their index to p."""
+        slopes = self.gamma / self.data.x.scale
+        norm = float(np.hypot.reduce(slopes, initial=0.0)) if unit_norm else 1.0
+        return slopes / norm, self.link._rescaled(1 / norm, float(slopes @ self.data.x.centre) / norm)
