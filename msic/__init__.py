@@ -12,13 +12,7 @@ from .errors import CureModelWarning, InputError
 if TYPE_CHECKING:
     from .fitters import LogisticCureFitter, MonotoneIndexCureFitter, SingleIndexCureFitter
 
-__all__ = [
-    "CureModelWarning",
-    "InputError",
-    "LogisticCureFitter",
-    "MonotoneIndexCureFitter",
-    "SingleIndexCureFitter",
-]
+__all__ = ["CureModelWarning", "InputError", "LogisticCureFitter", "MonotoneIndexCureFitter", "SingleIndexCureFitter"]
 
 
 def __getattr__(name: str) -> Any:

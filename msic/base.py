@@ -76,9 +76,7 @@ class CureFitter(ABC):
         """
         from .frames import FrameInputs
 
-        inputs, sample = FrameInputs.learn(
-            df, duration_col, event_col, incidence, latency, event_value, drop_missing
-        )
+        inputs, sample = FrameInputs.learn(df, duration_col, event_col, incidence, latency, event_value, drop_missing)
         self._estimate(prepare(*sample, self.standardize, inputs.names))
         return self._finish(inputs)
 

@@ -82,9 +82,7 @@ def prepare(
     if x.shape[1] == 0:
         raise InputError("The incidence needs at least one covariate.")
     if len(y) < max(MIN_ROWS, x.shape[1] + 2, z.shape[1] + 2):
-        raise InputError(
-            f"{len(y)} rows are too few: a fit needs {MIN_ROWS}, and two more than there are covariates."
-        )
+        raise InputError(f"{len(y)} rows are too few: a fit needs {MIN_ROWS}, and two more than there are covariates.")
     check_outcome(y, delta, names)
     _check_identifiable(delta, names)
 
@@ -180,5 +178,5 @@ def _covariates(matrix: Floats, names: Sequence[str], part: str, standardize: bo
 def _check_independent(correlation: Floats, names: Sequence[str], part: str) -> None:
     if len(names) > 1 and np.linalg.eigvalsh(correlation)[0] < 1e-10:
         combination = np.linalg.eigh(correlation)[1][:, 0]
-        involved = ", ".join(repr(names[k]) for k in np.flatnonzero(np.abs(combination) > 1e-4))
+        involved = ", ".join(repr(names[k]) for k in np.flatnonzero(np.abs(combination) > 1e-4).tolist())
         raise InputError(f"{involved} are collinear. Remove one of them from the {part}.")

@@ -39,7 +39,8 @@ def draw_kaplan_meier(ax: Axes, time: Floats, event: Floats) -> None:
     from lifelines import KaplanMeierFitter
 
     curve = KaplanMeierFitter().fit(time, event)
-    ax.fill_between(curve.timeline, *curve.confidence_interval_.to_numpy().T, step="post", color="0.88", lw=0)
+    lower, upper = curve.confidence_interval_.to_numpy().T
+    ax.fill_between(curve.timeline, lower, upper, step="post", color="0.88", lw=0)
     ax.step(curve.timeline, curve.survival_function_, where="post", color="0.2", label="Kaplan-Meier, 95% band")
     ax.set(ylabel="Survival", ylim=(0, 1.02))
 

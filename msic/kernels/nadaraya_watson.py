@@ -62,16 +62,19 @@ def leave_one_out(s: Floats, w: Floats, sums: Floats, begin: Ints, end: Ints) ->
 
 
 @kernel
-def estimate(s: Floats, sums: Floats, at: Floats, nearest: bool) -> Floats:
+def estimate_at(s: Floats, sums: Floats, at: float, nearest: bool) -> float:
     """The estimate from all rows. An empty window gives 0, or the estimate at the nearest row."""
+    top, bottom = window_totals(sums, count_below(s, at - 1.0), count_below(s, at + 1.0), at)
+    if not bottom > EMPTY and nearest:
+        after = min(count_below(s, at), len(s) - 1)
+        at = s[after - 1] if after > 0 and at - s[after - 1] < s[after] - at else s[after]
+        top, bottom = window_totals(sums, count_below(s, at - 1.0), count_below(s, at + 1.0), at)
+    return min(max(top / bottom, 0.0), 1.0) if bottom > EMPTY else 0.0
+
+
+@kernel
+def estimate(s: Floats, sums: Floats, at: Floats, nearest: bool) -> Floats:
     p = np.empty(len(at))
     for i in range(len(at)):
-        point = at[i]
-        begin, end = count_below(s, point - 1.0), count_below(s, point + 1.0)
-        top, bottom = window_totals(sums, begin, end, point)
-        if not bottom > EMPTY and nearest:
-            after = min(count_below(s, point), len(s) - 1)
-            point = s[after - 1] if after > 0 and point - s[after - 1] < s[after] - point else s[after]
-            top, bottom = window_totals(sums, count_below(s, point - 1.0), count_below(s, point + 1.0), point)
-        p[i] = min(max(top / bottom, 0.0), 1.0) if bottom > EMPTY else 0.0
+        p[i] = estimate_at(s, sums, at[i], nearest)
     return p

@@ -57,9 +57,7 @@ def _bfgs_update(inverse: Floats, step: Floats, change: Floats) -> None:
         factor = 1.0 + dot(change, mapped) / curvature
         for k in range(len(step)):
             for m in range(len(step)):
-                inverse[k, m] += (
-                    factor * step[k] * step[m] - step[k] * mapped[m] - mapped[k] * step[m]
-                ) / curvature
+                inverse[k, m] += (factor * step[k] * step[m] - step[k] * mapped[m] - mapped[k] * step[m]) / curvature
 
 
 @inlined

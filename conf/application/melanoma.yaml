@@ -1,0 +1,12 @@
+# The public Odense melanoma data, from the `data` extra; or any file, with application.file=PATH.
+file: null
+time: time
+event: event
+event_value: null
+drop_missing: false
+incidence: scale(age) + sex + scale(thickness) + ulcer
+latency: age + sex + thickness + ulcer
+standardize: true
+empty_window: nearest
+bootstrap: 500
+splits: 10

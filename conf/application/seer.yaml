@@ -1,0 +1,14 @@
+# The paper's model for a SEER extract that you supply with application.file=PATH.
+# Columns: months (follow-up), died (1 for death from melanoma, else 0), age (years),
+# male (0/1), regional and distant (0/1 each; both 0 for localized).
+file: ???
+time: months
+event: died
+event_value: null
+drop_missing: false
+incidence: scale(age) + male + regional + distant
+latency: age + male + regional + distant
+standardize: false
+empty_window: zero
+bootstrap: 500
+splits: 10

@@ -1,0 +1,10 @@
+# The monotone single-index model, as in the paper.
+msic:
+  _target_: msic.MonotoneIndexCureFitter
+  bandwidth_scale: 1.0
+  truncation:
+    by_scenario: {B: cv, default: 1.0e-6}
+  smooth: true
+  standardize: false
+  max_iter: 50
+  tol: 1.0e-5

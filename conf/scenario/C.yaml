@@ -1,0 +1,17 @@
+# A steep link (Table 1).
+C:
+  covariates:
+    x1: {distribution: uniform, loc: 0, scale: 1, grid: {start: 0, stop: 1, points: 101}}
+    x2: {distribution: norm, loc: 0, scale: 1, grid: {start: -3, stop: 3, points: 601}}
+    x3: {distribution: bernoulli, p: 0.3}
+    x4: {distribution: bernoulli, p: 0.6}
+  correlation: null
+  incidence: [x1, x2, x3, x4]
+  latency: [x1, x4]
+  link: {name: steep, c: 0.2}
+  gamma: [0.1057, 0.7899, -0.4883, 0.3556]
+  beta: [0.6, 0.4]
+  baseline: {distribution: weibull, rate: 1.5, shape: 2.2}
+  censoring: {distribution: exponential, end_of_follow_up: 10}
+  lambda_c: [0.15, 0.5]
+  round_times: null

@@ -1,0 +1,34 @@
+"""Show the studies, scenarios, methods and runners, your own included.
+
+example:
+  msic list --config-dir my
+"""
+
+import itertools
+from collections.abc import Sequence
+
+from .arguments import Parser
+
+
+def main(arguments: Sequence[str]) -> None:
+    parser = Parser("list", __doc__)
+    parser.add_config_dir()
+    options = parser.parse_args(arguments)
+
+    from ..configs import GROUPS, config_files, packaged, packaged_dir, resolve_config_dir
+
+    config_dir = resolve_config_dir(options.config_dir)
+    for group in GROUPS:
+        print(f"{group}=")
+        ours, theirs = config_files(group, packaged_dir()), config_files(group, config_dir)
+        for name, path in (theirs | ours).items():
+            lines = itertools.takewhile(
+                lambda line: line.startswith("#"), path.read_text("utf-8-sig", "replace").splitlines()
+            )
+            about = next((line.lstrip("# ") for line in lines if "@package" not in line), "")
+            print(f"  {name:<15}{about}")
+            if group == "method" and name in ours:
+                print(f"  {'':<15}  options: {', '.join(key for key in packaged(group, name) if key != '_target_')}")
+            if name in ours and name in theirs:
+                print(f"  {'':<15}  {theirs[name]} is ignored, because it has the same name. Rename it.")
+    print("\nexample: msic run 'scenario=[A,C]' 'method=[msic,lc]' method.msic.bandwidth_scale=2 replicates=100")

@@ -1,0 +1,45 @@
+"""Write a commented scenario, or a method with its Python file, that runs as it is.
+
+examples:
+  msic new scenario E --dir my && msic run --config-dir my scenario=E
+  msic new method mine --dir my && msic run --config-dir my 'method=[mine,msic]'
+"""
+
+import re
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from msic.errors import InputError
+
+from .arguments import Parser
+
+_TEMPLATES = Path(__file__).parents[1] / "templates"
+_YAML_WORDS = {"yes", "no", "true", "false", "on", "off", "null", "defaults", "default"}
+
+
+def main(arguments: Sequence[str]) -> None:
+    parser = Parser("new", __doc__)
+    parser.add_argument("kind", choices=("scenario", "method"))
+    parser.add_argument("name")
+    parser.add_argument("--dir", type=Path, default=Path("my"), help="your config folder (default: my)")
+    options = parser.parse_args(arguments)
+    kind, name = options.kind, options.name
+
+    from ..configs import packaged
+
+    if not re.fullmatch(r"[A-Za-z]\w{0,59}", name, re.ASCII) or name.lower() in _YAML_WORDS:
+        raise InputError(f"{name!r} cannot be a name. Use a letter, then letters, digits or _; and no word of YAML's.")
+    if packaged(kind, name) is not None:
+        raise InputError(f"msic has its own {kind} called {name}, which would hide yours. Choose another name.")
+    files = {options.dir / kind / f"{name}.yaml": f"{kind}.yaml"}
+    if kind == "method":
+        files[options.dir / f"{name}_method.py"] = "method.py.txt"
+    for path in files:
+        if path.exists():
+            raise InputError(f"{path} exists already, and is left as it is.")
+    for path, template in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text((_TEMPLATES / template).read_text("utf-8").replace("NAME", name), "utf-8")
+        print(f"Wrote {path}")
+    print(f"Try it: msic run --config-dir {shlex.quote(str(options.dir))} {kind}={name} replicates=20")

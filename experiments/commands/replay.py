@@ -1,0 +1,97 @@
+"""Rerun one replicate of a run in this process, and compare it with the saved record.
+
+Choose the fit with KEY=VALUE for any column of replicates.csv up to `replicate`. Keys that have only one
+value in the run may be left out. A fit that fails shows its traceback.
+
+example:
+  msic replay results/runs/main scenario=B n=250 lambda_c=0.1 method=msic replicate=7 --export sample.csv
+"""
+
+import traceback
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msic import checks
+from msic.errors import InputError, listing, suggest
+
+from .arguments import Parser
+
+if TYPE_CHECKING:
+    from ..running.arm import Arm
+
+
+def main(arguments: Sequence[str]) -> None:
+    parser = Parser("replay", __doc__)
+    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("--export", type=Path, metavar="FILE", help="write the sample to this new CSV file")
+    options = parser.parse_with_overrides(arguments)
+
+    import pandas as pd
+
+    from ..configs import resolve_config_dir
+    from ..files import write_atomically
+    from ..reporting.results import load
+    from ..reporting.text import to_csv
+    from ..running.folder import Folder
+    from ..running.tasks import build
+    from ..simulation.replicate import fit_and_score
+
+    folder = Folder(options.folder)
+    wanted = {key: value for key, _, value in (each.partition("=") for each in options.overrides)}
+    number = _parsed(wanted.pop("replicate", "0"))
+    arm = _choose(folder.arms(), wanted)
+    replicate = checks.whole(number, "replicate", 0, arm.replicates - 1)
+    scenario, make, code = build(arm, resolve_config_dir(options.config_dir) or folder.config_dir())
+    sample = scenario.sample(arm.n, arm.lambda_c, arm.seed, replicate)
+    print(", ".join(f"{key}={value}" for key, value in (arm.labels | {"replicate": replicate}).items()))
+    if code != arm.code:
+        print("The code has changed since this run, so the results may differ.")
+    if options.export:
+        covariates = dict(zip(scenario.covariates.names, sample.covariates.T, strict=True))
+        text = to_csv(pd.DataFrame({"time": sample.time, "event": sample.event.astype(int), **covariates}))
+        if options.export.exists() and options.export.read_bytes() != text.encode():
+            raise InputError(f"{options.export} exists already, and is left as it is.")
+        write_atomically(options.export, text)
+        print(f"Wrote {options.export}")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}")
+            record = fit_and_score(scenario, sample, make, replicate)
+    except Exception as error:
+        traceback.print_exc()
+        record = {"status": "failed", "message": f"{type(error).__name__}: {error}"}
+    saved = load([arm], folder.stores())[0].records
+    table = {"replayed": record, "saved": saved.loc[replicate].to_dict() if replicate in saved.index else {}}
+    shown = pd.DataFrame(table).drop(index=["curve", "replicate"], errors="ignore")
+    print(shown.dropna(how="all").to_string(na_rep=""))
+
+
+def _parsed(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _choose(arms: Sequence["Arm"], wanted: Mapping[str, str]) -> "Arm":
+    if not arms:
+        raise InputError("This folder holds no simulated replicates. For the paper, name a study's folder in it.")
+    columns = list(dict.fromkeys(name for arm in arms for name in arm.labels))
+    for key, text in wanted.items():
+        if key not in columns:
+            raise InputError(f"{key}: unknown key. {suggest(key, [*columns, 'replicate'])}")
+        values = [str(arm.labels.get(key)) for arm in arms]
+        arms = [
+            arm
+            for arm, value in zip(arms, values, strict=True)
+            if value.lower() == text.lower() or _parsed(value) == _parsed(text)
+        ]
+        if not arms:
+            raise InputError(f"No fit has {key}={text}. Choose from: {listing(dict.fromkeys(values), 20)}.")
+    left = {key: dict.fromkeys(arm.labels.get(key) for arm in arms) for key in columns}
+    if open_keys := {key: found for key, found in left.items() if len(found) > 1}:
+        choices = "; ".join(f"{key}= one of {listing(values, 12)}" for key, values in open_keys.items())
+        raise InputError(f"Several fits match. Add {choices}.")
+    return arms[0]

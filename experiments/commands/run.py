@@ -1,0 +1,35 @@
+"""Run a study, or your own choice of scenarios and methods. The same command resumes.
+
+keys (`msic list` shows the names):
+  study=NAME        a ready-made choice of the keys below
+  scenario=, method=, n=, lambda_c=
+                    one value, or a list such as 'n=[250,500]'
+  replicates=500  seed=1  jobs=-1  runner=joblib  out=results/runs/NAME
+  scenario.A.link.c=0.5, method.msic.bandwidth_scale=2
+                    change a parameter or an option
+  +sweep.PATH=[..]  run each value of such a path, on the same samples
+
+examples:
+  msic run study=main
+  msic run 'scenario=[A,C]' 'method=[msic,sic]' 'n=[250,1000]' lambda_c=0.2 replicates=200
+  msic run scenario=A method=msic '+sweep.method.msic.bandwidth_scale=[0.5,1,2]'
+  msic run -m scenario=A,B n=250,500
+"""
+
+from collections.abc import Sequence
+
+from .arguments import Parser
+
+
+def main(arguments: Sequence[str]) -> None:
+    parser = Parser("run", __doc__)
+    parser.add_argument("--multirun", "-m", action="store_true", help="one job per value of each KEY=A,B")
+    options = parser.parse_with_overrides(arguments)
+
+    from .. import configs, multirun, workflows
+
+    config_dir = configs.resolve_config_dir(options.config_dir)
+    if options.multirun:
+        multirun.run(options.overrides, config_dir)
+    else:
+        workflows.run(workflows.settings_for(options.overrides, config_dir))

@@ -1,0 +1,132 @@
+"""Composing Hydra configs into plain data, with Hydra's errors put into a few lines."""
+
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import hydra
+import yaml
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+
+from msic.errors import InputError, suggest
+
+GROUPS = ("study", "scenario", "method", "runner", "application")
+# Paths and formulas hold characters that Hydra's override grammar gives a meaning to.
+_TEXT = re.compile(r"(out|application\.(?:file|time|event|incidence|latency))=(?!['\"]|null$)(.*)", re.DOTALL)
+
+
+def packaged_dir() -> Path:
+    return Path(str(__import__("msic.conf", fromlist=["_"]).__file__)).parent
+
+
+def config_files(group: str, folder: Path | str | None) -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(folder, group).glob("*.yaml"))} if folder else {}
+
+
+@cache
+def packaged(group: str, name: str) -> Any:
+    """The packaged scenario or method of that name, or None."""
+    path = config_files(group, packaged_dir()).get(name)
+    return path and OmegaConf.to_container(OmegaConf.load(path)[name])  # type: ignore[index]
+
+
+def resolve_config_dir(folder: str | None) -> str | None:
+    if folder is not None and not Path(folder).is_dir():
+        raise InputError(f"--config-dir: there is no folder {folder}.")
+    return folder and str(Path(folder).resolve())
+
+
+def quoted(text: str) -> str:
+    """Text as a string of Hydra's override grammar."""
+    return "'" + re.sub(r"(\\*)('|$)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), text) + "'"
+
+
+def prepare_overrides(overrides: Sequence[str], config_dir: str | None) -> list[str]:
+    prepared = [f"{m[1]}={quoted(m[2])}" if (m := _TEXT.fullmatch(each)) else each for each in overrides]
+    if config_dir:
+        prepared.append(f"hydra.searchpath=[{quoted('file://' + config_dir)}]")
+    return prepared
+
+
+def compose(overrides: Sequence[str], config_dir: str | None) -> dict[str, Any]:
+    """The resolved config for prepared overrides."""
+    _check_user_files(overrides, config_dir)
+    with explained(overrides, config_dir):
+        return plain(_compose(overrides))
+
+
+def _compose(overrides: Sequence[str]) -> DictConfig:
+    with hydra.initialize_config_module("msic.conf", version_base="1.3"):
+        return hydra.compose("config", list(overrides))
+
+
+def plain(config: DictConfig) -> dict[str, Any]:
+    return OmegaConf.to_container(config, resolve=True, throw_on_missing=True)  # type: ignore[return-value]
+
+
+@contextmanager
+def explained(overrides: Sequence[str], config_dir: str | None) -> Iterator[None]:
+    try:
+        yield
+    except MissingConfigException as error:
+        group, _, name = str(error.missing_cfg_file).rpartition("/")
+        known = [*config_files(group, packaged_dir()), *config_files(group, config_dir), *(error.options or [])]
+        hint = " Launchers need the slurm extra." if "launcher" in group else ""
+        hint = hint or ("" if config_dir else " Your own need --config-dir.")
+        raise InputError(f"{group}: unknown name {name!r}. {suggest(name, dict.fromkeys(known))}{hint}") from None
+    except MissingMandatoryValue as error:
+        raise InputError(f"{error.full_key} needs a value: add {error.full_key}=...") from None
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
+        if match := re.match(r"Could not override '([^']+)'", str(error)):
+            raise InputError(_unknown_key(match[1], overrides)) from None
+        if match := re.match(r"Ambiguous value for argument '([^=]+)=(.*)'", str(error)):
+            key, values = match.groups()
+            raise InputError(f"For several values write '{key}=[{values}]', or use msic run -m.") from None
+        lines = [line.strip() for line in str(error).splitlines() if line.strip() and "http" not in line]
+        cause = f" {str(error.__cause__).splitlines()[0]}" if str(error.__cause__ or "") else ""
+        raise InputError("The config or an override cannot be read: " + " ".join(lines[:4]) + cause) from None
+
+
+def _unknown_key(key: str, overrides: Sequence[str]) -> str:
+    node: Any = OmegaConf.to_container(
+        _compose([o for o in overrides if o.split("=")[0] in (*GROUPS, "hydra.searchpath")])
+    )
+    known = [*node, *GROUPS]
+    for part in key.split("."):
+        if not isinstance(node, dict) or part not in node:
+            hint = "" if key.startswith("sweep.") else suggest(part, known) + " "
+            return f"{key}: unknown key. {hint}To add a key, write +{key}=..."
+        node = node[part]
+        known = list(node) if isinstance(node, dict) else []
+    return f"{key} cannot be set to that value."
+
+
+def _check_user_files(overrides: Sequence[str], config_dir: str | None) -> None:
+    """Catch what Hydra would pass over in silence, or report without naming the file."""
+    for group in GROUPS:
+        chosen = {name for o in overrides if o.startswith(f"{group}=") for name in re.findall(r"[\w-]+", o)[1:]}
+        for name, path in config_files(group, config_dir).items():
+            if name in config_files(group, packaged_dir()):
+                message = f"{path} is ignored, because msic has its own {group} called {name}. Rename yours."
+                if name in chosen:
+                    raise InputError(message)
+                print(f"msic: {message}", file=sys.stderr)
+            elif name in chosen:
+                _check_file(group, name, path)
+
+
+def _check_file(group: str, name: str, path: Path) -> None:
+    try:
+        content = OmegaConf.load(path)
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except (yaml.YAMLError, OmegaConfBaseException, OSError) as error:
+        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+    if group in ("scenario", "method") and [key for key in content if key != "defaults"] != [name]:
+        raise InputError(f"{path} must hold one top-level key, '{name}:', with the {group} under it.")

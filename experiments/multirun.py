@@ -1,0 +1,98 @@
+"""Hydra's multirun: a run folder per job, with any launcher, and one report on them all."""
+
+import math
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import hydra
+from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from omegaconf import DictConfig
+
+from msic import checks
+from msic.errors import InputError
+
+from . import configs, workflows
+from .failure import RunFailed
+from .running.arm import Arm
+from .running.folder import Folder
+from .running.plan import check_total, plan
+from .running.settings import Settings
+
+MAX_JOBS = 1000
+
+
+def run(overrides: Sequence[str], config_dir: str | None) -> None:
+    """Every job is planned here first, so that a bad one is refused before any is launched."""
+    named = any(override.startswith("name=") for override in overrides)
+    prepared = configs.prepare_overrides([*overrides, *([] if named else ["name=multirun"])], config_dir)
+    with configs.explained(prepared, config_dir):
+        parsed = OverridesParser.create().parse_overrides(prepared)
+        swept = [override for override in parsed if override.is_sweep_override()]
+        sizes = (sum(1 for _ in zip(range(MAX_JOBS + 1), each.sweep_iterator(), strict=False)) for each in swept)
+        checks.whole(math.prod(sizes), "The number of jobs", 1, MAX_JOBS)
+        combinations = BasicSweeper.split_arguments(parsed, None)[0]
+    varied = [override.key_or_group for override in swept]
+    jobs = [_settings(configs.compose(each, config_dir), config_dir, varied) for each in combinations]
+    if any(job.application for job in jobs) or any(
+        key.startswith("hydra.sweep.") for key in (o.key_or_group for o in parsed)
+    ):
+        raise InputError("A multirun takes simulation studies only, and its folder from out=.")
+    if len({job.out for job in jobs}) > 1:
+        raise InputError("The jobs of a multirun must share one out=. Each gets a numbered folder in it.")
+    arms = _combined(jobs, varied)
+    check_total(len(arms), max(arm.replicates for arm in arms))
+
+    with Folder(jobs[0].out).locked() as folder:
+        seeds = ", ".join(dict.fromkeys(str(job.seed) for job in jobs))
+        folder.begin("multirun", arms, config_dir, name=jobs[0].name, seed=seeds, varied=varied)
+        # Hydra's launchers are reached only through its command line. Its own error handling would exit.
+        with (
+            mock.patch.object(sys, "argv", ["msic", "--multirun", *prepared]),
+            mock.patch.dict(os.environ, HYDRA_FULL_ERROR="1"),
+        ):
+            try:
+                hydra.main("pkg://msic.conf", "config", "1.3")(_job)()
+            except (InputError, RunFailed, OSError):
+                raise
+            except Exception as error:  # a launcher's own, such as a job that the scheduler ended
+                reason = " ".join(str(error).splitlines()[:3])
+                raise RunFailed(f"A job did not finish: {type(error).__name__}: {reason}") from None
+        workflows.report(folder, jobs[0].workers.jobs)
+
+
+def _job(config: DictConfig) -> None:
+    own = Path(HydraConfig.get().runtime.output_dir)
+    root = Folder(own.parent)
+    settings = _settings(configs.plain(config), root.config_dir(), root.manifest()["varied"])
+    print(f"Job {own.name}: {' '.join(HydraConfig.get().overrides.task)}", file=sys.stderr)
+    workflows.run(replace(settings, out=own), root.stores(), quiet=True)
+
+
+def _settings(config: dict[str, Any], config_dir: str | None, varied: Sequence[str]) -> Settings:
+    """A job's settings. A varied parameter or option becomes a sweep of one value, and so a column."""
+    settings = Settings.build(config, config_dir)
+    sweep = dict(settings.sweep)
+    for path in (tuple(key.split(".")) for key in varied):
+        if path[0] in ("scenario", "method") and len(path) > 2 and path[2:] != ("lambda_c",):
+            value: Any = config
+            for part in path:
+                value = value[int(part) if isinstance(value, list) else part]
+            sweep.setdefault(path, [value])
+    return replace(settings, sweep=sweep)
+
+
+def _combined(jobs: Sequence[Settings], varied: Sequence[str]) -> list[Arm]:
+    """The jobs' arms, each once, at the most replicates that any job asks of it."""
+    arms: dict[tuple[str, str], Arm] = {}
+    for job in sorted(jobs, key=lambda job: job.replicates):
+        for arm in plan(job):
+            seed = {"seed": arm.seed} if "seed" in varied else {}
+            arms[arm.key, arm.method] = replace(arm, scenario_swept=arm.scenario_swept | seed)
+    return list(arms.values())

@@ -1,0 +1,1 @@
+"""What is particular to the paper: its numbers, tables, figures and claims."""

@@ -1,0 +1,91 @@
+"""Our numbers beside the published ones. Published values are only ever compared with."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..reporting.results import Result
+from ..reporting.statistics import MEANS, QUANTITIES, VARIANCES, Estimate, mean, quantity
+
+LIMIT = 3.0  # the largest |z| that counts as agreement
+PUBLISHED_REPLICATES = 500
+SHARES = ("cured_share", "censored_share", "plateau_share")
+KEYS = ["table", "scenario", "n", "lambda_c", "method", "subset"]
+COLUMNS = [*KEYS, "quantity", "replicates", "ours", "published", "se", "z", "agrees"]
+Key = tuple[str, int, float, str]
+
+
+@cache
+def published(name: str) -> pd.DataFrame:
+    return pd.read_csv(Path(__file__).with_name(f"published_{name}.csv"), comment="#")
+
+
+def as_published(results: Sequence[Result]) -> dict[Key, Result]:
+    """The results whose scenario and options are the packaged ones. Of several seeds, the first."""
+    found: dict[Key, Result] = {}
+    for result in results:
+        arm = result.arm
+        if not arm.departures and arm.seed == results[0].arm.seed:
+            found.setdefault((arm.scenario, arm.n, arm.lambda_c, arm.method), result)
+    return found
+
+
+def compare(results: Sequence[Result]) -> pd.DataFrame:
+    """comparison.csv: a row for each published number that the results have a counterpart of.
+
+    `se` is that of the difference, since the published values are Monte Carlo estimates too.
+    """
+    ours = as_published(results)
+    table = pd.DataFrame([*_settings(ours), *_results(ours)], columns=COLUMNS[:-2])
+    table["z"] = (table["ours"] - table["published"]) / table["se"].where(table["se"] > 0)
+    table["agrees"] = (table["z"].abs() <= LIMIT).astype("boolean").mask(table["z"].isna())
+    return table.sort_values("table", kind="stable", ignore_index=True)
+
+
+def _on_both_sides(estimate: Estimate, ours: int, theirs: int) -> float:
+    """The standard error of a difference, when the published side's spread is taken to be ours."""
+    return estimate.se * np.sqrt(1 + ours / theirs)
+
+
+def _settings(ours: dict[Key, Result]) -> Iterator[list[Any]]:
+    for row in published("settings").itertuples():
+        for share in SHARES:
+            # The paper does not say at which size; these are the sizes whose shares it matches.
+            n = 250 if (row.scenario, share) == ("D", "plateau_share") else 500
+            cell = [result for key, result in ours.items() if key[:3] == (row.scenario, n, row.lambda_c)]
+            if cell:
+                estimate, count = mean(cell[0].records[share]), len(cell[0].records)
+                se = _on_both_sides(estimate, count, PUBLISHED_REPLICATES)
+                keys = [row.table, row.scenario, n, row.lambda_c, "", "all"]
+                yield [*keys, share, count, estimate.value, getattr(row, share), se]
+
+
+def _results(ours: dict[Key, Result]) -> Iterator[list[Any]]:
+    for row in published("results").to_dict("records"):
+        cell = row["scenario"], row["n"], row["lambda_c"]
+        result, msic = ours.get((*cell, row["method"])), ours.get((*cell, "msic"))
+        if result is None or (row["table"] == 8 and (*cell, "msic_score") not in ours):
+            continue
+        keys, records = [row[name] for name in KEYS], result.scored
+        if row["subset"] != "all":  # SIC is split by what mSIC did on the same sample
+            if msic is None:
+                continue
+            chosen = msic.scored["constant_link"] == (row["subset"] == "constant_link")
+            records = records[records.index.isin(chosen.index[chosen])]
+            if result is msic:
+                share = row["replicates"] / PUBLISHED_REPLICATES
+                se = np.sqrt(share * (1 - share) * (1 / len(chosen) + 1 / PUBLISHED_REPLICATES))
+                yield [*keys, "share_of_cases", len(chosen), chosen.mean(), share, se]
+        for name in QUANTITIES:
+            if not np.isnan(row[name]):
+                estimate = quantity(records, name)
+                if name in MEANS:
+                    spread = row[next(v for v, metric in VARIANCES.items() if metric == MEANS[name])]
+                    se = np.sqrt(estimate.se**2 + spread / row["replicates"])
+                else:
+                    se = _on_both_sides(estimate, len(records), row["replicates"])
+                yield [*keys, name, len(records), estimate.value, row[name], se]

@@ -1,0 +1,1 @@
+"""Users' data files, and the application of Section 6."""

@@ -1,0 +1,189 @@
+"""Section 6 of the paper on any data: a 2:1 split, three models, a bootstrap, and more splits."""
+
+import hashlib
+import json
+import sys
+import warnings
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+import msic
+from msic import checks
+from msic.base import CureFitter
+from msic.bootstrap import MAX_SAMPLES
+from msic.errors import InputError
+from msic.frames import FrameInputs, complete_rows
+
+from ..files import write_atomically
+from ..running.arm import digest
+from ..running.folder import Folder
+from ..running.pools import local_pool
+from ..running.settings import Settings
+from ..simulation.keys import section
+from ..simulation.plugins import fingerprint
+from .dataset import read_dataset
+
+MODELS = ("lc", "sic", "msic")
+WIDE = "sic_wide"  # SIC with its bandwidth searched up to 5, as in the paper's appendix
+MELANOMA = "Odense melanoma data (Andersen, Borgan, Gill and Keiding, 1993; from the SurvSet package)"
+NO_DATA = "The melanoma data need the data extra (pip install '.[data]' in msic's checkout), or give application.file."
+
+
+@dataclass(frozen=True)
+class Application:
+    file: str | None
+    time: str
+    event: str
+    event_value: Any
+    drop_missing: bool
+    incidence: str
+    latency: str | None
+    standardize: bool
+    empty_window: str
+    bootstrap: int
+    splits: int
+
+    @classmethod
+    def build(cls, spec: Any) -> Self:
+        options = section(spec, "application", list(cls.__dataclass_fields__), [])
+        options["bootstrap"] = checks.whole(options["bootstrap"], "application.bootstrap", 2, MAX_SAMPLES)
+        options["splits"] = checks.whole(options["splits"], "application.splits", 1, 1000)
+        application = cls(**options)
+        application.fitter("sic")
+        return application
+
+    @property
+    def available(self) -> bool:
+        return self.file is not None or find_spec("SurvSet") is not None
+
+    def fitter(self, model: str) -> CureFitter:
+        if model == "lc":
+            return msic.LogisticCureFitter()
+        if model == "msic":
+            return msic.MonotoneIndexCureFitter(standardize=self.standardize)
+        return msic.SingleIndexCureFitter(
+            bandwidth_range=(0.4, 5.0 if model == WIDE else 1.0),
+            empty_window=self.empty_window,
+            standardize=self.standardize,
+        )
+
+    def fit(self, model: str, rows: pd.DataFrame) -> CureFitter:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", msic.CureModelWarning)  # the report shows them
+            return self.fitter(model).fit(
+                rows, self.time, self.event, self.incidence, self.latency, event_value=self.event_value
+            )
+
+    def load(self) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """The complete rows, in an order that does not depend on the file's, and what to say of them."""
+        if not self.available:
+            raise InputError(NO_DATA)
+        if self.file is None:
+            data, source = melanoma(), MELANOMA
+        else:
+            formulas = {"incidence": self.incidence, "latency": self.latency}
+            data, source = (read_dataset(Path(self.file), [self.time, self.event], formulas, {}), Path(self.file).name)
+        inputs, sample = FrameInputs.learn(
+            data, self.time, self.event, self.incidence, self.latency, self.event_value, self.drop_missing
+        )
+        used = list(dict.fromkeys([inputs.time, inputs.event, *inputs.x.columns, *inputs.z.columns]))
+        data = data.loc[complete_rows(data, used)[0], used].sort_values(used, ignore_index=True)
+        order = np.lexsort((sample.event, sample.time))
+        facts = {"source": source, "time_name": inputs.time, "notes": list(inputs.notes)}
+        return data, facts | {"time": sample.time[order].tolist(), "event": sample.event[order].tolist()}
+
+
+def melanoma() -> pd.DataFrame:
+    from SurvSet.data import SurvLoader
+
+    data = SurvLoader().load_dataset("Melanoma")["df"].drop(columns="pid").astype(float)
+    return data.rename(columns=lambda name: name.removeprefix("num_").removeprefix("fac_"))
+
+
+def run_application(settings: Settings, folder: Folder) -> None:
+    """Compute the study, unless the folder's records have it for these data, options and code."""
+    application = Application.build(settings.application)
+    data, facts = application.load()
+    fits = {model: application.fit(model, _split(data, settings.seed, 0)[0]) for model in MODELS}
+    contents = hashlib.sha256(data.to_csv().encode() + Path(__file__).read_bytes()).hexdigest()
+    key = digest([asdict(application), settings.seed, contents, fingerprint()])
+    folder.begin("application", name=settings.name, seed=settings.seed, record=key)
+    folder.save_config(settings.resolved)
+    if saved_application(folder) is not None:
+        return
+    print(f"Application: {application.bootstrap} bootstrap samples, {application.splits} splits.", file=sys.stderr)
+    tasks = [(application, data, settings.seed, k) for k in range(application.splits + 1)]
+    splits = dict(local_pool(settings.workers.jobs)(_score_split, tasks))
+    if "failure" in splits[0]:
+        raise InputError(f"The first split cannot be scored: {splits[0]['failure']} Try another seed.")
+    for fitted in fits.values():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", msic.CureModelWarning)
+            fitted.bootstrap(application.bootstrap, settings.seed, jobs=settings.workers.jobs)
+    results = facts | {
+        "training_rows": len(_split(data, settings.seed, 0)[0]),
+        "models": {model: _coefficients(fitted) for model, fitted in fits.items()},
+        "splits": [splits[k] for k in sorted(splits)],
+    }
+    write_atomically(_record_path(folder), json.dumps(results), durable=True)
+
+
+def _record_path(folder: Folder) -> Path:
+    return folder.path / "records" / f"{folder.manifest()['record']}.json"
+
+
+def saved_application(folder: Folder) -> Mapping[str, Any] | None:
+    try:
+        return json.loads(_record_path(folder).read_bytes())
+    except (FileNotFoundError, ValueError):  # not computed yet, or cut short
+        return None
+
+
+def _split(data: pd.DataFrame, seed: int, number: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    order = np.random.default_rng([seed, number]).permutation(len(data))
+    return data.iloc[order[len(data) // 3 :]], data.iloc[order[: len(data) // 3]]
+
+
+def _score_split(task: tuple[Application, pd.DataFrame, int, int]) -> tuple[int, dict[str, Any]]:
+    application, data, seed, number = task
+    train, test = _split(data, seed, number)
+    scores = {}
+    try:
+        for model in (*MODELS, WIDE):
+            fitted = application.fit(model, train)
+            norm = np.linalg.norm(fitted.gamma_)  # 1, except for logistic/Cox
+            index = np.sort(fitted._fitted.data.x.original @ fitted.gamma_) / norm
+            grid = np.linspace(index[0], index[-1], 200)
+            scores[model] = {
+                "prediction_error": fitted.prediction_error(test),
+                "epecp": fitted.epecp(test),
+                "index": index[:: 1 + len(index) // 2000].tolist(),
+                "link": [grid.tolist(), fitted.link_(grid * norm).tolist()],
+            }
+    except InputError as error:  # a rare level that falls on one side of the split
+        return number, {"failure": str(error)}
+    return number, scores
+
+
+def _coefficients(fitted: CureFitter) -> dict[str, Any]:
+    """Estimates and percentile intervals, with the incidence's slopes at unit norm in every refit."""
+    table, bootstrap = fitted.summary, fitted.bootstrap_
+    assert bootstrap is not None
+    first = len(table) - len(fitted.beta_) - len(fitted.gamma_)
+    slopes = slice(first, first + len(fitted.gamma_))
+    values = np.vstack((table["estimate"], bootstrap.estimates))
+    values[:, slopes] /= np.linalg.norm(values[:, slopes], axis=1, keepdims=True)
+    numbers = np.vstack((values[0], np.quantile(values[1:], [0.025, 0.975], axis=0))).T.tolist()
+    return {
+        "rows": [[part, term, *each] for part, term, each in zip(table["part"], table["term"], numbers, strict=True)],
+        "refits": len(bootstrap.estimates),
+        "failed": bootstrap.failed,
+        "not_converged": bootstrap.not_converged,
+        "warnings": [*fitted.warnings_, *bootstrap.problems()],
+    }

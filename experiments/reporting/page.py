@@ -1,0 +1,107 @@
+"""A report: its sections, and writing it as one self-contained page with its tables and figures as files."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from ..running.folder import Folder
+from ..running.pools import local_pool
+from .picture import Picture, render
+from .table import Table
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A statement that stands out. `tone` is good, bad or unsure."""
+
+    tone: str
+    headline: str
+    detail: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.headline} {self.detail}".strip()
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    path: str
+
+
+Block = str | Finding | Table | Picture | Link | Mapping[str, str] | None
+
+
+@dataclass(frozen=True)
+class Report:
+    folder: Folder
+    title: str
+    sections: Mapping[str, Sequence[Block]]
+
+    def blocks(self, kind: type) -> list[Any]:
+        return [block for blocks in self.sections.values() for block in blocks if isinstance(block, kind)]
+
+
+def publish(reports: Sequence[Report], jobs: int) -> None:
+    """Write the reports. A picture that stands in several is drawn once."""
+    pictures = {id(picture): picture for report in reports for picture in report.blocks(Picture)}
+    images = dict(local_pool(jobs)(_render, pictures.items()))
+    for report in reports:
+        for table in report.blocks(Table):
+            for name, content in table.files().items():
+                report.folder.write(f"tables/{name}", content)
+        for picture in report.blocks(Picture):
+            for extension, image in images[id(picture)].items():
+                report.folder.write(f"figures/{picture.name}.{extension}", image)
+        report.folder.write("report.html", _page(report, images))
+
+
+def _render(numbered: tuple[int, Picture]) -> tuple[int, dict[str, bytes]]:
+    return numbered[0], render(numbered[1])
+
+
+def provenance(manifest: Mapping[str, Any]) -> dict[str, str]:
+    machine = manifest["machine"]
+    return {
+        "Started": manifest["started"],
+        **({"Seed": str(manifest["seed"])} if "seed" in manifest else {}),
+        "Software": ", ".join(f"{name} {version}" for name, version in manifest["versions"].items()),
+        "Machine": f"{machine['system']}, {machine['processor']}, {machine['cores']} cores",
+    }
+
+
+def _page(report: Report, images: Mapping[int, Mapping[str, bytes]]) -> str:
+    sections = {name: [b for b in blocks if b is not None] for name, blocks in report.sections.items()}
+    filled = [(name, blocks) for name, blocks in sections.items() if blocks]
+    links = " ".join(f"<a href='#s{k}'>{escape(name)}</a>" for k, (name, _) in enumerate(filled))
+    body = "\n".join(
+        f"<section id=s{k}><h2>{escape(name)}</h2>\n" + "\n".join(_html(b, images) for b in blocks) + "</section>"
+        for k, (name, blocks) in enumerate(filled)
+    )
+    css = Path(__file__).with_name("report.css").read_text("utf-8")
+    return (
+        "<!doctype html>\n<html lang=en><head><meta charset=utf-8>"
+        "<meta name=viewport content='width=device-width, initial-scale=1'>"
+        f"<title>{escape(report.title)}</title><style>{css}</style></head>\n"
+        f"<body><main><h1>{escape(report.title)}</h1><nav>{links}</nav>\n{body}</main></body></html>\n"
+    )
+
+
+def _html(block: Block, images: Mapping[int, Mapping[str, bytes]]) -> str:
+    match block:
+        case Finding():
+            return f"<p class='finding {block.tone}'><b>{escape(block.headline)}</b> {escape(block.detail)}</p>"
+        case Table():
+            return block.html()
+        case Picture():
+            png, caption = images[id(block)]["png"], escape(block.caption)
+            width = int.from_bytes(png[16:20]) * 5 // 8  # the PNG's header has its width in pixels
+            image = f'<img alt="{caption}" width={width} src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+            return f"<figure><figcaption>{caption}</figcaption>{image}</figure>"
+        case Link():
+            return f'<p><a href="{escape(block.path)}">{escape(block.text)}</a></p>'
+        case Mapping():
+            return "<dl>" + "".join(f"<dt>{escape(k)}</dt><dd>{escape(v)}</dd>" for k, v in block.items()) + "</dl>"
+    return f"<p>{escape(str(block))}</p>"

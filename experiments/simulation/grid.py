@@ -1,0 +1,69 @@
+"""The mean squared error of an estimated cure probability over a grid of covariate values."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+from scipy.stats import qmc
+
+from msic.arrays import Floats
+from msic.base import CureFitter
+from msic.kernels.grid import kernel_error, polynomial_error, polynomial_pieces
+from msic.kernels.nadaraya_watson import REACH, running_sums
+from msic.links import KernelLink, Link, MonotoneLink
+
+MAX_POINTS = 500_000  # a larger product grid is replaced by
+QUASI_RANDOM_POINTS = 2**14  # this many of its points, from a Sobol' sequence
+
+
+class Grid:
+    def __init__(self, axes: list[Floats], true_probability: Callable[[Floats], Floats]) -> None:
+        """`axes` has each covariate's values. `true_probability` maps points (m, d) to p."""
+        self._axes = axes
+        self._along = int(np.argmax([len(axis) for axis in axes]))
+        self._across = [k for k in range(len(axes)) if k != self._along]
+        line = axes[self._along]
+        if math.prod(map(len, axes)) <= MAX_POINTS:
+            order = [*self._across, self._along]  # the longest axis runs fastest
+            mesh = np.meshgrid(*(axes[k] for k in order), indexing="ij")
+            self.points = np.column_stack([mesh[order.index(k)].ravel() for k in range(len(axes))])
+            self._regular = len(line) > 1 and np.ptp(np.diff(line)) <= 1e-12 * np.ptp(line)
+        else:
+            uniform = qmc.Sobol(len(axes), scramble=False).random(QUASI_RANDOM_POINTS) + 0.5 / QUASI_RANDOM_POINTS
+            self.points = np.column_stack([a[(u * len(a)).astype(int)] for a, u in zip(axes, uniform.T, strict=True)])
+            self._regular = False
+        self.truth = true_probability(self.points)
+        self.points.flags.writeable = False  # users' estimators see it
+
+    def mse(self, fitted: Any) -> float:
+        if self._regular and type(fitted).predict_cure_probability is CureFitter.predict_cure_probability:
+            return self._error_along_lines(fitted.gamma_, fitted.link_) / len(self.truth)
+        return self.plain_mse(fitted)
+
+    def plain_mse(self, fitted: Any) -> float:
+        cure = np.asarray(fitted.predict_cure_probability(self.points), dtype=float).ravel()
+        if cure.shape != self.truth.shape or not ((cure >= 0) & (cure <= 1)).all():
+            raise ValueError("predict_cure_probability must return one value in [0, 1] for each row.")
+        return float(np.mean((1 - cure - self.truth) ** 2))
+
+    @cached_property
+    def _truth_by_line(self) -> dict[bool, Floats]:
+        lines = self.truth.reshape(-1, len(self._axes[self._along]))
+        return {True: lines, False: np.ascontiguousarray(lines[:, ::-1])}
+
+    def _error_along_lines(self, gamma: Floats, link: Link) -> float:
+        line = gamma[self._along] * self._axes[self._along]
+        truth = self._truth_by_line[bool(line[0] <= line[-1])]
+        step = float(np.ptp(line)) / (len(line) - 1)
+        offsets = reduce(np.add.outer, [gamma[k] * self._axes[k] for k in self._across], line.min()).ravel()
+        if isinstance(link, MonotoneLink) and len(link.jumps):
+            pieces = polynomial_pieces(link.levels, link.jumps, link.bandwidth)
+            return polynomial_error(*pieces, link.bandwidth, offsets, step, truth)
+        if isinstance(link, MonotoneLink):
+            return float(np.square(truth - link.levels[0]).sum())
+        if isinstance(link, KernelLink):
+            s, step = link._positions(link.index), step / (REACH * link.bandwidth)
+            return kernel_error(s, running_sums(s, link.w), link.nearest, link._positions(offsets), step, truth)
+        return float(np.square(link(offsets[:, None] + step * np.arange(len(line))) - truth).sum())

@@ -1,0 +1,43 @@
+"""Reading the keys of a config section, with errors that name the key."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+from msic.errors import InputError, suggest
+
+
+def section(
+    value: Any, path: str, required: Collection[str] = (), optional: Collection[str] | None = None
+) -> dict[str, Any]:
+    """A mapping that has the required keys and, unless `optional` is None, no unknown ones."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{path} must be a mapping of keys to values, not {value!r}.")
+    prefix = f"{path}." if path else ""
+    for key in value:
+        if optional is not None and key not in required and key not in optional:
+            raise InputError(f"{prefix}{key}: unknown key. {suggest(key, [*required, *optional])}")
+    for key in required:
+        if key not in value:
+            raise InputError(f"{prefix}{key} is missing.")
+    return dict(value)
+
+
+def as_list(value: Any, path: str, may_be_empty: bool = False) -> list[Any]:
+    """A list, of which a single value is the shortest."""
+    values = [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+    if not values and not may_be_empty:
+        raise InputError(f"{path} needs at least one value.")
+    return values
+
+
+def check_arguments(function: Callable[..., Any], options: Mapping[str, Any], path: str, skip: int = 0) -> None:
+    """Check options against the parameters of `function` after the first `skip`."""
+    try:
+        parameters = list(inspect.signature(function).parameters.values())[skip:]
+    except ValueError:  # a built-in without a signature: calling it will tell
+        return
+    named = [each for each in parameters if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
+    required = [each.name for each in named if each.default is each.empty]
+    section(options, path, required, None if takes_any else [e.name for e in named if e.name not in required])

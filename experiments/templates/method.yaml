@@ -1,0 +1,5 @@
+# A method of your own.
+NAME:
+  _target_: NAME_method.ShrunkenLogistic  # the class, in NAME_method.py in the config folder
+  # Every other key is passed to the class. Sweep one with '+sweep.method.NAME.shrinkage=[0,0.2,0.4]'.
+  shrinkage: 0.2

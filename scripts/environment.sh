@@ -1,0 +1,15 @@
+# Sourced by the other scripts. `prepare EXTRAS` makes .venv in the checkout, installs msic there with those
+# extras unless it has them already, and puts it first on the PATH. PYTHON chooses the interpreter.
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+prepare() {
+    local venv="$root/.venv"
+    local stamp="$venv/installed-$1.toml"
+    if ! cmp -s "$root/pyproject.toml" "$stamp"; then
+        echo "Installing msic[$1] into .venv ..." >&2
+        [ -x "$venv/bin/pip" ] || "${PYTHON:-python3}" -m venv "$venv"
+        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$1]"
+        cp "$root/pyproject.toml" "$stamp"
+    fi
+    export PATH="$venv/bin:$PATH"
+}
