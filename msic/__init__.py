@@ -10,9 +10,16 @@ from typing import TYPE_CHECKING, Any
 from .errors import CureModelWarning, InputError
 
 if TYPE_CHECKING:
-    from .fitters import LogisticCureFitter, MonotoneIndexCureFitter, SingleIndexCureFitter
+    from .fitters import AdaptiveIndexCureFitter, LogisticCureFitter, MonotoneIndexCureFitter, SingleIndexCureFitter
 
-__all__ = ["CureModelWarning", "InputError", "LogisticCureFitter", "MonotoneIndexCureFitter", "SingleIndexCureFitter"]
+__all__ = [
+    "AdaptiveIndexCureFitter",
+    "CureModelWarning",
+    "InputError",
+    "LogisticCureFitter",
+    "MonotoneIndexCureFitter",
+    "SingleIndexCureFitter",
+]
 
 
 def __getattr__(name: str) -> Any:

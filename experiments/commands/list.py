@@ -27,7 +27,7 @@ def main(arguments: Sequence[str]) -> None:
             )
             about = next((line.lstrip("# ") for line in lines if "@package" not in line), "")
             print(f"  {name:<15}{about}")
-            if group == "method" and name in ours:
+            if group == "method" and name in ours and len(packaged(group, name)) > 1:
                 print(f"  {'':<15}  options: {', '.join(key for key in packaged(group, name) if key != '_target_')}")
             if name in ours and name in theirs:
                 print(f"  {'':<15}  {theirs[name]} is ignored, because it has the same name. Rename it.")

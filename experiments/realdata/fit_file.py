@@ -25,6 +25,7 @@ from .dataset import Format, read_dataset
 
 FITTERS: dict[str, Callable[[], CureFitter]] = {
     "msic": msic.MonotoneIndexCureFitter,
+    "msic_adaptive": msic.AdaptiveIndexCureFitter,
     "msic_score": partial(msic.MonotoneIndexCureFitter, smooth=False),
     "sic": msic.SingleIndexCureFitter,
     "lc": msic.LogisticCureFitter,

@@ -8,8 +8,10 @@ import numpy as np
 
 from ..arrays import Floats
 from .jit import kernel, vectorized
-from .nadaraya_watson import EMPTY, estimate_at, window_totals
+from .nadaraya_watson import EMPTY, estimate_at
 from .sorting import count_below, sort
+
+BUCKETS = 2**14
 
 
 @kernel
@@ -66,21 +68,49 @@ def polynomial_error(
 
 
 @kernel
+def _rational_pieces(s: Floats, sums: Floats) -> tuple[Floats, Floats]:
+    """Where the Nadaraya-Watson window changes, and between them its numerator and denominator as quadratics."""
+    n = len(s)
+    breaks, coefficients = np.full(2 * n + 1, np.inf), np.zeros((2 * n + 1, 6))
+    begin = end = 0
+    for k in range(2 * n):
+        if end < n and (begin == end or s[end] - 1.0 < s[begin] + 1.0):
+            breaks[k], end = s[end] - 1.0, end + 1
+        else:
+            breaks[k], begin = s[begin] + 1.0, begin + 1
+        c, count, weight = coefficients[k + 1], end - begin, sums[end, 2] - sums[begin, 2]
+        c[0], c[1], c[2] = weight - (sums[end, 4] - sums[begin, 4]), 2 * (sums[end, 3] - sums[begin, 3]), -weight
+        c[3], c[4], c[5] = count - (sums[end, 1] - sums[begin, 1]), 2 * (sums[end, 0] - sums[begin, 0]), -count
+    return breaks, coefficients
+
+
+@vectorized
 def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: float, truth: Floats) -> float:
-    """For the Nadaraya-Watson link, with `offsets` and `step` on the scale of `s`."""
-    total, n = 0.0, len(s)
+    """For the Nadaraya-Watson link, with `offsets` and `step` on the scale of `s`.
+
+    It has about as many pieces as a line has points, so a table of equal-width buckets finds them.
+    """
+    breaks, c = _rational_pieces(s, sums)
+    scale = (BUCKETS - 1) / (breaks[-2] - breaks[0])
+    first_piece, k = np.empty(BUCKETS, np.uint32), 0
+    for bucket in range(BUCKETS):
+        while (breaks[k] - breaks[0]) * scale < bucket - 1e-6:
+            k += 1
+        first_piece[bucket] = k
+    total, low = 0.0, breaks[0]
     for i in range(len(offsets)):
-        begin, end = count_below(s, offsets[i] - 1.0), count_below(s, offsets[i] + 1.0)
         for j in range(truth.shape[1]):
             at = offsets[i] + step * j
-            while begin < n and s[begin] < at - 1.0:
-                begin += 1
-            while end < n and s[end] < at + 1.0:
-                end += 1
-            top, bottom = window_totals(sums, begin, end, at)
+            piece = np.uint64(first_piece[np.uint64(min(max((at - low) * scale, 0.0), BUCKETS - 1.0))])
+            while breaks[piece] < at:
+                piece += np.uint64(1)
+            top = c[piece, 0] + at * (c[piece, 1] + at * c[piece, 2])
+            bottom = c[piece, 3] + at * (c[piece, 4] + at * c[piece, 5])
             if bottom > EMPTY:
-                p = min(max(top / bottom, 0.0), 1.0)
+                p = top / bottom
+            elif nearest:
+                p = estimate_at(s, sums, at, nearest)
             else:
-                p = estimate_at(s, sums, at, nearest) if nearest else 0.0
+                p = 0.0
             total += (p - truth[i, j]) ** 2
     return total

@@ -16,19 +16,22 @@ def pool_violators(sums: Floats, sizes: Floats, work: Floats, fitted: Floats) ->
 
     `work`, of shape (groups, 3), holds a stack of blocks: sum, size and first group.
     """
-    top = 0
-    for group in range(len(sums)):
-        total, size, first = sums[group], sizes[group], float(group)
-        while top > 0 and work[top - 1, 0] * size >= total * work[top - 1, 1]:
-            top -= 1
-            total, size, first = total + work[top, 0], size + work[top, 1], work[top, 2]
-        work[top, 0], work[top, 1], work[top, 2] = total, size, first
-        top += 1
-    end = len(sums)
-    for block in range(top - 1, -1, -1):
-        level, begin = work[block, 0] / work[block, 1], int(work[block, 2])
-        for group in range(begin, end):
-            fitted[group] = level
+    depth, total, size, first = 0, sums[0], sizes[0], 0.0  # the newest block stays out of memory
+    for group in range(1, len(sums)):
+        if total * sizes[group] < sums[group] * size:
+            work[depth, 0], work[depth, 1], work[depth, 2] = total, size, first
+            depth, total, size, first = depth + 1, sums[group], sizes[group], float(group)
+            continue
+        total, size = total + sums[group], size + sizes[group]
+        while depth > 0 and work[depth - 1, 0] * size >= total * work[depth - 1, 1]:
+            depth -= 1
+            total, size, first = total + work[depth, 0], size + work[depth, 1], work[depth, 2]
+    work[depth, 0], work[depth, 1], work[depth, 2] = total, size, first
+    end = np.uint64(len(sums))  # unsigned positions spare numba its test for negative ones
+    for block in range(depth, -1, -1):
+        level, begin = work[block, 0] / work[block, 1], np.uint64(work[block, 2])
+        for position in range(begin, end):
+            fitted[position] = level
         end = begin
 
 
@@ -76,8 +79,8 @@ def monotone_link(
         for group in range(groups):  # E-step, summed within runs
             sums[group] = events[group]
         for j in range(len(open_rows)):
-            row, group = open_rows[j], open_groups[j]
-            sums[group] += w[row] if k == 0 else uncured_weight(link[group], survival[row])
+            row, run = np.uint64(open_rows[j]), np.uint64(open_groups[j])
+            sums[run] += w[row] if k == 0 else uncured_weight(link[run], survival[row])
         pool_violators(sums, sizes, work, fitted)  # M-step: the isotonic fit, clipped to the bounds
         change = 0.0
         for group in range(groups):

@@ -34,6 +34,7 @@ def _cache_folder() -> str | None:
 
 
 _CACHE = _cache_folder()
+_OPTIONS: dict[str, Any] = {"cache": bool(_CACHE), "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 class _CompilationNotice(event.Listener):
@@ -59,7 +60,7 @@ def _decorator(**options: Any) -> Callable[[F], F]:
         # numba reads its cache folder when it wraps a function; other packages keep their own setting.
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE or ""  # type: ignore[attr-defined]
         try:
-            return numba.njit(cache=bool(_CACHE), nogil=True, error_model="numpy", **options)(function)
+            return numba.njit(**_OPTIONS, **options)(function)
         finally:
             numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
 
