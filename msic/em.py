@@ -1,6 +1,7 @@
 """Algorithm 2 of the paper: the EM loop that every estimator shares. The incidence is the part swapped."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -37,6 +38,7 @@ class Solution:
 
 def run_em(data: SurvivalData, incidence: Incidence, latency: Latency, max_iter: int, tol: float) -> Solution:
     """Iterate from a start (line 1) until the squared changes in gamma, beta and S_0 sum to less than tol."""
+    _keep_freed_memory()
     incidence.update_link(latency.survival)  # lines 2-3
     for m in range(1, max_iter + 1):
         before = np.concatenate((incidence.gamma, latency.beta, latency.baseline_survival))
@@ -48,6 +50,14 @@ def run_em(data: SurvivalData, incidence: Incidence, latency: Latency, max_iter:
         if change @ change < tol:  # line 13
             return Solution(latency, m, True)
     return Solution(latency, max_iter, False)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc hands freed memory back to the system above a threshold, which it raises to the largest block freed
+    so far, up to 32 MB. Freeing such a block spares a large sample fresh pages at every trial gamma.
+    """
+    np.empty(4_000_000)
 
 
 def log_likelihood(data: SurvivalData, p: Floats, latency: Latency) -> float:

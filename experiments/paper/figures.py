@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..reporting.figures import sweep
 from ..reporting.picture import Picture, legend_above, panels, style
 from ..reporting.results import Result, title
 from ..reporting.statistics import MEANS
@@ -39,12 +40,15 @@ def figures(results: Sequence[Result], comparison: pd.DataFrame) -> list[Picture
     ]
 
 
-def as_figure_5(sweep: Picture) -> Picture:
+def figure_5(results: Sequence[Result]) -> Picture | None:
+    """From the results of study=bandwidth."""
+    if not any("bandwidth_scale" in result.arm.labels for result in results):
+        return None
     caption = (
-        "Figure 5. Mean MSE of mSIC against the bandwidth factor m (bandwidth_scale) in experiment A, with SIC "
-        "for reference. Bands are two Monte Carlo standard errors."
+        "Figure 5. Mean MSE of mSIC against the bandwidth factor m, with SIC for reference. Bands are two Monte "
+        "Carlo standard errors."
     )
-    return replace(sweep, name="figure5", caption=caption)
+    return replace(sweep(results, "bandwidth_scale", "Bandwidth factor m"), name="figure5", caption=caption)
 
 
 def agreement(comparison: pd.DataFrame) -> Picture | None:

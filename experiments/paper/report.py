@@ -10,7 +10,7 @@ from ..reporting.text import to_csv
 from ..running.folder import Folder
 from .claims import claims
 from .comparison import compare
-from .figures import FIGURE_1, FIGURE_4, agreement, as_figure_5
+from .figures import FIGURE_1, FIGURE_4, agreement, figure_5
 from .tables import tables as paper_tables
 from .verdict import verdict
 
@@ -28,10 +28,8 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
     comparison = compare(scored)
     folder.write("comparison.csv", to_csv(comparison))
 
-    swept = [result for result in studies["bandwidth"] if len(result.scored)]
     unswept = [result for result in scored if not result.arm.method_swept]
     two_methods = [result for result in unswept if result.arm.method != "msic_score"]
-    has_sweep = any("bandwidth_scale" in result.arm.labels for result in swept)
     real_data: list[Block] = [
         Finding("unsure", "The application was skipped.", manifest["skipped"] or "It did not finish.")
     ]
@@ -48,7 +46,7 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
                 agreement(comparison),
                 FIGURE_1,
                 FIGURE_4,
-                as_figure_5(figures.sweep(swept, "bandwidth_scale")) if has_sweep else None,
+                figure_5([result for result in studies["bandwidth"] if len(result.scored)]),
                 figures.error_spread(unswept) if unswept else None,
                 figures.estimated_links(two_methods),
             ],

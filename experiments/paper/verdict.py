@@ -19,19 +19,22 @@ NAMES = {
     "beta_bias": "β bias",
     "beta_var": "β variance",
 }
-_SEARCH = (
-    "mSIC in D depends on the search for γ. Under a link that is not monotone its likelihood has many local "
-    "optima, and the authors' augmented Lagrangian solver ends at other ones than the local BFGS search here."
-)
-_OUTLIER = (
-    "The published MSE variance of mSIC in C at n = 500, λ = 0.15 is 32 times that at λ = 0.5, though less "
-    "censoring should lower it. One replicate with an MSE near 0.15 would explain it, and would add 0.0003 "
-    "to the published mean."
-)
-_TAILS = (
-    "A variance of skewed errors rests on a few extreme replicates, so its z is rougher than a mean's: a run "
-    "that happens to lack them understates both the variance and its standard error."
-)
+CAUSES = {
+    "search": (
+        "mSIC in D depends on the search for γ. Under a link that is not monotone its likelihood has many local "
+        "optima, and the authors' augmented Lagrangian solver need not end at the same one as the local search here."
+    ),
+    "outlier": (
+        "The published MSE variance of mSIC in C at n = 500, λ = 0.15 is 32 times that at λ = 0.5, though less "
+        "censoring should lower it. One replicate with an MSE near 0.15 would explain it, and would add 0.0003 "
+        "to the published mean."
+    ),
+    "tails": (
+        "A variance of skewed errors rests on a few extreme replicates, so its z is rougher than a mean's: a run "
+        "that happens to lack them understates both the variance and its standard error."
+    ),
+    "unknown": "No cause is established. By chance alone, one number in 370 is over 3 standard errors away.",
+}
 
 
 def verdict(comparison: pd.DataFrame) -> list[Block]:
@@ -45,7 +48,6 @@ def verdict(comparison: pd.DataFrame) -> list[Block]:
 
     is_mean, is_variance = comparison["quantity"].isin(MEANS), comparison["quantity"].isin(VARIANCES)
     in_d = (comparison["scenario"] == "D") & (comparison["method"] == "msic")
-    differs = comparison["z"].abs() > LIMIT
     blocks: list[Block] = []
     if len(z := comparison["z"][is_mean & ~in_d].abs()):
         reproduced = (z <= LIMIT).mean() >= SHARE_AGREEING and z.max() <= WORST
@@ -67,16 +69,18 @@ def verdict(comparison: pd.DataFrame) -> list[Block]:
             agreeing = (comparison["z"][rows].abs() <= LIMIT).sum()
             tone = "good" if agreeing >= SHARE_AGREEING * rows.sum() else "bad"
             blocks.append(Finding(tone, f"{agreeing} of {rows.sum()} {name} agree."))
-    if differs.any():
-        outlier = (comparison[["scenario", "n", "lambda_c", "method"]] == ["C", 500, 0.15, "msic"]).all(axis=1)
-        causes = {"search": (in_d, _SEARCH), "outlier": (outlier & (comparison["quantity"] == "mse_var"), _OUTLIER)}
-        causes["tails"] = (is_variance & ~in_d & ~causes["outlier"][0], _TAILS)
-        cause = pd.Series("none known", index=comparison.index)
-        for name, (rows, _) in causes.items():
-            cause[rows] = name
-        blocks.append(_differences(comparison.assign(cause=cause)[differs]))
-        blocks.append({name: text for name, (rows, text) in causes.items() if (rows & differs).any()} or None)
+    if (differs := comparison["z"].abs() > LIMIT).any():
+        rows = comparison[differs].assign(cause=comparison[differs].apply(_likely_cause, axis=1))
+        blocks += [_differences(rows), {cause: text for cause, text in CAUSES.items() if cause in set(rows["cause"])}]
     return blocks
+
+
+def _likely_cause(row: pd.Series) -> str:
+    if (row["scenario"], row["method"]) == ("D", "msic") and not row["quantity"].startswith("beta"):
+        return "search"
+    if row[["scenario", "n", "lambda_c", "method", "quantity"]].tolist() == ["C", 500, 0.15, "msic", "mse_var"]:
+        return "outlier"
+    return "tails" if row["quantity"] in VARIANCES else "unknown"
 
 
 def _differences(rows: pd.DataFrame) -> Table:

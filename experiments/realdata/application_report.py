@@ -131,3 +131,4 @@ def _draw_index(split: Split, figure: Figure) -> None:
         ax.hist(split[model]["index"], bins=30, color=_colour(model), edgecolor="white", lw=0.3)
         ax.set(title=_title(model), xlabel="Index")
     axes[0].set_ylabel("Rows")
+    axes[0].locator_params("y", integer=True)

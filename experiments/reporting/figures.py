@@ -89,7 +89,7 @@ def _draw_links(results: list[Result], columns: int, figure: Figure) -> None:
         index, truth = result.arm.true_link
         ax.plot(index, np.transpose(result.curves), color=style(result.arm.method)["color"], lw=0.5, alpha=0.5)
         ax.plot(index, truth, color="black")
-        lines = (textwrap.fill(text, 110 // columns) for text in (result.method_label, result.cell_label))
+        lines = (textwrap.fill(text, 116 // columns) for text in (result.method_label, result.cell_label))
         ax.set_title("\n".join(lines), fontsize=7, y=1.0)
         ax.set(ylim=(-0.03, 1.03), yticks=[0, 0.5, 1])
     figure.supxlabel("Index", fontsize=8)
@@ -107,7 +107,7 @@ def sweeps(results: Sequence[Result]) -> list[Picture]:
     return pictures
 
 
-def sweep(results: Sequence[Result], column: str) -> Picture:
+def sweep(results: Sequence[Result], column: str, axis_label: str | None = None) -> Picture:
     def panel(result: Result) -> str:
         arm = result.arm
         values = {**arm.scenario_swept, "n": arm.n, "lambda_c": arm.lambda_c}
@@ -119,10 +119,12 @@ def sweep(results: Sequence[Result], column: str) -> Picture:
     groups = _grouped(members, panel)
     caption = f"Mean MSE against {column}, with bands of two Monte Carlo standard errors."
     name = "sweep_" + "".join(character if character.isalnum() else "_" for character in column)
-    return Picture(name, caption + _cut_note(members, groups), partial(_draw_sweep, groups, column))
+    return Picture(
+        name, caption + _cut_note(members, groups), partial(_draw_sweep, groups, column, axis_label or column)
+    )
 
 
-def _draw_sweep(groups: dict[str, list[Result]], column: str, figure: Figure) -> None:
+def _draw_sweep(groups: dict[str, list[Result]], column: str, axis_label: str, figure: Figure) -> None:
     def line(result: Result) -> str:
         others = (f"{key} = {shown(value)}" for key, value in result.arm.method_swept.items() if key != column)
         return ", ".join([title(result.arm.method), *others])
@@ -152,6 +154,6 @@ def _draw_sweep(groups: dict[str, list[Result]], column: str, figure: Figure) ->
             _log_axis(ax, "x", (1,))
         ax.set_ylim(bottom=0)
         _set_title(ax, name, 38)
-    figure.supxlabel(column, fontsize=8)
+    figure.supxlabel(axis_label, fontsize=8)
     figure.supylabel("Mean MSE", fontsize=8)
     legend_above(figure, axes)

@@ -33,6 +33,8 @@ def run_report(folder: Folder, results: Sequence[Result]) -> Report:
     pictures: list[Picture | None] = []
     if scored:
         pictures = [*figures.sweeps(scored), figures.error_spread(scored), figures.estimated_links(scored)]
+    if manifest["name"] == "bandwidth" and (figure := paper_figures.figure_5(scored)):
+        pictures = [figure if picture and picture.name == "sweep_bandwidth_scale" else picture for picture in pictures]
     return Report(
         folder,
         f"Simulation run: {manifest['name']}",

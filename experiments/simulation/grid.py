@@ -16,6 +16,7 @@ from msic.links import KernelLink, Link, MonotoneLink
 
 MAX_POINTS = 500_000  # a larger product grid is replaced by
 QUASI_RANDOM_POINTS = 2**14  # this many of its points, from a Sobol' sequence
+MAX_LATTICE = 50_000  # cells; the lattice of `kernel_error` is this long when the lines hardly rise
 
 
 class Grid:
@@ -63,7 +64,7 @@ class Grid:
             return polynomial_error(*pieces, link.bandwidth, offsets, step, truth)
         if isinstance(link, MonotoneLink):
             return float(np.square(truth - link.levels[0]).sum())
-        if isinstance(link, KernelLink):
+        if isinstance(link, KernelLink) and np.ptp(offsets) < step * MAX_LATTICE:
             s, step = link._positions(link.index), step / (REACH * link.bandwidth)
             return kernel_error(s, running_sums(s, link.w), link.nearest, link._positions(offsets), step, truth)
         return float(np.square(link(offsets[:, None] + step * np.arange(len(line))) - truth).sum())

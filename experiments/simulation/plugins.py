@@ -13,6 +13,7 @@ import msic
 from msic.errors import InputError, suggest
 
 _LIBRARY = Path(msic.__file__).parent
+_searched: list[str] = []  # what this module has added to sys.path
 _imported: dict[Path, bytes] = {}  # users' files, as they were when this process imported them
 
 
@@ -21,10 +22,7 @@ def load(target: Any, path: str, config_dir: str | None) -> Any:
     if not isinstance(target, str) or not all(target.rpartition(".")):
         raise InputError(f"{path} must be module.name, such as my_file.my_function, not {target!r}.")
     module_name, _, name = target.rpartition(".")
-    for folder in ("method", "scenario", "") if config_dir else ():
-        if (entry := str(Path(config_dir or "", folder))) not in sys.path:
-            sys.path.insert(0, entry)
-    _forget_edited_modules()
+    _look_in(config_dir)
     # Bytecode is trusted by size and time to the second, so a quick edit could run old code under a new key.
     before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
@@ -43,13 +41,19 @@ def load(target: Any, path: str, config_dir: str | None) -> Any:
     return getattr(module, name)
 
 
-def _forget_edited_modules() -> None:
-    """A worker of a standing cluster outlives edits to users' files, and must import them anew."""
-    if any(not file.exists() or file.read_bytes() != source for file, source in _imported.items()):
+def _look_in(config_dir: str | None) -> None:
+    """Put the config folder on the path, and forget users' modules that are edited or from another folder.
+
+    A worker of a standing cluster outlives both kinds of change.
+    """
+    folders = [str(Path(config_dir, name)) for name in ("", "scenario", "method")] if config_dir else []
+    if folders != _searched or any(not f.exists() or f.read_bytes() != source for f, source in _imported.items()):
         for name, module in list(sys.modules.items()):
-            if Path(vars(module).get("__file__") or "") in _imported:
+            if Path(getattr(module, "__dict__", {}).get("__file__") or "") in _imported:
                 del sys.modules[name]
         _imported.clear()
+        sys.path[:] = [*folders, *(entry for entry in sys.path if entry not in _searched)]
+        _searched[:] = folders
 
 
 def fingerprint(target: str | None = None) -> str:

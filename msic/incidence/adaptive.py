@@ -34,7 +34,7 @@ class AdaptiveIncidence:
         draws = _standardized(points[:, : len(x)], problem.covariance)
         candidates = _standardized(np.array([draws.mean(axis=0), msic_gamma * signs]), problem.covariance)
         direction = _standardized(np.array([1 - MSIC_SHARE, MSIC_SHARE]) @ candidates, problem.covariance)
-        levels = _mean_link(links, draws @ problem.covariance @ direction)
+        levels = _mean_link(links, draws @ problem.covariance @ direction, data.n)
         self.gamma, self._link = direction * signs, MonotoneLink(levels, MIDPOINTS, 1.6 * SPACING)
         self.p = self._link(direction @ x)
 
@@ -83,14 +83,14 @@ def _standardized(slopes: Floats, covariance: Floats) -> Floats:
     return slopes / np.sqrt(((slopes @ covariance) * slopes).sum(axis=-1, keepdims=True))
 
 
-def _mean_link(links: Floats, correlations: Floats) -> Floats:
+def _mean_link(links: Floats, correlations: Floats, n: int) -> Floats:
     """The draws' links as functions of the final index u, averaged on the logit scale.
 
     A draw's own index is expected to be its correlation with u times u. So the link flattens as far as the
-    direction is in doubt.
+    direction is in doubt. n rows cannot tell odds beyond n to 1 apart, so no draw counts for more than that.
     """
     # One interpolation serves all draws: each draw's nodes are laid after those of the one before.
     shift = 2 * np.ptp(NODES) * np.arange(len(links))[:, None]
     own_index = np.clip(correlations, -1, 1)[:, None] * NODES
     logits = np.interp(own_index + shift, (NODES + shift).ravel(), logit(links).ravel())
-    return expit(np.maximum.accumulate(logits.mean(axis=0)))
+    return expit(np.maximum.accumulate(np.clip(logits, -np.log(n), np.log(n)).mean(axis=0)))

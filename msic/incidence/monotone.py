@@ -31,10 +31,13 @@ class MonotoneIncidence:
         self._data, self._bounds, self._bandwidth_scale = data, bounds, bandwidth_scale
         self.gamma, self.p = start.direction(), start.p
         self._link = MonotoneLink(np.array(bounds[:1]), np.empty(0), 0.0)
+        self._order = np.arange(data.n)  # by the latest index: nearby gammas then read memory almost in sequence
 
     def _problem(self, w: Floats, survival: Floats) -> Problem:
-        marked = np.where(self._data.event == 1, -1.0, survival)
-        return Problem(self._data.x.values, w, marked, *self._bounds, self._link.bandwidth)
+        rows, marked = self._order, np.where(self._data.event == 1, -1.0, survival)
+        return Problem(
+            self._data.x.values.take(rows, axis=1), w[rows], marked[rows], *self._bounds, self._link.bandwidth
+        )
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
         if len(self.gamma) > 1 and self._bounds[0] < self._bounds[1]:
@@ -47,7 +50,8 @@ class MonotoneIncidence:
         h = float(self._bandwidth_scale * (fit.index[-1] - fit.index[0]) * self._data.n**-0.2)
         self._link = MonotoneLink(fit.levels, fit.index[fit.jump_rows], h)
         p = smooth_link(fit.index, fit.levels, self._link.jumps, h) if h else self._link(fit.index)
-        self.p = scatter(p, fit.order)
+        self._order = self._order[fit.order]
+        self.p = scatter(p, self._order)
 
     def result(self) -> tuple[Floats, Link]:
         return self.gamma, self._link

@@ -6,7 +6,7 @@ from ..arrays import Floats
 from ..data import SurvivalData
 from ..kernels.kernel_search import maximize_likelihood, select_bandwidth
 from ..kernels.linalg import combine
-from ..kernels.sorting import sort
+from ..kernels.sorting import scatter, sort
 from ..links import KernelLink, Link
 from .logistic import LogisticIncidence
 
@@ -24,14 +24,16 @@ class KernelIncidence:
     ) -> None:
         self._x, self._sign, self._range, self._nearest = data.x.values, sign, bandwidth_range, nearest
         self.gamma, self.p = start.gamma[1:], start.p
+        self._order = np.arange(data.n)  # by the latest index, as in the monotone incidence
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
-        h = select_bandwidth(self._x, w, self.gamma, *self._range)
-        self.gamma = maximize_likelihood(self._x, w, np.concatenate(([self._sign], self.gamma[1:])), h)
-        index = combine(self._x, self.gamma)
-        ordered, order = sort(index)
-        self._link = KernelLink(ordered, w[order], h, self._nearest)
-        self.p = self._link(index)
+        x, weights = self._x.take(self._order, axis=1), w[self._order]
+        h = select_bandwidth(x, weights, self.gamma, *self._range)
+        self.gamma = maximize_likelihood(x, weights, np.concatenate(([self._sign], self.gamma[1:])), h)
+        index, order = sort(combine(x, self.gamma))
+        self._order = self._order[order]
+        self._link = KernelLink(index, w[self._order], h, self._nearest)
+        self.p = scatter(self._link(index), self._order)
 
     def update_link(self, survival: Floats) -> None:
         """The link depends on the latency only through w."""

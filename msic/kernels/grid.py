@@ -6,12 +6,10 @@ true probability is truth[i, j]. Along a line the index only grows, so the link'
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .jit import kernel, vectorized
 from .nadaraya_watson import EMPTY, estimate_at
 from .sorting import count_below, sort
-
-BUCKETS = 2**14
 
 
 @kernel
@@ -84,33 +82,53 @@ def _rational_pieces(s: Floats, sums: Floats) -> tuple[Floats, Floats]:
     return breaks, coefficients
 
 
+@kernel
+def _on_lattice(values: Floats, origin: float, step: float) -> tuple[Floats, Floats, Ints]:
+    """Each value's cell on a lattice; then their positions within a cell, sorted, and the order that sorts them."""
+    cells, fractions = np.empty(len(values)), np.empty(len(values))
+    for k in range(len(values)):
+        position = (values[k] - origin) / step
+        cells[k] = np.floor(position)
+        fractions[k] = position - cells[k]
+    ordered, order = sort(fractions)
+    return cells, ordered, order
+
+
 @vectorized
 def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: float, truth: Floats) -> float:
-    """For the Nadaraya-Watson link, with `offsets` and `step` on the scale of `s`.
+    """For the Nadaraya-Watson link, with `offsets` and `step` > 0 on the scale of `s`.
 
-    It has about as many pieces as a line has points, so a table of equal-width buckets finds them.
+    It has as many pieces as a line has points, which leaves no runs to vectorise. But every line has one point
+    in each cell of a lattice of spacing `step`, at the same position within the cell. So `table` keeps the piece
+    in force at that position in each cell, and the lines are visited in order of position.
     """
-    breaks, c = _rational_pieces(s, sums)
-    scale = (BUCKETS - 1) / (breaks[-2] - breaks[0])
-    first_piece, k = np.empty(BUCKETS, np.uint32), 0
-    for bucket in range(BUCKETS):
-        while (breaks[k] - breaks[0]) * scale < bucket - 1e-6:
-            k += 1
-        first_piece[bucket] = k
-    total, low = 0.0, breaks[0]
-    for i in range(len(offsets)):
-        for j in range(truth.shape[1]):
-            at = offsets[i] + step * j
-            piece = np.uint64(first_piece[np.uint64(min(max((at - low) * scale, 0.0), BUCKETS - 1.0))])
-            while breaks[piece] < at:
-                piece += np.uint64(1)
-            top = c[piece, 0] + at * (c[piece, 1] + at * c[piece, 2])
-            bottom = c[piece, 3] + at * (c[piece, 4] + at * c[piece, 5])
-            if bottom > EMPTY:
-                p = top / bottom
-            elif nearest:
-                p = estimate_at(s, sums, at, nearest)
-            else:
-                p = 0.0
-            total += (p - truth[i, j]) ** 2
+    breaks, coefficients = _rational_pieces(s, sums)
+    origin, points = offsets.min(), truth.shape[1]
+    table = np.empty((6, int((offsets.max() - origin) / step) + points + 1))
+    piece = 0
+    for cell in range(table.shape[1]):
+        while (breaks[piece] - origin) / step < cell:
+            piece += 1
+        for q in range(6):
+            table[q, cell] = coefficients[piece, q]
+    break_cells, break_positions, break_order = _on_lattice(breaks[:-1], origin, step)
+    first_cells, positions, lines = _on_lattice(offsets, origin, step)
+    total, passed = 0.0, 0
+    for k in range(len(lines)):
+        while passed < len(break_order) and break_positions[passed] < positions[k]:
+            b, passed = break_order[passed], passed + 1
+            if 0 <= break_cells[b] < table.shape[1]:
+                for q in range(6):
+                    table[q, int(break_cells[b])] = coefficients[b + 1, q]
+        offset, line, at = offsets[lines[k]], truth[lines[k]], int(first_cells[lines[k]])
+        c0, c1, c2 = table[0, at:], table[1, at:], table[2, at:]
+        c3, c4, c5 = table[3, at:], table[4, at:], table[5, at:]
+        for j in range(points):
+            u = offset + step * j
+            top, bottom = c0[j] + u * (c1[j] + u * c2[j]), c3[j] + u * (c4[j] + u * c5[j])
+            total += ((top / bottom if bottom > EMPTY else 0.0) - line[j]) ** 2
+        for j in range(points if nearest else 0):  # correct the empty windows, which were just scored as 0
+            u = offset + step * j
+            if not c3[j] + u * (c4[j] + u * c5[j]) > EMPTY:
+                total += (estimate_at(s, sums, u, nearest) - line[j]) ** 2 - line[j] ** 2
     return total

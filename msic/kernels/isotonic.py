@@ -11,28 +11,44 @@ TOLERANCE = 1e-6
 
 
 @kernel
-def pool_violators(sums: Floats, sizes: Floats, work: Floats, fitted: Floats) -> None:
-    """Write the isotonic regression of sums / sizes, weighted by sizes, into `fitted`.
+def pool_violators(sums: Floats, sizes: Floats, guess: Floats, blocks: Floats) -> int:
+    """The isotonic regression of sums / sizes, weighted by sizes. Returns its number of blocks.
 
-    `work`, of shape (groups, 3), holds a stack of blocks: sum, size and first group.
+    Each block becomes a row of `blocks`: its sum, its size and the position after its last. `guess` holds the
+    blocks of a similar problem, or no rows. A guessed block that still holds together is pooled in one move.
     """
-    depth, total, size, first = 0, sums[0], sizes[0], 0.0  # the newest block stays out of memory
-    for group in range(1, len(sums)):
-        if total * sizes[group] < sums[group] * size:
-            work[depth, 0], work[depth, 1], work[depth, 2] = total, size, first
-            depth, total, size, first = depth + 1, sums[group], sizes[group], float(group)
-            continue
-        total, size = total + sums[group], size + sizes[group]
-        while depth > 0 and work[depth - 1, 0] * size >= total * work[depth - 1, 1]:
-            depth -= 1
-            total, size, first = total + work[depth, 0], size + work[depth, 1], work[depth, 2]
-    work[depth, 0], work[depth, 1], work[depth, 2] = total, size, first
-    end = np.uint64(len(sums))  # unsigned positions spare numba its test for negative ones
-    for block in range(depth, -1, -1):
-        level, begin = work[block, 0] / work[block, 1], np.uint64(work[block, 2])
-        for position in range(begin, end):
-            fitted[position] = level
-        end = begin
+    count, begin = 0, np.uint64(0)  # unsigned positions spare numba its test for negative ones
+    for k in range(max(len(guess), 1)):
+        end = np.uint64(guess[k, 2] if len(guess) else len(sums))
+        whole = weight = excess = lowest = 0.0
+        for g in range(begin, end):
+            whole, weight = whole + sums[g], weight + sizes[g]
+        for g in range(begin, end):  # it holds together if no first part of it has a lower mean
+            lowest = min(lowest, excess)
+            excess += sums[g] * weight - whole * sizes[g]
+        together = lowest >= 0
+        for g in range(end - np.uint64(1) if together else begin, end):
+            total, size = (whole, weight) if together else (sums[g], sizes[g])
+            while count > 0 and blocks[count - 1, 0] * size >= total * blocks[count - 1, 1]:
+                count -= 1
+                total, size = total + blocks[count, 0], size + blocks[count, 1]
+            blocks[count, 0], blocks[count, 1], blocks[count, 2] = total, size, g + 1.0
+            count += 1
+        begin = end
+    return count
+
+
+@kernel
+def set_levels(blocks: Floats, sizes: Floats, lower: float, upper: float, fitted: Floats) -> float:
+    """Write the blocks' means, clipped to [lower, upper], over `fitted`. Returns the weighted squared change."""
+    change, begin = 0.0, np.uint64(0)
+    for k in range(len(blocks)):
+        level, end = min(max(blocks[k, 0] / blocks[k, 1], lower), upper), np.uint64(blocks[k, 2])
+        for g in range(begin, end):
+            change += sizes[g] * (level - fitted[g]) ** 2
+            fitted[g] = level
+        begin = end
+    return change
 
 
 @kernel
@@ -74,19 +90,17 @@ def monotone_link(
     """
     last, sizes, events, open_rows, open_groups = _groups(index, survival)
     groups = len(last)
-    link, fitted, sums, work = np.zeros(groups), np.empty(groups), np.empty(groups), np.empty((groups, 3))
+    link, sums = np.zeros(groups), np.empty(groups)
+    blocks, previous, count = np.empty((groups, 3)), np.empty((groups, 3)), 0
     for k in range(max_rounds):
         for group in range(groups):  # E-step, summed within runs
             sums[group] = events[group]
         for j in range(len(open_rows)):
             row, run = np.uint64(open_rows[j]), np.uint64(open_groups[j])
             sums[run] += w[row] if k == 0 else uncured_weight(link[run], survival[row])
-        pool_violators(sums, sizes, work, fitted)  # M-step: the isotonic fit, clipped to the bounds
-        change = 0.0
-        for group in range(groups):
-            level = min(max(fitted[group], lower), upper)
-            change += sizes[group] * (level - link[group]) ** 2
-            link[group] = level
+        blocks, previous = previous, blocks  # M-step: the isotonic fit, clipped to the bounds
+        count = pool_violators(sums, sizes, previous[:count], blocks)
+        change = set_levels(blocks[:count], sizes, lower, upper, link)
         if k > 0 and change < tolerance**2:
             break
     jumps = 0

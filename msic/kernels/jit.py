@@ -67,9 +67,10 @@ def _decorator(**options: Any) -> Callable[[F], F]:
     return compile_lazily
 
 
-# Strict floating point: rows with equal inputs get equal outputs, which the handling of ties relies on.
+# Strict floating point: equal rows get equal outputs, which ties rely on, and every process gets the same bits.
 kernel = _decorator(fastmath=False)
-# Sums may be reordered, which lets loops use vector instructions.
+# Sums may be reordered, for vector instructions. Only for functions that no other kernel calls: numba optimises
+# a copy for each caller, and which copy runs depends on the order in which they were compiled or loaded.
 vectorized = _decorator(fastmath={"reassoc", "contract", "nsz"})
 # For optimisers that take their criterion as an argument: numba can cache the caller only if they are inlined.
-inlined = _decorator(inline="always")
+inlined = _decorator(inline="always", fastmath=False)

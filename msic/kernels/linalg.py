@@ -3,15 +3,20 @@
 import numpy as np
 
 from ..arrays import Floats
-from .jit import kernel, vectorized
+from .jit import kernel
 
 
-@vectorized
+@kernel
 def dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
+    """In four running sums, which do not wait for each other."""
+    first = second = third = fourth = 0.0
+    for k in range(len(a) // 4):
+        i = 4 * k
+        first, second = first + a[i] * b[i], second + a[i + 1] * b[i + 1]
+        third, fourth = third + a[i + 2] * b[i + 2], fourth + a[i + 3] * b[i + 3]
+    for i in range(len(a) - len(a) % 4, len(a)):
+        first += a[i] * b[i]
+    return (first + second) + (third + fourth)
 
 
 @kernel
@@ -53,16 +58,15 @@ def combine(x: Floats, coefficients: Floats) -> Floats:
     return result
 
 
-@vectorized
+@kernel
 def gram(x: Floats, weight: Floats) -> Floats:
     """x @ diag(weight) @ x.T."""
-    result = np.empty((len(x), len(x)))
+    result, weighted = np.empty((len(x), len(x))), np.empty(len(weight))
     for k in range(len(x)):
+        for i in range(len(weight)):
+            weighted[i] = weight[i] * x[k, i]
         for m in range(k + 1):
-            total = 0.0
-            for i in range(len(weight)):
-                total += weight[i] * x[k, i] * x[m, i]
-            result[k, m] = result[m, k] = total
+            result[k, m] = result[m, k] = dot(weighted, x[m])
     return result
 
 

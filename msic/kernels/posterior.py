@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .jit import kernel, vectorized
+from .jit import kernel
 
 NODES = np.linspace(-5.0, 5.0, 41)
 MIDPOINTS = (NODES[1:] + NODES[:-1]) / 2
@@ -43,7 +43,7 @@ class Problem(NamedTuple):
     basis: Floats  # (functions, MIDPOINTS)
 
 
-@vectorized
+@kernel
 def log_posterior(point: Floats, problem: Problem, link: Floats, terms: Floats) -> float:
     """Up to a constant. Writes p at the NODES into `link`; `terms` is scratch space for n values."""
     x, covariance, offset, factor, basis = problem

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import vectorized
+from .jit import kernel
+from .linalg import dot
 from .sorting import count_below
 
 
-@vectorized
+@kernel
 def smooth_link(index: Floats, levels: Floats, jumps: Floats, h: float) -> Floats:
     """levels[0] + sum((levels[j + 1] - levels[j]) * K((index - jumps[j]) / h)), K the integrated kernel."""
     p = np.empty(len(index))
@@ -29,14 +30,14 @@ def smooth_link(index: Floats, levels: Floats, jumps: Floats, h: float) -> Float
     return p
 
 
-@vectorized
+@kernel
 def loss_slopes(index: Floats, w: Floats, p: Floats, levels: Floats, jump_rows: Ints, h: float) -> Floats:
     """The derivative of the Bernoulli loss of the smooth link with respect to each row's index.
 
     The levels stay fixed until two rows change places. A row's index moves its own p and, if the link jumps
     at that row, the p of every row within h.
     """
-    by_p, slopes = np.empty(len(p)), np.zeros(len(p))
+    by_p, density, slopes = np.empty(len(p)), np.empty(len(p)), np.zeros(len(p))
     for i in range(len(p)):
         by_p[i] = (p[i] - w[i]) / (p[i] * (1.0 - p[i]))
     for j in range(len(jump_rows)):
@@ -44,11 +45,9 @@ def loss_slopes(index: Floats, w: Floats, p: Floats, levels: Floats, jump_rows: 
         height = (levels[j + 1] - levels[j]) * (35 / 32) * scale
         begin, end = count_below(index, jump - h), count_below(index, jump + h)
         near, factor, target = index[begin:end], by_p[begin:end], slopes[begin:end]
-        total = 0.0
         for i in range(len(near)):
             s = 1.0 - ((near[i] - jump) * scale) ** 2
-            term = factor[i] * height * s * s * s
-            target[i] += term
-            total += term
-        slopes[jump_rows[j]] -= total
+            density[i] = height * s * s * s
+            target[i] += factor[i] * density[i]
+        slopes[jump_rows[j]] -= dot(factor, density)
     return slopes

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .isotonic import pool_violators
+from .isotonic import pool_violators, set_levels
 from .jit import kernel
 from .sorting import count_below, sort
 
@@ -38,8 +38,8 @@ def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int) -> Path:
             sums[count - 1] += w[i]
             sizes[count - 1] += 1.0
             total, rows = total + w[i], rows + 1.0
-    f = np.empty(count)
-    pool_violators(sums[:count], sizes[:count], np.empty((count, 3)), f)
+    f, blocks = np.zeros(count), np.empty((count, 3))
+    set_levels(blocks[: pool_violators(sums[:count], sizes[:count], blocks[:0], blocks)], sizes, -np.inf, np.inf, f)
 
     mu, a, b = np.zeros(count + 1), np.empty(count + 1), np.empty(count + 1)
     a[0], b[0] = f[0], f[-1]

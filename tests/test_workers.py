@@ -1,0 +1,97 @@
+"""Real processes: parallel workers, dask, submitit, signals and kills."""
+
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from distributed import LocalCluster
+
+from support import COMMAND, ONE_CELL, records, write
+
+pytestmark = pytest.mark.usefixtures("no_figures")
+RUN = ["run", *ONE_CELL, "scenario=[A,B]", "method=[msic,sic,gated]", "replicates=8", "--config-dir", "my"]
+LINK = "+scenario.A.link._target_=gated_model.link"
+MODEL = """
+import os, signal, time
+import numpy as np
+from msic import LogisticCureFitter
+
+def link(u, c):
+    return np.clip(0.5 + u / (4 * c), 0.1, 0.9)
+
+class Gated(LogisticCureFitter):
+    '''Hangs or dies on request, once some work is saved.'''
+    def fit_arrays(self, *sample):
+        if os.path.exists("out/records"):
+            if os.path.exists("die"):
+                os.kill(os.getpid(), signal.SIGKILL)
+            if os.path.exists("hang"):
+                open("hanging", "w").close()
+                time.sleep(600)
+        return super().fit_arrays(*sample)
+"""
+
+
+@pytest.fixture
+def serial(cli, no_figures):
+    write("my/gated_model.py", MODEL)
+    write("my/method/gated.yaml", "gated: {_target_: gated_model.Gated}")
+    cli(*RUN, LINK, "out=serial")
+    assert set(records("serial")["status"]) <= {"ok", "not_converged"}
+    return records("serial")
+
+
+@pytest.mark.parametrize("runner", ["joblib", "dask"])
+def test_parallel_runs_equal_the_serial_one(cli, serial, runner):
+    cli(*RUN, LINK, "jobs=2", f"runner={runner}")
+    assert records("out").equals(serial)
+
+
+def test_a_standing_dask_cluster(cli, serial):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
+        command = [*RUN, LINK, "runner=dask", f"runner.address={cluster.scheduler_address}"]
+        cli(*command)
+        assert records("out").equals(serial)
+        write("my/gated_model.py", MODEL.replace("4 * c", "8 * c"))  # its worker must not use the old code
+        cli(*command)
+    cli(*RUN, LINK, "out=serial")
+    assert records("out").equals(records("serial")) and not records("out").equals(serial)
+
+
+def test_submitit_launcher(cli, serial):
+    cli(*RUN, LINK, "-m", "seed=1,2", "hydra/launcher=submitit_local")
+    assert records("out").query("seed == '1'").drop(columns="seed").equals(serial)
+
+
+@pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_run_resumes_to_the_same_records(cli, serial, sent):
+    write("hang", "")
+    process = subprocess.Popen(
+        [*COMMAND, *RUN, LINK, "jobs=2", "replicates=100"], stderr=subprocess.PIPE, text=True, start_new_session=True
+    )
+    try:
+        while not Path("hanging").exists():
+            assert process.poll() is None, process.stderr.read()
+            time.sleep(0.05)
+        (os.killpg if sent == signal.SIGINT else os.kill)(process.pid, sent)
+        printed = process.communicate(timeout=120)[1]  # returns only when the workers have gone too
+    finally:
+        process.kill()
+    if sent == signal.SIGINT:
+        assert process.returncode == 130 and "repeat the same command" in printed and "Traceback" not in printed
+    Path("hang").unlink()
+    assert ", 0 already saved" not in cli(*RUN, LINK, "replicates=100")
+    cli(*RUN, LINK, "replicates=100", "out=serial")
+    assert records("out").equals(records("serial"))
+
+
+def test_a_killed_worker_is_explained(cli, serial):
+    write("die", "")
+    result = subprocess.run([*COMMAND, *RUN, LINK, "jobs=2", "replicates=100"], capture_output=True, text=True)
+    assert result.returncode == 1 and "A worker was killed" in result.stderr and "Traceback" not in result.stderr
+    Path("die").unlink()
+    assert ", 0 already saved" not in cli(*RUN, LINK, "replicates=100")
