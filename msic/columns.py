@@ -13,7 +13,7 @@ _STATUS_WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "t": 1.0, "f"
 
 def folded(name: object) -> str:
     """A name without the differences that people do not see or mean: case, spacing and Unicode form."""
-    return " ".join(unicodedata.normalize("NFC", str(name)).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 def column(df: pd.DataFrame, name: str) -> pd.Series:

@@ -33,6 +33,7 @@ class Design:
     columns: list[str]
     expression: str  # with placeholders
     terms: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     _levels: dict[str, list[Any]] = field(default_factory=dict)
     _spec: Any = None
 
@@ -72,6 +73,9 @@ class Design:
             declared = re.search(rf"\bC\(\s*{key}\s*[,)]", self.expression)
             if declared or _is_factor(values):
                 self._levels[key] = _levels(values)
+                if len(lone := values[~values.duplicated(keep=False)]):
+                    found = listing(map(repr, map(_plain, lone)))
+                    self.notes.append(f"{values.name!r} has levels with a single row: {found}. Check their spelling.")
         if key not in self._levels:
             return numbers(values)
         return _as_factor(values, self._levels[key])
@@ -158,7 +162,7 @@ def _is_factor(values: pd.Series) -> bool:
         raise InputError(f"{name!r} is text with {len(distinct)} different values ({examples}). {advice}")
     spellings: dict[str, object] = {}
     for value in distinct:
-        if (other := spellings.setdefault(folded(value), value)) != value:
+        if (other := spellings.setdefault(folded(value).rstrip(".,;"), value)) != value:
             raise InputError(f"{name!r} has both {other!r} and {value!r}. Spell them alike. {advice}")
     return True
 

@@ -1,7 +1,7 @@
 """How a model fitted to a DataFrame reads rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -50,7 +50,8 @@ class FrameInputs:
             raise InputError(f"No complete rows are left. Missing values: {gaps}." if gaps else "No rows.")
         notes = [f"Dropped {(~complete).sum()} of {len(df)} rows with missing values: {gaps}."] if gaps else []
         inputs = cls(time, event, event_value, x, z, notes)
-        return inputs, inputs.sample(df[complete], training=True)
+        sample = inputs.sample(df[complete], training=True)
+        return replace(inputs, notes=list(dict.fromkeys([*notes, *x.notes, *z.notes]))), sample
 
     @property
     def names(self) -> Names:

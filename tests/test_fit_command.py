@@ -34,6 +34,7 @@ SAVED = {
     "title and blank rows": lambda d: ("Export, 2020\n\n" + text(d).replace("\n", "\n\n,,,\n", 9)).encode(),
     "spaces": lambda d: text(d).replace(",", " , ").encode(),
     "upper-case names": lambda d: text(d.rename(columns=str.upper)).encode(),
+    "decomposed and full-width": lambda d: text(d).replace("ê", "e\u0302", 1).replace("6.76", "６．７６").encode(),
     "yes and no": lambda d: text(d.assign(Décès=d["Décès"].map({0: "No", 1: "YES"}))).encode(),
     "thousands": lambda d: text(d.assign(**{"Suivi (jours)": d["Suivi (jours)"].map("{:,.0f}".format)})).encode(),
 }

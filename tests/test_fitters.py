@@ -156,6 +156,7 @@ def test_a_sound_fit_does_not_warn(melanoma, make):
         (msic.LogisticCureFitter, lambda d: d[d["time"] <= 3338], ("age",), "no plateau.*Maller-Zhou"),
         (lambda: msic.MonotoneIndexCureFitter(truncation=0.5), lambda d: d, ("age + sex",), "link is constant"),
         (msic.SingleIndexCureFitter, lambda d: d, ("sex + ulcer",), "No continuous covariate"),
+        (msic.LogisticCureFitter, lambda d: d.assign(arm=["a", "b"] * 102 + ["bb"]), ("arm",), "single row: .bb"),
         (lambda: msic.LogisticCureFitter(max_iter=2), lambda d: d, ("age",), "did not converge"),
         *(
             (

@@ -6,6 +6,7 @@ import io
 import itertools
 import re
 import sys
+import unicodedata
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -27,7 +28,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "mac_roman", "cp850", "cp932", "gbk")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+# Invisible marks are dropped, and full-width letters and digits become the ordinary ones.
+_PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a")) | {k + 0xFEE0: k for k in range(0x21, 0x7F)}
 Row = list[str]
 
 
@@ -100,7 +102,9 @@ def _from_code_page(content: bytes, names: str, path: Path) -> str:
 
 
 def _clean(cell: str) -> str:
-    return cell.strip() if cell.isascii() and "\x1a" not in cell else cell.translate(_INVISIBLE).strip()
+    if cell.isascii() and "\x1a" not in cell:
+        return cell.strip()
+    return unicodedata.normalize("NFC", cell).translate(_PLAIN).strip()
 
 
 def _split(text: str, delimiter: str, checked: bool) -> Iterator[Row]:

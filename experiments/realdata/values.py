@@ -32,12 +32,17 @@ def typed(cells: Cells, names: Sequence[str], decimal: str | None = None) -> pd.
     table = {}
     for name, values in columns.items():
         parsed = {text: _value(text, mark) for text in distinct[name]}
-        if any(isinstance(value, str) for value in parsed.values()):  # labels keep their own spelling
-            parsed = {text: value if value is np.nan else text for text, value in parsed.items()} | {
-                text: str(value) for text, value in parsed.items() if isinstance(value, float) and "," in text
-            }
+        if any(isinstance(value, str) for value in parsed.values()):
+            parsed = {text: _label(text, value) for text, value in parsed.items()}
         table[name] = values.map(parsed)
     return pd.DataFrame(table, index=cells.table.index)
+
+
+def _label(text: str, value: float | str) -> float | str:
+    """A cell of a column that has text. It keeps its spelling, except that 1,5 must still count as a number."""
+    if text.casefold() in MISSING:
+        return np.nan
+    return str(value) if "," in text else text
 
 
 def _value(text: str, mark: str) -> float | str:

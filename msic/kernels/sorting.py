@@ -24,9 +24,26 @@ def sort(values: Floats) -> tuple[Floats, Ints]:
         ordered[place], order[place] = value, row
         budget -= k - place
         if budget < 0:
-            order = np.argsort(values, kind="mergesort")
+            order = _merge_sort(values, order)
             return gather(values, order), order
     return ordered, order
+
+
+@kernel
+def _merge_sort(values: Floats, order: Ints) -> Ints:
+    """numba's own argsort would be compiled anew into every search that calls `sort`, at seconds in all."""
+    n, width, merged = len(order), 1, np.empty(len(order), np.int64)
+    while width < n:
+        for begin in range(0, n, 2 * width):
+            middle, end = min(begin + width, n), min(begin + 2 * width, n)
+            left, right = begin, middle
+            for k in range(begin, end):
+                if right == end or (left < middle and values[order[left]] <= values[order[right]]):
+                    merged[k], left = order[left], left + 1
+                else:
+                    merged[k], right = order[right], right + 1
+        order, merged, width = merged, order, 2 * width
+    return order
 
 
 @kernel

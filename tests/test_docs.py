@@ -1,0 +1,39 @@
+"""The walk-throughs, run as they are written."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from support import ROOT
+
+OUTPUTS = {
+    "tutorial": {"melanoma-fit/predictions.csv": 3, "melanoma-fit/coefficients.csv": 5},
+    "running": {"sweep/summary.csv": 8, "multi/replicates.csv": 40, "sample.csv": 250},
+    "extending": {"own-scenario/replicates.csv": 80, "own-link/replicates.csv": 40, "own-method/replicates.csv": 80},
+}
+
+
+@pytest.mark.parametrize("page", OUTPUTS)
+def test_walk_through(page, tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for language, code in re.findall(
+        r"```(sh|python)\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(), re.DOTALL
+    ):
+        command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+        result = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+        assert result.returncode == 0 and "fits failed" not in result.stdout, result.stderr
+    assert {name: len(pd.read_csv(tmp_path / name)) for name in OUTPUTS[page]} == OUTPUTS[page]
+
+
+def test_links_and_named_source_files_exist():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        text = page.read_text()
+        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for source in re.findall(r"`((?:msic|experiments|conf|scripts|tests)/[\w/.]+)`", text):
+            assert (ROOT / source).exists(), f"{page.name}: {source}"
