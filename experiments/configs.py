@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ _TEXT = re.compile(r"(out|application\.(?:file|time|event|incidence|latency))=(?
 
 
 def packaged_dir() -> Path:
-    return Path(str(__import__("msic.conf", fromlist=["_"]).__file__)).parent
+    return Path(str(import_module("msic.conf").__file__)).parent
 
 
 def config_files(group: str, folder: Path | str | None) -> dict[str, Path]:

@@ -62,8 +62,8 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
             except (InputError, RunFailed, OSError):
                 raise
             except Exception as error:  # a launcher's own, such as a job that the scheduler ended
-                reason = " ".join(str(error).splitlines()[:3])
-                raise RunFailed(f"A job did not finish: {type(error).__name__}: {reason}") from None
+                reason = " ".join(str(error).splitlines()[:2])
+                raise RunFailed(f"A job did not finish: {type(error).__name__}: {reason}.") from None
         workflows.report(folder, jobs[0].workers.jobs)
 
 

@@ -19,6 +19,7 @@ from .errors import CureModelWarning, InputError
 from .incidence.logistic import LogisticIncidence
 from .inputs import ArrayInputs, Inputs, as_times
 from .latency import Latency, fit_latency
+from .links import LogisticLink
 from .model import CureModel
 
 if TYPE_CHECKING:  # pandas, formulaic and matplotlib load only when they are used: workers need none of them
@@ -179,7 +180,7 @@ class CureFitter(ABC):
 
     def _coefficients(self) -> Floats:
         """The estimates in the order of the summary's rows."""
-        intercept = [] if self._is_index_model else [getattr(self, "intercept_")]  # noqa: B009
+        intercept = [self.link_.intercept] if isinstance(self.link_, LogisticLink) else []
         return np.concatenate((intercept, self.gamma_, self.beta_))
 
     @property

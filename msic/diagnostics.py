@@ -1,6 +1,5 @@
 """Reasons not to trust a fit."""
 
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -85,5 +84,4 @@ def _without_information(covariates: Covariates, information: Floats, size: floa
     units = np.sqrt(np.outer(reference.diagonal(), reference.diagonal()))
     variance = np.linalg.inv((information + 1e-9 * reference) / units).diagonal()
     inflation = variance / np.linalg.inv(reference / units).diagonal()
-    names: Sequence[str] = covariates.names
-    return [name for name, factor in zip(names, inflation, strict=True) if factor > 1000]
+    return [name for name, factor in zip(covariates.names, inflation, strict=True) if factor > 1000]

@@ -65,7 +65,7 @@ def plot_coefficients(fitter: CureFitter, ax: Axes | None) -> Axes:
     ax.plot(table["estimate"], rows, "o", color=_colour(fitter))
     ax.set_yticks(rows, table["part"] + ": " + table["term"], parse_math=False)
     interval = f", with {100 * fitter.bootstrap_.level:g}% interval" if fitter.bootstrap_ else ""
-    ax.set_xlabel("Estimate" + interval)
+    ax.set(xlabel="Estimate" + interval, ylim=(rows[-1] - 0.5, 0.5))
     return ax
 
 

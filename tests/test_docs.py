@@ -21,11 +21,12 @@ OUTPUTS = {
 @pytest.mark.parametrize("page", OUTPUTS)
 def test_walk_through(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "LOKY_MAX_CPU_COUNT": "1"}  # test_workers.py covers parallel runs
     for language, code in re.findall(
         r"```(sh|python)\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(), re.DOTALL
     ):
         command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
-        result = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+        result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert result.returncode == 0 and "fits failed" not in result.stdout, result.stderr
     assert {name: len(pd.read_csv(tmp_path / name)) for name in OUTPUTS[page]} == OUTPUTS[page]
 

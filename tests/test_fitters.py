@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import msic
 
-from support import COVARIATES, FITTERS, draw, scenario
+from support import COVARIATES, FITTERS, ROOT, draw, scenario
 
 ALL = [
     *FITTERS,
@@ -194,3 +194,9 @@ def test_warnings(melanoma, make, change, formulas, message):
 def test_bad_options_are_named(make, option, value):
     with pytest.raises(ValueError, match=option):
         make(**{option: value})
+
+
+def test_models_pickled_by_release_0_1_still_predict():
+    models, new, expected = pickle.loads((ROOT / "tests" / "stored" / "models_0_1.pickle").read_bytes())
+    for model, survival in zip(models, expected, strict=True):
+        assert_allclose(model.predict_survival_function(new, [0.5, 20]), survival)

@@ -67,7 +67,7 @@ def test_submitit_launcher(cli, serial):
     assert records("out").query("seed == '1'").drop(columns="seed").equals(serial)
 
 
-@pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGINT], ids=["kill", "ctrl-c"])
 def test_a_stopped_run_resumes_to_the_same_records(cli, serial, sent):
     write("hang", "")
     process = subprocess.Popen(

@@ -21,4 +21,4 @@ def main(arguments: Sequence[str]) -> None:
     folder = Folder(options.folder)
     folder.manifest()  # refuses a folder that is not a run's, before a lock is made in it
     with folder.locked():
-        report(folder, jobs=1)
+        report(folder, jobs=1)  # starting workers would cost more than most runs take to draw

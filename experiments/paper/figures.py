@@ -72,7 +72,7 @@ def _draw_agreement(means: pd.DataFrame, figure: Figure) -> None:
             ax.vlines(x, y - reach, y + reach, color=look["color"], lw=0.6, alpha=0.6)
             ax.plot(x[~differs], y[~differs], ls="", ms=3, label=title(method), **look)
             ax.plot(x[differs], y[differs], ls="", mfc="white", **look)
-        top = 1.15 * rows[["ours", "published"]].to_numpy().max(initial=1e-3)
+        top = 1.05 * np.nanmax([1e-3, *rows["published"], *(rows["ours"] + LIMIT * rows["se"].fillna(0))])
         ax.plot([0, top], [0, top], color="0.4", lw=0.6, zorder=0)
         ax.set(xlim=(0, top), ylim=(0, top), xlabel="Published")
         ax.set_title(NAMES[name], y=1.0)

@@ -36,7 +36,7 @@ _METHODS = {
     "sic_nearest": (ORANGE, "P"),
 }
 _SPARE_COLOURS = ("#332288", "#999933", "#882255", "#44AA99", "#555555", "#AA4499", "#117733")  # Paul Tol's
-_SPARE_MARKERS = "X*<>h"
+_SPARE_MARKERS = "Xp<>h"
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -58,16 +59,17 @@ class Table:
         for r, (same, row) in enumerate(self._shown()):
             lines += [r"\midrule"] if r == 0 or same == 0 and self.stubs > 2 else []
             lines.append(" & ".join(map(for_latex, row)) + r" \\")
+        caption = re.sub(r"^Table \d+\. ", "", self.caption)  # LaTeX numbers it
         align = "l" * self.stubs + "r" * (len(self.headings) - self.stubs)
         return "\n".join(
             [
                 r"\begin{table}[htbp]",
                 r"\centering\scriptsize\setlength{\tabcolsep}{3pt}",
-                rf"\caption{{{for_latex(self.caption)}}}",
-                rf"\begin{{tabular}}{{{align}}}",
+                rf"\caption{{{for_latex(caption)}}}",
+                rf"\makebox[\linewidth]{{\begin{{tabular}}{{{align}}}",
                 *lines,
                 r"\bottomrule",
-                r"\end{tabular}",
+                r"\end{tabular}}",
                 r"\end{table}",
                 "",
             ]

@@ -1,5 +1,6 @@
 """Where tasks run: in this process, in joblib's worker processes, or on a dask cluster."""
 
+import logging
 import os
 import signal
 import threading
@@ -11,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, parallel_config
 
 from msic.errors import InputError
 
@@ -51,8 +52,6 @@ def _start_worker(parent: int) -> None:
 
 
 def _joblib_map(jobs: int, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
-    from joblib import parallel_config
-
     warnings.filterwarnings("ignore", ".*adjusting the input task iterator")  # said when a run is cut short
     with parallel_config("loky", inner_max_num_threads=1, initializer=_start_worker, initargs=(os.getpid(),)):
         parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1)
@@ -69,22 +68,30 @@ def _dask_client(workers: Workers) -> Iterator[Any]:
     except ImportError:
         raise InputError("runner=dask needs the dask extra: pip install '.[dask]' in msic's checkout.") from None
     with ExitStack() as stack:
-        cluster: Any = workers.address or stack.enter_context(
-            distributed.LocalCluster(
-                n_workers=workers.jobs,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-                silence_logs=50,
-            )
-        )
+        cluster: Any = workers.address or stack.enter_context(_local_cluster(workers.jobs))
         try:
             client = stack.enter_context(distributed.Client(cluster, timeout=min(workers.wait, 30)))
             client.wait_for_workers(1, timeout=workers.wait)
         except (OSError, ValueError) as error:
             raise InputError(f"runner.address: no scheduler with a worker at {workers.address}: {error}") from None
         yield client
+
+
+def _local_cluster(jobs: int) -> Any:
+    from distributed import LocalCluster
+
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # the workers inherit this, and leave Ctrl-C to us
+    try:
+        return LocalCluster(
+            n_workers=jobs,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            silence_logs=logging.CRITICAL,
+        )
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _dask_map(client: Any, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
