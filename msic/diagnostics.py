@@ -1,6 +1,5 @@
 """Reasons not to trust a fit."""
 
-
 import numpy as np
 
 from .arrays import Floats

@@ -163,9 +163,12 @@ def startup(options: argparse.Namespace) -> None:
 
 
 def fitting_seconds(out: str) -> float:
-    """The time in `fit_arrays`, counting once each fit that studies share."""
+    """The time in `fit_arrays`, counting once each fit that studies share, and in the application's refits."""
+    application = json.loads(next(Path(out).glob("application/records/*.json")).read_text())["bootstrap_seconds"]
     fits = pd.concat(map(pd.read_csv, Path(out).glob("*/replicates.csv")))
-    return fits.drop_duplicates(["scenario", "n", "lambda_c", "method", "replicate", "mse"])["seconds"].sum()
+    return (
+        application + fits.drop_duplicates(["scenario", "n", "lambda_c", "method", "replicate", "mse"])["seconds"].sum()
+    )
 
 
 def two_process_ceiling() -> float:
@@ -185,7 +188,7 @@ def paper(options: argparse.Namespace) -> None:
             outside = 1 - fitting_seconds(out) / usage.cpu
         walls.append(usage.wall)
         rows.append([jobs, f"{usage.wall:.0f}", f"{usage.cpu:.0f}", f"{outside:.0%}", f"{usage.megabytes:.0f}"])
-    show("msic paper, warm.", ["jobs", "Seconds", "CPU seconds", "CPU outside simulated fits", "Peak MB"], rows)
+    show("msic paper, warm.", ["jobs", "Seconds", "CPU seconds", "CPU outside fitting", "Peak MB"], rows)
     print(f"\nSpeed-up: {walls[1] / walls[0]:.2f}. Two independent processes reach {two_process_ceiling():.2f}.")
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import sys
+import time
 import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -122,11 +123,13 @@ def run_application(settings: Settings, folder: Folder) -> None:
     splits = dict(local_pool(settings.workers.jobs)(_score_split, tasks))
     if "failure" in splits[0]:
         raise InputError(f"The first split cannot be scored: {splits[0]['failure']} Try another seed.")
+    started = time.process_time()
     for fitted in fits.values():
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", msic.CureModelWarning)
             fitted.bootstrap(application.bootstrap, settings.seed, jobs=settings.workers.jobs)
     results = facts | {
+        "bootstrap_seconds": time.process_time() - started,
         "training_rows": len(_split(data, settings.seed, 0)[0]),
         "models": {model: _coefficients(fitted) for model, fitted in fits.items()},
         "splits": [splits[k] for k in sorted(splits)],

@@ -1,11 +1,12 @@
 """What a worker does. It is sent configs and replicate numbers, never arrays."""
 
+import gc
 import json
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ..failure import RunFailed
@@ -51,8 +52,15 @@ def run_task(task: Task) -> Outcome:
             done += 1
             if time.monotonic() > deadline:
                 break
+    _freeze_libraries()
     rest = [replace(task, todo=task.todo[k : k + done]) for k in range(done, len(task.todo), done)]
     return Outcome(records, rest)
+
+
+@cache
+def _freeze_libraries() -> None:
+    """Exempt what is loaded by now from garbage collection, which joblib's workers may run every second."""
+    gc.freeze()
 
 
 def build(arm: Arm, config_dir: str | None) -> tuple[Scenario, Callable[[], Any], list[str]]:
