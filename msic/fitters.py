@@ -1,7 +1,5 @@
 """The estimators: each is its options, and the incidence that it hands to the EM loop."""
 
-import math
-
 from . import checks
 from .base import CureFitter
 from .data import SurvivalData
@@ -94,7 +92,7 @@ class SingleIndexCureFitter(CureFitter):
 
     Args:
         bandwidth_range: Where leave-one-out cross-validation looks for the bandwidth, on the scale at which
-            the first covariate's coefficient is 1 or -1.
+            one coefficient is 1 or -1: the strongest covariate's if `standardize`, and else the first's.
         empty_window: The prediction where no row is within the kernel's reach: the estimate at the
             "nearest" row, or the authors' "zero" chance of being uncured.
         standardize: Work on covariates of variance 1, so that their units cannot matter.
@@ -119,9 +117,8 @@ class SingleIndexCureFitter(CureFitter):
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
         logistic = LogisticIncidence(data)
-        run_em(data, logistic, latency, 50, 1e-5)  # only for the sign of the first coefficient
-        sign = math.copysign(1.0, logistic.gamma[1])
-        return KernelIncidence(data, start, sign, self.bandwidth_range, self.empty_window == "nearest")
+        run_em(data, logistic, latency, 50, 1e-5)  # only to choose the fixed coefficient
+        return KernelIncidence(data, start, logistic.gamma[1:], self.bandwidth_range, self.empty_window == "nearest")
 
     @property
     def bandwidth_(self) -> float:

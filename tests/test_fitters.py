@@ -98,7 +98,7 @@ def test_links_are_monotone_and_within_their_bounds(seed):
 @pytest.mark.parametrize("make", ALL)
 def test_a_large_sample_recovers_the_truth(make):
     source = scenario()
-    model = make().fit_arrays(*draw(source, 30_000))
+    model = make().fit_arrays(*draw(source, 8000))
     assert np.linalg.norm(model.gamma_ / np.linalg.norm(model.gamma_) - source.gamma) < 0.3
     assert np.linalg.norm(model.beta_ - source.beta) < 0.15
     assert source.grid.mse(model) < 0.003
@@ -200,3 +200,10 @@ def test_models_pickled_by_release_0_1_still_predict():
     models, new, expected = pickle.loads((ROOT / "tests" / "stored" / "models_0_1.pickle").read_bytes())
     for model, survival in zip(models, expected, strict=True):
         assert_allclose(model.predict_survival_function(new, [0.5, 20]), survival)
+
+
+def test_sic_does_not_favour_the_first_covariate(melanoma):
+    first, last = (
+        fit(msic.SingleIndexCureFitter, melanoma, terms) for terms in ("sex + age + ulcer", "ulcer + age + sex")
+    )
+    assert_allclose(first.gamma_, last.gamma_[::-1], atol=1e-6)

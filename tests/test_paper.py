@@ -71,5 +71,5 @@ def test_the_application_takes_a_file_with_seers_columns(cli, melanoma):
 def test_the_extended_study_answers_its_questions(cli):
     printed = cli("run", "study=extended", "scenario=C", "n=150", "lambda_c=0.15", "replicates=30", "jobs=1", "out=out")
     means = pd.read_csv("out/summary.csv").set_index("method")["mse_mean"]
-    assert f"Adaptive mSIC has {means['msic_adaptive'] / means['msic']:.2f} ±" in printed
-    assert f"to {means['sic_nearest'] / means['msic']:.2f} ±" in printed and "When is logistic/Cox enough?" in printed
+    assert f"Adaptive mSIC has {means['msic_adaptive'] / means['msic']:.3f} ±" in printed
+    assert f"to {means['sic_nearest'] / means['msic']:.3f} ±" in printed and "When is logistic/Cox enough?" in printed

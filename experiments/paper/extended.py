@@ -42,7 +42,7 @@ def _by_scenario(pairs: Sequence[Pair]) -> dict[str, Estimate]:
 
 
 def _text(estimate: Estimate) -> str:
-    return f"{estimate.value:.2f} ± {estimate.se:.2f}"
+    return f"{estimate.value:.3f} ± {estimate.se:.3f}"
 
 
 def _adaptive(pairs: Sequence[Pair]) -> Finding:

@@ -4,13 +4,14 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 
 import pandas as pd
 
 from .text import for_latex, for_markdown, to_csv
 
+PAGE = 56  # rows of a LaTeX table
 Heading = tuple[str, str]  # a column's group, which may be empty, and its own label
 
 
@@ -48,7 +49,13 @@ class Table:
         return "\n".join([for_markdown(self.caption), "", *lines, ""])
 
     def latex(self) -> str:
-        """Needs the booktabs package."""
+        """Needs the booktabs package. A table too long for a page becomes several."""
+        if len(self.rows) > PAGE:
+            first = replace(self, rows=self.rows[:PAGE])
+            rest = replace(
+                self, caption="Continued.", rows=self.rows[PAGE:], marked={(r - PAGE, k) for r, k in self.marked}
+            )
+            return first.latex() + "\\clearpage\n" + rest.latex()
         spans, rules, column = [], "", 1
         for group, width in self._groups():
             spans.append(rf"\multicolumn{{{width}}}{{c}}{{{for_latex(group)}}}")

@@ -1,5 +1,7 @@
 """The single-index incidence of Amico, Van Keilegom and Legrand (2019), whose link is unconstrained."""
 
+import math
+
 import numpy as np
 
 from ..arrays import Floats
@@ -12,18 +14,26 @@ from .logistic import LogisticIncidence
 
 
 class KernelIncidence:
-    """p(x) is the Nadaraya-Watson regression of w on gamma'x, with gamma[0] fixed at `sign`."""
+    """p(x) is the Nadaraya-Watson regression of w on gamma'x, with one coefficient fixed at 1 or -1.
+
+    The authors fix the first, with its sign in the logistic/Cox fit, whose `slopes` these are. A weak first
+    covariate then keeps too much weight. Standardised covariates can be compared, so there the strongest is fixed.
+    """
 
     def __init__(
         self,
         data: SurvivalData,
         start: LogisticIncidence,
-        sign: float,
+        slopes: Floats,
         bandwidth_range: tuple[float, float],
         nearest: bool,
     ) -> None:
-        self._x, self._sign, self._range, self._nearest = data.x.values, sign, bandwidth_range, nearest
-        self.gamma, self.p = start.gamma[1:], start.p
+        self._range, self._nearest = bandwidth_range, nearest
+        self._columns, self.gamma, self.p = np.arange(len(slopes)), start.gamma[1:], start.p
+        if data.x.standardized and slopes.any():
+            self._columns = np.argsort(-np.abs(slopes), kind="stable")
+            self.gamma = slopes[self._columns] / np.abs(slopes).max()
+        self._x, self._sign = data.x.values[self._columns], math.copysign(1.0, slopes[self._columns[0]])
         self._order = np.arange(data.n)  # by the latest index, as in the monotone incidence
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
@@ -39,4 +49,4 @@ class KernelIncidence:
         """The link depends on the latency only through w."""
 
     def result(self) -> tuple[Floats, Link]:
-        return self.gamma, self._link
+        return scatter(self.gamma, self._columns), self._link
