@@ -8,7 +8,7 @@ prepare() {
     if ! cmp -s "$root/pyproject.toml" "$stamp"; then
         echo "Installing msic[$1] into .venv ..." >&2
         [ -x "$venv/bin/pip" ] || "${PYTHON:-python3}" -m venv "$venv"
-        "$venv/bin/python" -m pip install --quiet --no-compile --disable-pip-version-check --editable "$root[$1]"
+        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$1]"
         cp "$root/pyproject.toml" "$stamp"
     fi
     export PATH="$venv/bin:$PATH"
