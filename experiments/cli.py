@@ -7,7 +7,7 @@ from importlib import import_module
 
 from msic.errors import InputError, suggest
 
-from .failure import RunFailed
+from .running.failure import RunFailed
 
 HELP = """\
 usage: msic COMMAND ...    (msic COMMAND --help has the details)

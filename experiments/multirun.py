@@ -1,16 +1,15 @@
 """Hydra's multirun: a run folder per job, with any launcher, and one report on them all."""
 
 import math
-import os
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import hydra
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import DictConfig
@@ -18,9 +17,10 @@ from omegaconf import DictConfig
 from msic import checks
 from msic.errors import InputError
 
-from . import configs, workflows
-from .failure import RunFailed
+from . import workflows
+from .running import configs
 from .running.arm import Arm
+from .running.failure import RunFailed
 from .running.folder import Folder
 from .running.plan import check_total, plan
 from .running.settings import Settings
@@ -52,18 +52,15 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
     with Folder(jobs[0].out).locked() as folder:
         seeds = ", ".join(dict.fromkeys(str(job.seed) for job in jobs))
         folder.begin("multirun", arms, config_dir, name=jobs[0].name, seed=seeds, varied=varied)
-        # Hydra's launchers are reached only through its command line. Its own error handling would exit.
-        with (
-            mock.patch.object(sys, "argv", ["msic", "--multirun", *prepared]),
-            mock.patch.dict(os.environ, HYDRA_FULL_ERROR="1"),
-        ):
-            try:
-                hydra.main("pkg://msic.conf", "config", "1.3")(_job)()
-            except (InputError, RunFailed, OSError):
-                raise
-            except Exception as error:  # a launcher's own, such as a job that the scheduler ended
-                reason = " ".join(str(error).splitlines()[:2])
-                raise RunFailed(f"A job did not finish: {type(error).__name__}: {reason}.") from None
+        try:
+            # hydra.main would parse sys.argv, exit on an error, and fail in Python 3.14's stricter argparse.
+            with hydra.initialize_config_module("msic.conf", job_name="msic", version_base="1.3"):
+                GlobalHydra.instance().hydra.multirun("config", _job, prepared)  # type: ignore[union-attr]
+        except (InputError, RunFailed, OSError):
+            raise
+        except Exception as error:  # a launcher's own, such as a job that the scheduler ended
+            reason = " ".join(str(error).splitlines()[:2])
+            raise RunFailed(f"A job did not finish: {type(error).__name__}: {reason}.") from None
         workflows.report(folder, jobs[0].workers.jobs)
 
 

@@ -4,17 +4,21 @@ import sys
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 
 from msic.errors import InputError
 
-from . import configs
+from . import studies as packaged_studies
 from .paper.report import STUDIES, paper_report
+from .paper.report import sections as paper_sections
 from .realdata.application import NO_DATA, Application, run_application, saved_application
 from .realdata.application_report import application_report
 from .reporting.page import Report, publish
-from .reporting.results import load
-from .reporting.run_report import print_report, run_report
+from .reporting.results import Result, load
+from .reporting.run_report import run_report
+from .running import configs
 from .running.arm import Arm
 from .running.folder import Folder
 from .running.plan import plan
@@ -28,16 +32,19 @@ def settings_for(overrides: Sequence[str], config_dir: str | None) -> Settings:
 
 def run(settings: Settings, others: Iterable[Path] = (), quiet: bool = False) -> None:
     """`others` are folders whose records may be reused."""
-    if settings.application:
-        Application.build(settings.application).load()
-    arms = [] if settings.application else plan(settings)
+    arms = plan(settings)
     with Folder(settings.out).locked() as folder:
-        if settings.application:
-            run_application(settings, folder)
-        else:
-            _begin(folder, settings, arms)
-            complete({folder.path: arms}, settings.workers, settings.config_dir, others)
+        _begin(folder, settings, arms)
+        complete({folder.path: arms}, settings.workers, settings.config_dir, others)
         report(folder, settings.workers.jobs, quiet)
+
+
+def application(settings: Settings) -> None:
+    study = Application.build(settings.application)
+    rows = study.load()
+    with Folder(settings.out).locked() as folder:
+        run_application(study, rows, settings, folder)
+        report(folder, settings.workers.jobs)
 
 
 def _begin(folder: Folder, settings: Settings, arms: Sequence[Arm]) -> None:
@@ -56,8 +63,7 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
     real_data = settings_for(["study=application", "name=paper", *for_application], config_dir)
     root, workers = real_data.out, real_data.workers
     application = Application.build(real_data.application)
-    if application.available:
-        application.load()
+    rows = application.load() if application.available else None
     studies = {name: settings_for([f"study={name}", *for_simulations], config_dir) for name in STUDIES}
     plans = {root / name: plan(settings) for name, settings in studies.items()}
 
@@ -66,9 +72,9 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
         folder.begin("paper", seed=real_data.seed, skipped=None if application.available else NO_DATA)
         for name, settings in studies.items():
             _begin(locks.enter_context(Folder(root / name).locked()), settings, plans[root / name])
-        if application.available:
+        if rows is not None:
             real_data = replace(real_data, name="application", resolved=real_data.resolved | {"name": "application"})
-            run_application(real_data, locks.enter_context(Folder(root / "application").locked()))
+            run_application(application, rows, real_data, locks.enter_context(Folder(root / "application").locked()))
         else:
             print(f"Skipping the application study. {NO_DATA}", file=sys.stderr)
         complete(plans, workers, config_dir)
@@ -85,10 +91,17 @@ def report(folder: Folder, jobs: int, quiet: bool = False) -> None:
     elif kind == "application":
         reports = [application_report(folder)]
     else:
-        reports = [run_report(folder, load(folder.arms(), folder.stores()))]
+        reports = [_run_report(folder, load(folder.arms(), folder.stores()))]
     publish(reports, jobs)
     if not quiet:
-        print_report(reports[0])
+        reports[0].print()
+
+
+def _run_report(folder: Folder, results: Sequence[Result]) -> Report:
+    added, name = [paper_sections(folder, results)], folder.manifest()["name"]
+    if name in (module.name for module in iter_modules(packaged_studies.__path__)):
+        added.insert(0, import_module(f"{packaged_studies.__name__}.{name}").sections(results))
+    return run_report(folder, results, added)
 
 
 def _paper_reports(folder: Folder) -> list[Report]:
@@ -97,5 +110,5 @@ def _paper_reports(folder: Folder) -> list[Report]:
     real_data, application = Folder(folder.path / "application"), None
     if not folder.manifest()["skipped"] and (real_data.path / "records").exists() and saved_application(real_data):
         application = application_report(real_data)
-    studies = [run_report(parts[name], results[name]) for name in STUDIES]
+    studies = [_run_report(parts[name], results[name]) for name in STUDIES]
     return [paper_report(folder, results, application), *studies, *filter(None, [application])]

@@ -7,6 +7,7 @@ starts without loading numba.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import old_names
 from .errors import CureModelWarning, InputError
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ __all__ = [
     "MonotoneIndexCureFitter",
     "SingleIndexCureFitter",
 ]
+
+old_names.register()
 
 
 def __getattr__(name: str) -> Any:

@@ -27,7 +27,7 @@ os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL
 
 import pandas as pd
 
-from msic.experiments.configs import packaged
+from msic.experiments.running.configs import packaged
 from msic.experiments.running.folder import machine
 from msic.experiments.simulation.methods import build_method, options_for
 from msic.experiments.simulation.scenario import Scenario

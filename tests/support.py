@@ -3,10 +3,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import isotonic_regression
 
 import msic
-from msic.experiments.configs import packaged
+from msic.estimation.latency import fit_latency
+from msic.experiments.running.configs import packaged
 from msic.experiments.simulation.scenario import Scenario
+from msic.inputs.validation import Names, prepare
+from msic.kernels.likelihood import e_step
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "msic.experiments"]
@@ -44,3 +48,15 @@ def finite_differences(function, point, step=1e-6):
 def write(path, text):
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     Path(path).write_text(text, encoding="utf-8")
+
+
+def first_e_step(seed, **changes):
+    """A sample with its first E-step."""
+    data = prepare(*draw(scenario("C", **changes), 150, seed, 0.5), False, Names())
+    survival = fit_latency(data, data.event).survival
+    return data, survival, e_step(data.event, np.full(data.n, 0.6), survival), np.random.default_rng(seed)
+
+
+def tied_isotonic(index, w):
+    _, group, sizes = np.unique(index, return_inverse=True, return_counts=True)
+    return isotonic_regression(np.bincount(group, w) / sizes, weights=sizes).x[group]

@@ -1,15 +1,35 @@
-import tomllib
+"""What a wheel holds, and the rule on private names that the layer contract cannot see."""
+
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
 
 from support import ROOT
 
+FOLDERS = {"msic": "msic", "conf": "msic/conf", "experiments": "msic/experiments"}
 
-def test_the_wheel_lists_every_folder_under_one_top_level_name():
-    setuptools = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    found = {
-        ".".join([package, *path.parent.relative_to(ROOT / folder).parts])
-        for package, folder in setuptools["package-dir"].items()
-        for path in (ROOT / folder).rglob("*")
-        if path.is_file() and "__pycache__" not in path.parts
+
+def test_the_wheel_has_every_file_under_one_top_level_name(tmp_path):
+    for folder in FOLDERS:
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, tmp_path)
+    expected = {
+        f"{package}/{path.relative_to(tmp_path / folder).as_posix()}"
+        for folder, package in FOLDERS.items()
+        for path in (tmp_path / folder).rglob("*")
+        if path.is_file()
     }
-    assert found == set(setuptools["packages"])
-    assert {name.split(".")[0] for name in found} == {"msic"}
+    build = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
+    subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)
+    names = zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))).namelist()
+    assert {name for name in names if ".dist-info/" not in name} == expected
+
+
+def test_no_module_imports_a_private_name():
+    for path in (path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                assert not [alias.name for alias in node.names if alias.name.startswith("_")], path

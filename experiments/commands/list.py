@@ -15,7 +15,7 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_config_dir()
     options = parser.parse_args(arguments)
 
-    from ..configs import GROUPS, config_files, packaged, packaged_dir, resolve_config_dir
+    from ..running.configs import GROUPS, config_files, packaged, packaged_dir, resolve_config_dir
 
     config_dir = resolve_config_dir(options.config_dir)
     for group in GROUPS:

@@ -26,7 +26,7 @@ def main(arguments: Sequence[str]) -> None:
     options = parser.parse_args(arguments)
     kind, name = options.kind, options.name
 
-    from ..configs import packaged
+    from ..running.configs import packaged
 
     if not re.fullmatch(r"[A-Za-z]\w{0,59}", name, re.ASCII) or name.lower() in _YAML_WORDS:
         raise InputError(f"{name!r} cannot be a name. Use a letter, then letters, digits or _; and no word of YAML's.")

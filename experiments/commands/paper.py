@@ -15,6 +15,7 @@ from .arguments import Parser
 def main(arguments: Sequence[str]) -> None:
     options = Parser("paper", __doc__).parse_with_overrides(arguments)
 
-    from .. import configs, workflows
+    from .. import workflows
+    from ..running import configs
 
     workflows.paper(options.overrides, configs.resolve_config_dir(options.config_dir))

@@ -30,10 +30,10 @@ def main(arguments: Sequence[str]) -> None:
 
     import pandas as pd
 
-    from ..configs import resolve_config_dir
-    from ..files import write_atomically
     from ..reporting.results import load
     from ..reporting.text import to_csv
+    from ..running.configs import resolve_config_dir
+    from ..running.files import write_atomically
     from ..running.folder import Folder
     from ..running.tasks import build
     from ..simulation.replicate import fit_and_score

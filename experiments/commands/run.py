@@ -26,10 +26,12 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_argument("--multirun", "-m", action="store_true", help="one job per value of each KEY=A,B")
     options = parser.parse_with_overrides(arguments)
 
-    from .. import configs, multirun, workflows
+    from .. import multirun, workflows
+    from ..running import configs
 
     config_dir = configs.resolve_config_dir(options.config_dir)
     if options.multirun:
         multirun.run(options.overrides, config_dir)
     else:
-        workflows.run(workflows.settings_for(options.overrides, config_dir))
+        settings = workflows.settings_for(options.overrides, config_dir)
+        (workflows.application if settings.application else workflows.run)(settings)

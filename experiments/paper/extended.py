@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from ..reporting.page import Block, Finding
 from ..reporting.results import Result, title
+from ..reporting.run_tables import with_error
 from ..reporting.statistics import Estimate, geometric_mean, paired, ratio
-from ..reporting.table import Table, headings
-from ..reporting.tables import with_error
+from ..reporting.tabular import Table, headings
 from .claims import CLEAR, ENOUGH_PAIRS, Pair
 from .comparison import Key, as_published
 

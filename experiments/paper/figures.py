@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..reporting.figures import sweep
-from ..reporting.picture import Picture, legend_above, panels, style
+from ..reporting.drawing import Picture, legend_above, panels, style
 from ..reporting.results import Result, title
+from ..reporting.run_figures import sweep
 from ..reporting.statistics import MEANS
 from ..simulation import links
 from .comparison import LIMIT
@@ -48,7 +48,8 @@ def figure_5(results: Sequence[Result]) -> Picture | None:
         "Figure 5. Mean MSE of mSIC against the bandwidth factor m, with SIC for reference. Bands are two Monte "
         "Carlo standard errors."
     )
-    return replace(sweep(results, "bandwidth_scale", "Bandwidth factor m"), name="figure5", caption=caption)
+    picture = sweep(results, "bandwidth_scale", "Bandwidth factor m")
+    return replace(picture, name="figure5", caption=caption, stands_for=picture.name)
 
 
 def agreement(comparison: pd.DataFrame) -> Picture | None:

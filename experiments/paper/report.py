@@ -1,20 +1,37 @@
-"""The report on the whole paper, put together from its studies."""
+"""What the paper adds to the report on any run of its designs, and the report on all its studies."""
 
 from collections.abc import Mapping, Sequence
 
-from ..reporting import figures, tables
+from ..reporting import run_figures, run_tables
 from ..reporting.page import Block, Finding, Link, Report, provenance
 from ..reporting.results import Result
-from ..reporting.run_report import shortfalls
+from ..reporting.run_report import Sections, shortfalls
 from ..reporting.text import to_csv
 from ..running.folder import Folder
 from .claims import claims
 from .comparison import compare
-from .figures import FIGURE_1, FIGURE_4, agreement, figure_5
+from .extended import answers
+from .figures import FIGURE_1, FIGURE_4, agreement, figure_5, figures
 from .tables import tables as paper_tables
 from .verdict import verdict
 
 STUDIES = ("main", "non_monotone", "bandwidth", "smoothing")
+
+
+def sections(folder: Folder, results: Sequence[Result]) -> Sections:
+    """Also writes comparison.csv, if the run has any published number."""
+    scored = [result for result in results if len(result.scored)]
+    comparison = compare(scored)
+    if len(comparison):
+        folder.write("comparison.csv", to_csv(comparison))
+    bandwidth = figure_5(scored) if folder.manifest()["name"] == "bandwidth" else None
+    return {
+        "Verdict": verdict(comparison),
+        "The paper's claims": claims(scored),
+        "Beyond the paper": answers(scored),
+        "Tables": paper_tables(comparison, scored),
+        "Figures": [*figures(scored, comparison), bandwidth],
+    }
 
 
 def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], application: Report | None) -> Report:
@@ -47,11 +64,11 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
                 FIGURE_1,
                 FIGURE_4,
                 figure_5([result for result in studies["bandwidth"] if len(result.scored)]),
-                figures.error_spread(unswept) if unswept else None,
-                figures.estimated_links(two_methods),
+                run_figures.error_spread(unswept) if unswept else None,
+                run_figures.estimated_links(two_methods),
             ],
             "Application": real_data,
-            "Failures": [tables.failures(everything)],
+            "Failures": [run_tables.failures(everything)],
             "Provenance": [provenance(manifest), *(Link(f"Study {name}", f"{name}/report.html") for name in studies)],
         },
     )

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..reporting.results import Result, title
 from ..reporting.statistics import QUANTITIES
-from ..reporting.table import Table, headings, number
+from ..reporting.tabular import Table, headings, number
 from .comparison import LIMIT, PUBLISHED_REPLICATES, SHARES, as_published
 from .verdict import ENOUGH_REPLICATES
 
@@ -55,7 +55,15 @@ class _Body:
     def table(self, which: int, columns: list[tuple[str, str]]) -> Table:
         note = f" An asterisk marks a difference of over {LIMIT:g} standard errors." if self.marked else ""
         stubs = columns.index(("", "Source")) + 1
-        return Table(f"table{which}", f"Table {which}. {CAPTIONS[which]}{note}", columns, self.rows, stubs, self.marked)
+        return Table(
+            f"table{which}",
+            f"Table {which}. {CAPTIONS[which]}{note}",
+            columns,
+            self.rows,
+            stubs,
+            self.marked,
+            which in (2, 7, 8),
+        )
 
 
 def _settings(which: int, rows: pd.DataFrame, designs: dict[str, dict]) -> Table:

@@ -5,7 +5,7 @@ import pandas as pd
 from ..reporting.page import Block, Finding
 from ..reporting.results import title
 from ..reporting.statistics import MEANS, VARIANCES
-from ..reporting.table import Table, headings, number
+from ..reporting.tabular import Table, headings, number
 from .comparison import LIMIT
 
 ENOUGH_REPLICATES = 100  # with fewer, the standard errors of such skewed errors are not to be relied on

@@ -16,13 +16,13 @@ import pandas as pd
 
 import msic
 from msic import checks
-from msic.base import CureFitter
-from msic.bootstrap import MAX_SAMPLES
 from msic.errors import InputError
-from msic.frames import FrameInputs, complete_rows
+from msic.fitters.base import CureFitter
+from msic.inference.bootstrap import MAX_SAMPLES
+from msic.inputs.frames import FrameInputs, complete_rows
 
-from ..files import write_atomically
 from ..running.arm import digest
+from ..running.files import write_atomically
 from ..running.folder import Folder
 from ..running.pools import local_pool
 from ..running.settings import Settings
@@ -34,6 +34,7 @@ MODELS = ("lc", "sic", "msic")
 WIDE = "sic_wide"  # SIC with its bandwidth searched up to 5, as in the paper's appendix
 MELANOMA = "Odense melanoma data (Andersen, Borgan, Gill and Keiding, 1993; from the SurvSet package)"
 NO_DATA = "The melanoma data need the data extra (pip install '.[data]' in msic's checkout), or give application.file."
+Rows = tuple[pd.DataFrame, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class Application:
                 rows, self.time, self.event, self.incidence, self.latency, event_value=self.event_value
             )
 
-    def load(self) -> tuple[pd.DataFrame, dict[str, Any]]:
+    def load(self) -> Rows:
         """The complete rows, in an order that does not depend on the file's, and what to say of them."""
         if not self.available:
             raise InputError(NO_DATA)
@@ -107,10 +108,9 @@ def melanoma() -> pd.DataFrame:
     return data.rename(columns=lambda name: name.removeprefix("num_").removeprefix("fac_"))
 
 
-def run_application(settings: Settings, folder: Folder) -> None:
+def run_application(application: Application, rows: Rows, settings: Settings, folder: Folder) -> None:
     """Compute the study, unless the folder's records have it for these data, options and code."""
-    application = Application.build(settings.application)
-    data, facts = application.load()
+    data, facts = rows
     fits = {model: application.fit(model, _split(data, settings.seed, 0)[0]) for model in MODELS}
     contents = hashlib.sha256(data.to_csv().encode() + Path(__file__).read_bytes()).hexdigest()
     key = digest([asdict(application), settings.seed, contents, fingerprint()])
@@ -161,7 +161,7 @@ def _score_split(task: tuple[Application, pd.DataFrame, int, int]) -> tuple[int,
         for model in (*MODELS, WIDE):
             fitted = application.fit(model, train)
             norm = np.linalg.norm(fitted.gamma_)  # 1, except for logistic/Cox
-            index = np.sort(fitted._fitted.data.x.original @ fitted.gamma_) / norm
+            index = np.sort(fitted.findings().model.data.x.original @ fitted.gamma_) / norm
             grid = np.linspace(index[0], index[-1], 200)
             scores[model] = {
                 "prediction_error": fitted.prediction_error(test),

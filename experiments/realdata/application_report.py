@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from msic.display.plots import draw_kaplan_meier, draw_rug
 from msic.errors import InputError
-from msic.plotting import draw_kaplan_meier, draw_rug
 
+from ..reporting.drawing import Picture, panels, style
 from ..reporting.page import Finding, Report, provenance
-from ..reporting.picture import Picture, panels, style
 from ..reporting.results import title
-from ..reporting.table import Table, headings, number
+from ..reporting.tabular import Table, headings, number
 from ..running.folder import Folder
 from .application import MELANOMA, MODELS, WIDE, saved_application
 
@@ -79,7 +79,7 @@ def _estimates(models: Mapping[str, Any]) -> Table:
         f"logistic slopes are at unit norm. Bootstrap refits used, failed and not converged: {counts}."
     )
     columns = [heading for name in MODELS for heading in headings("Est.", "Lower", "Upper", group=title(name))]
-    return Table("table3", caption, [*headings("Part", "Term"), *columns], rows, 2)
+    return Table("table3", caption, [*headings("Part", "Term"), *columns], rows, 2, printed=True)
 
 
 def _prediction_errors(first: Split, rest: Sequence[Split]) -> Table:
@@ -97,7 +97,7 @@ def _prediction_errors(first: Split, rest: Sequence[Split]) -> Table:
         "EPECP, a Brier score weighted for censoring, does not."
     )
     columns = [each for group in ("Prediction error", "EPECP") for each in headings("First", "Mean", "SD", group=group)]
-    return Table("prediction_errors", caption, [*headings("Model"), *columns], rows, 1)
+    return Table("prediction_errors", caption, [*headings("Model"), *columns], rows, 1, printed=True)
 
 
 def _draw_kaplan_meier(results: Mapping[str, Any], figure: Figure) -> None:

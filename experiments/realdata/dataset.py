@@ -5,7 +5,7 @@ from typing import TypedDict
 
 import pandas as pd
 
-from msic.formulas import parse
+from msic.inputs.formulas import parse
 
 from .reader import read_cells
 from .values import typed

@@ -10,15 +10,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import msic
-from msic.base import CureFitter
+from msic.display.summary import facts, reading_guide
 from msic.errors import InputError
-from msic.formulas import parse
-from msic.frames import complete_rows
-from msic.summary import all_warnings, facts, reading_guide
+from msic.fitters.base import CureFitter
+from msic.inputs.formulas import parse
+from msic.inputs.frames import complete_rows
 
+from ..reporting.drawing import Picture
 from ..reporting.page import Finding, Report, provenance, publish
-from ..reporting.picture import Picture
-from ..reporting.table import Table, headings, number
+from ..reporting.tabular import Table, headings, number
 from ..reporting.text import to_csv
 from ..running.folder import Folder
 from .dataset import Format, read_dataset
@@ -114,7 +114,7 @@ def _draw(plot: Callable[..., object], height: float, figure: Figure) -> None:
 
 
 def _report(folder: Folder, model: CureFitter, request: Request) -> Report:
-    summary = model.summary
+    summary, fit = model.summary, model.findings()
     rows = [[part, term, *map(number, values)] for part, term, *values in summary.itertuples(index=False)]
     labels = ["SE" if name == "se" else name.capitalize() for name in summary.columns]
     call = {
@@ -124,11 +124,11 @@ def _report(folder: Folder, model: CureFitter, request: Request) -> Report:
     }
     return Report(
         folder,
-        f"{model._title}: {request.file.name}",
+        f"{fit.title}: {request.file.name}",
         {
-            "Fit": [*(Finding("bad", "Warning.", text) for text in all_warnings(model)), call | facts(model)],
+            "Fit": [*(Finding("bad", "Warning.", text) for text in fit.warnings), call | facts(fit)],
             "Coefficients": [
-                Table("coefficients", reading_guide(model), headings(*labels), rows, 2),
+                Table("coefficients", reading_guide(fit), headings(*labels), rows, 2),
                 Picture(
                     "coefficients",
                     "The coefficients, in the covariates' own units.",

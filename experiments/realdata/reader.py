@@ -14,9 +14,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from msic.columns import folded
-from msic.data import MAX_ROWS
 from msic.errors import InputError, listing, suggest
+from msic.inputs.columns import folded
+from msic.inputs.validation import MAX_ROWS
 
 MAX_BYTES = 500_000_000
 HEADER_SEARCH = 100  # lines

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from msic.columns import column
 from msic.errors import InputError
+from msic.inputs.columns import column
 
 from .reader import Cells
 

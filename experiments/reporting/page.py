@@ -9,8 +9,8 @@ from typing import Any
 
 from ..running.folder import Folder
 from ..running.pools import local_pool
-from .picture import Picture, render
-from .table import Table
+from .drawing import Picture, render
+from .tabular import Table
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,15 @@ class Report:
 
     def blocks(self, kind: type) -> list[Any]:
         return [block for blocks in self.sections.values() for block in blocks if isinstance(block, kind)]
+
+    def print(self) -> None:
+        """The main tables and the findings, on the terminal."""
+        for table in self.blocks(Table):
+            if table.printed:
+                table.print()
+        for finding in self.blocks(Finding):
+            print(finding)
+        print(f"Report: {self.folder.path / 'report.html'}")
 
 
 def publish(reports: Sequence[Report], jobs: int) -> None:

@@ -1,53 +1,44 @@
 """The outputs of a simulation run: its CSV files and its report."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from ..paper import figures as paper_figures
-from ..paper import tables as paper_tables
-from ..paper.claims import claims
-from ..paper.comparison import compare
-from ..paper.extended import answers
-from ..paper.verdict import verdict
 from ..running.folder import Folder
-from . import figures, tables
+from . import run_figures, run_tables
+from .drawing import Picture
 from .page import Block, Finding, Report, provenance
-from .picture import Picture
 from .results import COLUMNS, Result, label_columns
 from .statistics import summary
-from .table import Table
 from .text import to_csv
 
+Sections = Mapping[str, Sequence[Block]]
 
-def run_report(folder: Folder, results: Sequence[Result]) -> Report:
-    """Write the CSV files, and describe the report."""
+
+def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sections] = ()) -> Report:
+    """Write the CSV files, and describe the report.
+
+    The blocks of `studies` open the sections that they name. Sections of their own follow the verdict.
+    """
     manifest = folder.manifest()
     _write_replicates(folder, results)
     folder.write("summary.csv", to_csv(summary(results)))
     scored = [result for result in results if len(result.scored)]
-    comparison = compare(scored)
-    if len(comparison):
-        folder.write("comparison.csv", to_csv(comparison))
     pictures: list[Picture | None] = []
     if scored:
-        pictures = [*figures.sweeps(scored), figures.error_spread(scored), figures.estimated_links(scored)]
-    if manifest["name"] == "bandwidth" and (figure := paper_figures.figure_5(scored)):
-        pictures = [figure if picture and picture.name == "sweep_bandwidth_scale" else picture for picture in pictures]
-    return Report(
-        folder,
-        f"Simulation run: {manifest['name']}",
-        {
-            "Verdict": [*shortfalls(results), *verdict(comparison)],
-            "The paper's claims": claims(scored),
-            "Beyond the paper": answers(scored),
-            "Tables": [*paper_tables.tables(comparison, scored), tables.means(results), tables.ratios(scored)],
-            "Figures": [*paper_figures.figures(scored, comparison), *pictures],
-            "Failures": [tables.failures(results)],
-            "Provenance": [provenance(manifest)],
-        },
-    )
+        pictures = [*run_figures.sweeps(scored), run_figures.error_spread(scored), run_figures.estimated_links(scored)]
+    redrawn = {b.stands_for for study in studies for b in study.get("Figures", ()) if isinstance(b, Picture)}
+    common: Sections = {
+        "Tables": [run_tables.means(results), run_tables.ratios(scored)],
+        "Figures": [picture for picture in pictures if picture and picture.name not in redrawn],
+        "Failures": [run_tables.failures(results)],
+        "Provenance": [provenance(manifest)],
+    }
+    parts: list[Sections] = [{"Verdict": shortfalls(results)}, *studies, common]
+    names = [*dict.fromkeys(name for part in parts for name in part if name not in common), *common]
+    sections = {name: [block for part in parts for block in part.get(name, ())] for name in names}
+    return Report(folder, f"Simulation run: {manifest['name']}", sections)
 
 
 def shortfalls(results: Sequence[Result]) -> list[Block]:
@@ -75,21 +66,3 @@ def _write_replicates(folder: Folder, results: Sequence[Result]) -> None:
         for result in results:
             rows = result.records.reset_index().assign(**result.arm.labels).reindex(columns=columns)
             file.write(to_csv(rows.round({"seconds": 6}), header=False).encode())
-
-
-def print_report(report: Report) -> None:
-    """The main tables and the findings, on the terminal."""
-    found = {table.name: table for table in report.blocks(Table)}
-    published = [name for name in ("table2", "table7", "table8") if name in found]
-    own = ["means"] if "means" in found and not _covers(found, published) else []
-    for name in [*published, *own, *(name for name in ("table3", "prediction_errors") if name in found)]:
-        found[name].print()
-    for finding in report.blocks(Finding):
-        print(finding)
-    print(f"Report: {report.folder.path / 'report.html'}")
-
-
-def _covers(found: dict[str, Table], published: list[str]) -> bool:
-    """Whether the tables with published values show every row of the run."""
-    shown = sum("ours" in row for name in published for row in found[name].rows)
-    return shown >= len(found["means"].rows)

@@ -16,8 +16,8 @@ from filelock import FileLock, Timeout
 
 from msic.errors import InputError
 
-from ..files import FORMAT_VERSION, check_format, replacing, write_atomically
 from .arm import Arm
+from .files import FORMAT_VERSION, check_format, replacing, write_atomically
 
 _PACKAGES = ("msic", "numpy", "scipy", "numba", "pandas", "hydra-core", "joblib", "matplotlib")
 _OURS = ("config.yaml", "report.html", "replicates.csv", "summary.csv", "comparison.csv", "coefficients.csv",

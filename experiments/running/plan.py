@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from msic import checks
-from msic.data import check_size
 from msic.errors import InputError, suggest
+from msic.inputs.validation import check_size
 
-from ..configs import packaged
 from ..simulation.keys import section
 from ..simulation.methods import build_method, options_for
 from ..simulation.plugins import fingerprint
 from ..simulation.scenario import Scenario
 from .arm import Arm, digest
+from .configs import packaged
 from .settings import MAX_FITS, Settings, censoring_rates
 
 MAX_ARMS = 10_000

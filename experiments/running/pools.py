@@ -16,7 +16,7 @@ from joblib import Parallel, delayed, parallel_config
 
 from msic.errors import InputError
 
-from ..failure import RunFailed
+from .failure import RunFailed
 from .settings import Workers
 
 # Applies a function to each task, and yields the results as they finish.

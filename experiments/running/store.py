@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..files import FORMAT_VERSION, check_format, write_atomically
+from .files import FORMAT_VERSION, check_format, write_atomically
 
 Record = dict[str, Any]
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
 
-from ..failure import RunFailed
 from ..simulation.methods import build_method
 from ..simulation.plugins import fingerprint
 from ..simulation.replicate import Record, fit_record
 from ..simulation.scenario import Scenario
 from .arm import Arm
+from .failure import RunFailed
 
 PATIENCE = 3.0  # seconds after which a task returns what it has, so that slow fits are saved promptly
 _ONE_AT_A_TIME = threading.Lock()  # a dask worker may have threads, but warnings and np.random.seed are global

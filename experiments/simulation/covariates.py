@@ -9,8 +9,8 @@ from scipy.special import ndtr
 
 from msic import checks
 from msic.arrays import Floats
-from msic.data import MAX_COLUMNS
 from msic.errors import InputError
+from msic.inputs.validation import MAX_COLUMNS
 
 from .keys import as_list, section
 

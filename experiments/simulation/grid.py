@@ -9,10 +9,11 @@ import numpy as np
 from scipy.stats import qmc
 
 from msic.arrays import Floats
-from msic.base import CureFitter
-from msic.kernels.grid import kernel_error, polynomial_error, polynomial_pieces
+from msic.estimation.links import KernelLink, Link, MonotoneLink
+from msic.fitters.base import CureFitter
 from msic.kernels.nadaraya_watson import REACH, running_sums
-from msic.links import KernelLink, Link, MonotoneLink
+
+from .grid_kernels import kernel_error, polynomial_error, polynomial_pieces
 
 MAX_POINTS = 500_000  # a larger product grid is replaced by
 QUASI_RANDOM_POINTS = 2**14  # this many of its points, from a Sobol' sequence
@@ -65,6 +66,6 @@ class Grid:
         if isinstance(link, MonotoneLink):
             return float(np.square(truth - link.levels[0]).sum())
         if isinstance(link, KernelLink) and np.ptp(offsets) < step * MAX_LATTICE:
-            s, step = link._positions(link.index), step / (REACH * link.bandwidth)
-            return kernel_error(s, running_sums(s, link.w), link.nearest, link._positions(offsets), step, truth)
+            s, step = link.positions(link.index), step / (REACH * link.bandwidth)
+            return kernel_error(s, running_sums(s, link.w), link.nearest, link.positions(offsets), step, truth)
         return float(np.square(link(offsets[:, None] + step * np.arange(len(line))) - truth).sum())

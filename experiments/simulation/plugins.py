@@ -63,8 +63,9 @@ def fingerprint(target: str | None = None) -> str:
 
 @cache
 def _own_fingerprint() -> str:
-    folders = (_LIBRARY, _LIBRARY / "kernels", _LIBRARY / "incidence", Path(__file__).parent)
-    return _digest([file for folder in folders for file in sorted(folder.glob("*.py"))], "")
+    layers = ("kernels", "estimation", "inputs", "inference", "fitters")
+    folders = [*(_LIBRARY / name for name in layers), Path(__file__).parent]
+    return _digest([file for folder in folders for file in sorted(folder.rglob("*.py"))], "")
 
 
 def _digest(files: Iterable[Path], start: str) -> str:

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,13 +15,16 @@ from numba.core import event
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _cache_folder() -> str | None:
+@cache
+def _cache_folder(module: Path | None) -> str | None:
     """The first writable cache folder, or None.
 
-    numba misses edits to a callee in another file, so the folder is named after all the kernels' source.
+    numba misses edits to a callee in another file, so the folder is named after all the kernels' source,
+    and that of `module` if it keeps kernels elsewhere.
     """
     here = Path(__file__).parent
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))).hexdigest()
+    sources = [*sorted(here.glob("*.py")), *filter(None, [module])]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), str(here / "__pycache__"), user_cache)):
         folder = Path(root, f"msic-{digest[:12]}")
@@ -33,8 +37,7 @@ def _cache_folder() -> str | None:
     return None
 
 
-_CACHE = _cache_folder()
-_OPTIONS: dict[str, Any] = {"cache": bool(_CACHE), "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 class _CompilationNotice(event.Listener):
@@ -43,9 +46,9 @@ class _CompilationNotice(event.Listener):
     said = False
 
     def on_start(self, event: Any) -> None:
-        if not self.said and event.data["dispatcher"].py_func.__module__.startswith(__package__):
+        if not self.said and event.data["dispatcher"].py_func.__module__.startswith("msic."):
             self.said = True
-            when = "once" if _CACHE else "at every start, since no cache folder is writable"
+            when = "once" if _cache_folder(None) else "at every start, since no cache folder is writable"
             print(f"msic: compiling the estimators ({when}; up to a minute) ...", file=sys.stderr, flush=True)
 
     def on_end(self, event: Any) -> None:
@@ -57,10 +60,12 @@ event.register("numba:compile", _CompilationNotice())
 
 def _decorator(**options: Any) -> Callable[[F], F]:
     def compile_lazily(function: F) -> F:
+        module = Path(function.__code__.co_filename)
+        folder = _cache_folder(None if module.parent == Path(__file__).parent else module)
         # numba reads its cache folder when it wraps a function; other packages keep their own setting.
-        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE or ""  # type: ignore[attr-defined]
+        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""  # type: ignore[attr-defined]
         try:
-            return numba.njit(**_OPTIONS, **options)(function)
+            return numba.njit(cache=bool(folder), **_OPTIONS, **options)(function)
         finally:
             numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
 

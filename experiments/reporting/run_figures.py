@@ -1,0 +1,159 @@
+"""The figures that any run gets: the spread of the errors, estimated links, and a plot per sweep."""
+
+import textwrap
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from .drawing import MOST_PANELS, Picture, legend_above, panels, style
+from .results import Result, by_cell, label_columns, shown, title
+from .statistics import mean
+
+_DASHES = ("-", "--", "-.", ":")
+
+
+def _grouped(results: Sequence[Result], label: Any, most: int = MOST_PANELS) -> dict[str, list[Result]]:
+    groups: dict[str, list[Result]] = {}
+    for result in results:
+        groups.setdefault(label(result), []).append(result)
+    return dict(list(groups.items())[:most])
+
+
+def _cut_note(results: Sequence[Result], kept: dict[str, list[Result]]) -> str:
+    return "" if sum(map(len, kept.values())) == len(results) else " Only the first panels are drawn."
+
+
+def _set_title(ax: Axes, text: str, width: int) -> None:
+    ax.set_title(textwrap.fill(text, width), y=1.0)  # a given y spares matplotlib a search for one
+
+
+def error_spread(results: Sequence[Result]) -> Picture:
+    groups = _grouped(results, lambda result: result.scenario_label)
+    caption = "MSE of the cure probability across replicates: median, middle half, and 5th to 95th percentile."
+    return Picture("error_spread", caption + _cut_note(results, groups), partial(_draw_spread, groups))
+
+
+def _draw_spread(groups: dict[str, list[Result]], figure: Figure) -> None:
+    axes = panels(figure, len(groups), 2 if len(groups) in (2, 4) else 3, sharey=True)
+    for ax, (name, members) in zip(axes, groups.items(), strict=True):
+        cells = by_cell(members)
+        variants = _grouped(members, lambda result: result.method_label, len(members))
+        for k, (label, variant) in enumerate(variants.items()):
+            offset = 0.7 * ((k + 0.5) / len(variants) - 0.5)
+            x = [offset + next(j for j, cell in enumerate(cells) if result in cell) for result in variant]
+            q = np.array([np.percentile(result.scored["mse"], [5, 25, 50, 75, 95]) for result in variant]).T
+            look = style(variant[0].arm.method)
+            ax.vlines(x, q[0], q[4], color=look["color"], lw=0.7)
+            ax.vlines(x, q[1], q[3], color=look["color"], lw=min(5, 18 / len(variants)))
+            swept = ", ".join(variant[0].arm.method_swept)
+            label = f"{title(variant[0].arm.method)}, by {swept} from left to right" if swept else label
+            ax.plot(x, q[2], ls="", mfc="white", label=label, **look)
+        ticks = [f"n={cell[0].arm.n}\nλ={cell[0].arm.lambda_c:g}" for cell in cells]
+        ax.set_xticks(range(len(cells)), ticks, fontsize=7, rotation=90 if len(cells) > 5 else 0)
+        ax.set_xlim(-0.5, len(cells) - 0.5)
+        _set_title(ax, f"Scenario {name}", 34)
+    _log_axis(axes[0], "y", (1, 2, 5))
+    figure.supylabel("MSE", fontsize=8)
+    legend_above(figure, axes)
+
+
+def _log_axis(ax: Axes, which: str, multiples: tuple[int, ...]) -> None:
+    getattr(ax, f"set_{which}scale")("log")
+    axis = getattr(ax, f"{which}axis")
+    axis.set(major_locator=LogLocator(subs=multiples), minor_locator=NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+
+
+def estimated_links(results: Sequence[Result]) -> Picture | None:
+    """One cell per scenario: the largest n, at the first censoring rate."""
+    rows = []
+    for members in _grouped(results, lambda result: result.scenario_label, 6).values():
+        cell = max(by_cell(members), key=lambda cell: cell[0].arm.n)
+        rows.append([result for result in cell if result.curves][:12])
+    if not (drawn := [result for row in rows for result in row][:MOST_PANELS]):
+        return None
+    widths = {len(row) for row in rows}
+    columns = max(widths) if len(widths) == 1 and 2 < max(widths) <= 5 else 4
+    caption = "Links estimated in the first replicates, each against its own index, over the true link (black)."
+    return Picture("estimated_links", caption, partial(_draw_links, drawn, 3 if len(drawn) == 6 else columns))
+
+
+def _draw_links(results: list[Result], columns: int, figure: Figure) -> None:
+    axes = panels(figure, len(results), columns, 1.6, sharey=True)
+    for ax, result in zip(axes, results, strict=True):
+        index, truth = result.arm.true_link
+        ax.plot(index, np.transpose(result.curves), color=style(result.arm.method)["color"], lw=0.5, alpha=0.5)
+        ax.plot(index, truth, color="black")
+        lines = (textwrap.fill(text, 116 // columns) for text in (result.method_label, result.cell_label))
+        ax.set_title("\n".join(lines), fontsize=7, y=1.0)
+        ax.set(ylim=(-0.03, 1.03), yticks=[0, 0.5, 1])
+    figure.supxlabel("Index", fontsize=8)
+    figure.supylabel("Probability of being uncured", fontsize=8)
+
+
+def sweeps(results: Sequence[Result]) -> list[Picture]:
+    """Mean MSE against each swept column, and against n or lambda_c when they take over two values."""
+    pictures = []
+    for column in label_columns(results):
+        per_scenario = _grouped(results, lambda result: result.arm.scenario).values()
+        most = max(len({r.arm.labels.get(column) for r in members} - {None}) for members in per_scenario)
+        if column not in ("scenario", "method") and most > (2 if column in ("n", "lambda_c") else 1):
+            pictures.append(sweep(results, column))
+    return pictures
+
+
+def sweep(results: Sequence[Result], column: str, axis_label: str | None = None) -> Picture:
+    def panel(result: Result) -> str:
+        arm = result.arm
+        values = {**arm.scenario_swept, "n": arm.n, "lambda_c": arm.lambda_c}
+        others = (f"{key} = {shown(value)}" for key, value in values.items() if key != column)
+        return ", ".join([arm.scenario, *others]).replace("lambda_c", "λ")
+
+    swept_scenarios = {result.arm.scenario for result in results if column in result.arm.labels}
+    members = [result for result in results if result.arm.scenario in swept_scenarios]
+    groups = _grouped(members, panel)
+    caption = f"Mean MSE against {column}, with bands of two Monte Carlo standard errors."
+    name = "sweep_" + "".join(character if character.isalnum() else "_" for character in column)
+    return Picture(
+        name, caption + _cut_note(members, groups), partial(_draw_sweep, groups, column, axis_label or column)
+    )
+
+
+def _draw_sweep(groups: dict[str, list[Result]], column: str, axis_label: str, figure: Figure) -> None:
+    def line(result: Result) -> str:
+        others = (f"{key} = {shown(value)}" for key, value in result.arm.method_swept.items() if key != column)
+        return ", ".join([title(result.arm.method), *others])
+
+    values = [r.arm.labels[column] for members in groups.values() for r in members if column in r.arm.labels]
+    numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    categories = list(dict.fromkeys(map(shown, values)))
+    axes = panels(figure, len(groups), 2 if len(groups) <= 4 else 3)
+    for ax, (name, members) in zip(axes, groups.items(), strict=True):
+        drawn: list[str] = []
+        for label, points in _grouped(members, line).items():
+            look = style(method := points[0].arm.method)
+            y, se = np.array([mean(point.scored["mse"]) for point in points]).T
+            if column not in points[0].arm.labels:  # a method without this option is a reference line
+                ax.axhline(y[0], color=look["color"], ls="--", label=label)
+                ax.axhspan(*(y[0] + np.nan_to_num(se[0]) * np.array([-2, 2])), color=look["color"], alpha=0.15, lw=0)
+                continue
+            at = [point.arm.labels[column] for point in points]
+            x = np.array(at if numeric else [categories.index(shown(value)) for value in at])
+            x, y, se = (each[np.argsort(x)] for each in (x, y, se))
+            ax.plot(x, y, ls=_DASHES[drawn.count(method) % len(_DASHES)], label=label, **look)
+            ax.fill_between(x, y - 2 * se, y + 2 * se, color=look["color"], alpha=0.2, lw=0)
+            drawn.append(method)
+        if not numeric:
+            ax.set_xticks(range(len(categories)), [textwrap.fill(each, 14) for each in categories], fontsize=7)
+        elif min(values) > 0 and max(values) >= 50 * min(values):
+            _log_axis(ax, "x", (1,))
+        ax.set_ylim(bottom=0)
+        _set_title(ax, name, 38)
+    figure.supxlabel(axis_label, fontsize=8)
+    figure.supylabel("Mean MSE", fontsize=8)
+    legend_above(figure, axes)

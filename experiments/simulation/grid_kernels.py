@@ -1,0 +1,134 @@
+"""A link's summed squared error over a product grid, without a search per point.
+
+The grid is a set of parallel lines: on line i the index is offsets[i] + step * j, with step >= 0, and the
+true probability is truth[i, j]. Along a line the index only grows, so the link's pieces come in order.
+"""
+
+import numpy as np
+
+from msic.arrays import Floats, Ints
+from msic.kernels.jit import kernel, vectorized
+from msic.kernels.nadaraya_watson import EMPTY, estimate_at
+from msic.kernels.sorting import count_below, sort
+
+
+@kernel
+def polynomial_pieces(levels: Floats, jumps: Floats, h: float) -> tuple[Floats, Floats]:
+    """A monotone link as breakpoints, and the polynomial in (u - breaks[k - 1]) / h that holds on piece k."""
+    m = len(jumps)
+    if h == 0:
+        steps = np.zeros((m + 1, 8))
+        for k in range(m + 1):
+            steps[k, 0] = levels[k]
+        return jumps, steps
+    ends = np.empty(2 * m)
+    for j in range(m):
+        ends[j], ends[m + j] = jumps[j] - h, jumps[j] + h
+    breaks, order = sort(ends)
+    coefficients = np.zeros((2 * m + 1, 8))
+    coefficients[0, 0] = levels[0]
+    passed = reached = 0
+    for k in range(2 * m):
+        reached, passed = reached + (order[k] < m), passed + (order[k] >= m)
+        coefficients[k + 1, 0] = levels[passed]
+        for j in range(passed, reached):
+            term = np.array((0.5, 35 / 32, 0.0, -35 / 32, 0.0, 21 / 32, 0.0, -5 / 32))
+            for low in range(7):  # Horner's shift of the integrated kernel to this piece's origin
+                for power in range(6, low - 1, -1):
+                    term[power] += (breaks[k] - jumps[j]) / h * term[power + 1]
+            for power in range(8):
+                coefficients[k + 1, power] += (levels[j + 1] - levels[j]) * term[power]
+    return breaks, coefficients
+
+
+@vectorized
+def polynomial_error(
+    breaks: Floats, coefficients: Floats, h: float, offsets: Floats, step: float, truth: Floats
+) -> float:
+    total, points = 0.0, truth.shape[1]
+    scale = 1.0 / h if h > 0 else 0.0
+    for i in range(len(offsets)):
+        k, begin = count_below(breaks, offsets[i]), 0
+        while begin < points:
+            end = points
+            if k < len(breaks) and breaks[k] < offsets[i] + step * (points - 1):
+                end = max(int((breaks[k] - offsets[i]) / step) + 1, begin)
+            c = coefficients[k]
+            c0, c1, c2, c3, c4, c5, c6, c7 = c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
+            first, stride = (offsets[i] + step * begin - breaks[max(k - 1, 0)]) * scale, step * scale
+            run = truth[i, begin:end]
+            for j in range(len(run)):
+                t = first + stride * j
+                p = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
+                total += (p - run[j]) ** 2
+            k, begin = k + 1, end
+    return total
+
+
+@kernel
+def _rational_pieces(s: Floats, sums: Floats) -> tuple[Floats, Floats]:
+    """Where the Nadaraya-Watson window changes, and between them its numerator and denominator as quadratics."""
+    n = len(s)
+    breaks, coefficients = np.full(2 * n + 1, np.inf), np.zeros((2 * n + 1, 6))
+    begin = end = 0
+    for k in range(2 * n):
+        if end < n and (begin == end or s[end] - 1.0 < s[begin] + 1.0):
+            breaks[k], end = s[end] - 1.0, end + 1
+        else:
+            breaks[k], begin = s[begin] + 1.0, begin + 1
+        c, count, weight = coefficients[k + 1], end - begin, sums[end, 2] - sums[begin, 2]
+        c[0], c[1], c[2] = weight - (sums[end, 4] - sums[begin, 4]), 2 * (sums[end, 3] - sums[begin, 3]), -weight
+        c[3], c[4], c[5] = count - (sums[end, 1] - sums[begin, 1]), 2 * (sums[end, 0] - sums[begin, 0]), -count
+    return breaks, coefficients
+
+
+@kernel
+def _on_lattice(values: Floats, origin: float, step: float) -> tuple[Floats, Floats, Ints]:
+    """Each value's cell on a lattice; then their positions within a cell, sorted, and the order that sorts them."""
+    cells, fractions = np.empty(len(values)), np.empty(len(values))
+    for k in range(len(values)):
+        position = (values[k] - origin) / step
+        cells[k] = np.floor(position)
+        fractions[k] = position - cells[k]
+    ordered, order = sort(fractions)
+    return cells, ordered, order
+
+
+@vectorized
+def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: float, truth: Floats) -> float:
+    """For the Nadaraya-Watson link, with `offsets` and `step` > 0 on the scale of `s`.
+
+    It has as many pieces as a line has points, which leaves no runs to vectorise. But every line has one point
+    in each cell of a lattice of spacing `step`, at the same position within the cell. So `table` keeps the piece
+    in force at that position in each cell, and the lines are visited in order of position.
+    """
+    breaks, coefficients = _rational_pieces(s, sums)
+    origin, points = offsets.min(), truth.shape[1]
+    table = np.empty((6, int((offsets.max() - origin) / step) + points + 1))
+    piece = 0
+    for cell in range(table.shape[1]):
+        while (breaks[piece] - origin) / step < cell:
+            piece += 1
+        for q in range(6):
+            table[q, cell] = coefficients[piece, q]
+    break_cells, break_positions, break_order = _on_lattice(breaks[:-1], origin, step)
+    first_cells, positions, lines = _on_lattice(offsets, origin, step)
+    total, passed = 0.0, 0
+    for k in range(len(lines)):
+        while passed < len(break_order) and break_positions[passed] < positions[k]:
+            b, passed = break_order[passed], passed + 1
+            if 0 <= break_cells[b] < table.shape[1]:
+                for q in range(6):
+                    table[q, int(break_cells[b])] = coefficients[b + 1, q]
+        offset, line, at = offsets[lines[k]], truth[lines[k]], int(first_cells[lines[k]])
+        c0, c1, c2 = table[0, at:], table[1, at:], table[2, at:]
+        c3, c4, c5 = table[3, at:], table[4, at:], table[5, at:]
+        for j in range(points):
+            u = offset + step * j
+            top, bottom = c0[j] + u * (c1[j] + u * c2[j]), c3[j] + u * (c4[j] + u * c5[j])
+            total += ((top / bottom if bottom > EMPTY else 0.0) - line[j]) ** 2
+        for j in range(points if nearest else 0):  # correct the empty windows, which were just scored as 0
+            u = offset + step * j
+            if not c3[j] + u * (c4[j] + u * c5[j]) > EMPTY:
+                total += (estimate_at(s, sums, u, nearest) - line[j]) ** 2 - line[j] ** 2
+    return total

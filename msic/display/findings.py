@@ -1,0 +1,23 @@
+"""What the summaries and plots are made from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..estimation.model import CureModel
+from ..inference.bootstrap import Bootstrap
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A fitted model, with what its fit and its bootstrap found."""
+
+    model: CureModel
+    title: str
+    colour: str
+    time_name: str
+    cure_fraction: float
+    log_likelihood: float
+    converged: bool
+    n_iter: int
+    warnings: Sequence[str]
+    bootstrap: Bootstrap | None

@@ -1,0 +1,79 @@
+"""Pictures of a fitted model."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..arrays import Floats
+from .findings import Findings
+from .summary import coefficient_table
+
+MOST_ROWS = 2000  # drawn in a rug, or averaged at once
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(layout="constrained")[1]
+
+
+def draw_rug(ax: Axes, index: Floats, colour: str) -> None:
+    shown = np.sort(index)[:: 1 + len(index) // MOST_ROWS]
+    at_the_foot = ax.get_xaxis_transform()
+    ax.plot(shown, np.full(len(shown), 0.02), "|", color=colour, alpha=0.4, transform=at_the_foot)
+
+
+def draw_kaplan_meier(ax: Axes, time: Floats, event: Floats) -> None:
+    from lifelines import KaplanMeierFitter
+
+    curve = KaplanMeierFitter().fit(time, event)
+    lower, upper = curve.confidence_interval_.to_numpy().T
+    ax.fill_between(curve.timeline, lower, upper, step="post", color="0.88", lw=0)
+    ax.step(curve.timeline, curve.survival_function_, where="post", color="0.2", label="Kaplan-Meier, 95% band")
+    ax.set(ylabel="Survival", ylim=(0, 1.02))
+
+
+def plot_link(fit: Findings, ax: Axes | None) -> Axes:
+    gamma, link = fit.model.incidence_in_user_units()
+    index = fit.model.data.x.original @ gamma
+    grid = np.linspace(index.min(), index.max(), 400)
+    ax = _axes(ax)
+    ax.plot(grid, link(grid), color=fit.colour)
+    draw_rug(ax, index, "0.2")
+    ax.set(xlabel="Index γ′x", ylabel="Probability of being uncured", ylim=(-0.05, 1.02))
+    return ax
+
+
+def plot_coefficients(fit: Findings, ax: Axes | None) -> Axes:
+    table = coefficient_table(fit)
+    rows = -np.arange(len(table))
+    ax = _axes(ax)
+    ax.axvline(0, color="0.6", lw=0.8)
+    if "lower" in table:
+        ax.hlines(rows, table["lower"], table["upper"], color=fit.colour)
+    ax.plot(table["estimate"], rows, "o", color=fit.colour)
+    ax.set_yticks(rows, table["part"] + ": " + table["term"], parse_math=False)
+    interval = f", with {100 * fit.bootstrap.level:g}% interval" if fit.bootstrap else ""
+    ax.set(xlabel="Estimate" + interval, ylim=(rows[-1] - 0.5, 0.5))
+    return ax
+
+
+def plot_survival(fit: Findings, ax: Axes | None) -> Axes:
+    model = fit.model
+    data = model.data
+    events = data.time[data.deaths > 0]
+    after_last = np.nextafter(events[-1], np.inf)
+    times = np.unique([0, *events[:: 1 + len(events) // 400], after_last, data.time[-1]])
+    failed = np.zeros(len(times))
+    for begin in range(0, data.n, MOST_ROWS):
+        rows = slice(begin, begin + MOST_ROWS)
+        survival = model.uncured_survival(data.z.original[rows], times[:, None])
+        failed += (1 - survival) @ model.uncured_probability(data.x.original[rows])
+    ax = _axes(ax)
+    draw_kaplan_meier(ax, data.time, data.event)
+    ax.step(times, 1 - failed / data.n, where="post", color=fit.colour, label="Model, mean over rows")
+    ax.axhline(fit.cure_fraction, color=fit.colour, ls=":", label="Cure fraction")
+    ax.set_xlabel(fit.time_name, parse_math=False)
+    ax.legend(frameon=False)
+    return ax

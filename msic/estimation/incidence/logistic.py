@@ -1,0 +1,38 @@
+"""The logistic incidence, which is also every other model's start."""
+
+import numpy as np
+
+from ...arrays import Floats
+from ...kernels.linalg import combine
+from ...kernels.logistic import fit_logistic
+from ..data import SurvivalData
+from ..links import Link, LogisticLink
+
+
+class LogisticIncidence:
+    """Starts as the logistic regression of the event on X. `gamma` has the intercept first."""
+
+    p: Floats
+
+    def __init__(self, data: SurvivalData) -> None:
+        self._design = np.vstack((np.ones(data.n), data.x.values))
+        self.gamma = np.zeros(len(self._design))
+        self._regress(data.event)
+
+    def _regress(self, w: Floats) -> None:
+        self.gamma = fit_logistic(self._design, w, self.gamma)
+        self.p = 1 / (1 + np.exp(np.minimum(-combine(self._design, self.gamma), 700.0)))
+
+    def update_gamma(self, w: Floats, survival: Floats) -> None:
+        self._regress(w)
+
+    def update_link(self, survival: Floats) -> None:
+        """The link is known."""
+
+    def result(self) -> tuple[Floats, Link]:
+        return self.gamma[1:], LogisticLink(float(self.gamma[0]))
+
+    def direction(self) -> Floats:
+        """The slopes at unit norm. Balanced data can make them all 0; then every direction is as good."""
+        slopes = self.gamma[1:] if self.gamma[1:].any() else np.ones(len(self.gamma) - 1)
+        return slopes / np.linalg.norm(slopes)

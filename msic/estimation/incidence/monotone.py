@@ -1,0 +1,74 @@
+"""The monotone single-index incidence of Musta and Yuen (Section 3 of the paper)."""
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...kernels.likelihood import e_step
+from ...kernels.linalg import combine
+from ...kernels.monotone_search import Problem, maximize_likelihood, profile, solve_score
+from ...kernels.smoothing import smooth_link
+from ...kernels.sorting import scatter, sort
+from ...kernels.truncation import cross_validated_bounds
+from ..censoring import known_status
+from ..data import SurvivalData
+from ..links import Link, MonotoneLink
+from .logistic import LogisticIncidence
+
+EPSILON = 1e-6
+FOLDS = 10
+
+
+class MonotoneIncidence:
+    """p(x) = link(gamma'x), with a non-decreasing link in `bounds` and gamma on the unit sphere.
+
+    The bandwidth is `bandwidth_scale` * range(index) * n**-0.2. A scale of 0 keeps the step link, and
+    estimates gamma from the score.
+    """
+
+    def __init__(
+        self, data: SurvivalData, start: LogisticIncidence, bounds: tuple[float, float], bandwidth_scale: float
+    ) -> None:
+        self._data, self._bounds, self._bandwidth_scale = data, bounds, bandwidth_scale
+        self.gamma, self.p = start.direction(), start.p
+        self._link = MonotoneLink(np.array(bounds[:1]), np.empty(0), 0.0)
+        self._order = np.arange(data.n)  # by the latest index: nearby gammas then read memory almost in sequence
+
+    def _problem(self, w: Floats, survival: Floats) -> Problem:
+        rows, marked = self._order, np.where(self._data.event == 1, -1.0, survival)
+        return Problem(
+            self._data.x.values.take(rows, axis=1), w[rows], marked[rows], *self._bounds, self._link.bandwidth
+        )
+
+    def update_gamma(self, w: Floats, survival: Floats) -> None:
+        if len(self.gamma) > 1 and self._bounds[0] < self._bounds[1]:
+            search = maximize_likelihood if self._bandwidth_scale else solve_score
+            self.gamma = search(self.gamma, self._problem(w, survival))
+
+    def update_link(self, survival: Floats) -> None:
+        """Algorithm 1 from the current probabilities, then the smoothing step."""
+        fit = profile(self.gamma, self._problem(e_step(self._data.event, self.p, survival), survival))
+        h = float(self._bandwidth_scale * (fit.index[-1] - fit.index[0]) * self._data.n**-0.2)
+        self._link = MonotoneLink(fit.levels, fit.index[fit.jump_rows], h)
+        p = smooth_link(fit.index, fit.levels, self._link.jumps, h) if h else self._link(fit.index)
+        self._order = self._order[fit.order]
+        self.p = scatter(p, self._order)
+
+    def result(self) -> tuple[Floats, Link]:
+        return self.gamma, self._link
+
+
+def select_bounds(
+    data: SurvivalData, start: LogisticIncidence, survival: Floats, folds: Ints | None = None
+) -> tuple[float, float]:
+    """The link's bounds by ten-fold cross-validation at the starting gamma.
+
+    The default folds are a fixed shuffle of the sorted rows, so the input's order cannot matter.
+    """
+    if folds is None:
+        folds = np.random.RandomState(0).permutation(data.n) % FOLDS  # RandomState's stream never changes
+    w = e_step(data.event, start.p, survival)
+    uncured, weight = known_status(data.time, data.event, data.time[data.plateau - 1])
+    index, order = sort(combine(data.x.values, start.direction()))
+    bounds = cross_validated_bounds(index, w[order], uncured[order], weight[order], folds[order], FOLDS)
+    lower, upper = np.clip(bounds, EPSILON, 1 - EPSILON).tolist()
+    return lower, upper

@@ -1,0 +1,79 @@
+"""Fitted links: callables from the index to the probability of being uncured."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..kernels import nadaraya_watson
+from ..kernels.smoothing import smooth_link
+from ..kernels.sorting import scatter, sort
+
+
+class Link(ABC):
+    def __call__(self, index: ArrayLike) -> Floats:
+        u = np.asarray(index, dtype=float)
+        if not np.isfinite(u).all():
+            raise ValueError("The index has missing or infinite values.")
+        return self._values(u.ravel()).reshape(u.shape) if u.size else np.empty(u.shape)
+
+    @abstractmethod
+    def _values(self, u: Floats) -> Floats: ...
+
+    @abstractmethod
+    def rescaled(self, factor: float, shift: float) -> Self:
+        """The same link as a function of factor * index + shift, for a positive factor."""
+
+
+@dataclass(frozen=True)
+class LogisticLink(Link):
+    intercept: float
+    slope: float = 1.0
+
+    def _values(self, u: Floats) -> Floats:
+        return 1 / (1 + np.exp(np.minimum(-self.intercept - self.slope * u, 700.0)))
+
+    def rescaled(self, factor: float, shift: float) -> Self:
+        return replace(self, intercept=self.intercept - self.slope * shift / factor, slope=self.slope / factor)
+
+
+@dataclass(frozen=True)
+class MonotoneLink(Link):
+    """A left-continuous step function, smoothed by the triweight kernel unless the bandwidth is 0."""
+
+    levels: Floats
+    jumps: Floats
+    bandwidth: float
+
+    def _values(self, u: Floats) -> Floats:
+        if self.bandwidth == 0:
+            return self.levels[np.searchsorted(self.jumps, u)]
+        ordered, order = sort(np.array(u))
+        return scatter(smooth_link(ordered, self.levels, self.jumps, self.bandwidth), order)
+
+    def rescaled(self, factor: float, shift: float) -> Self:
+        return replace(self, jumps=factor * self.jumps + shift, bandwidth=factor * self.bandwidth)
+
+
+@dataclass(frozen=True)
+class KernelLink(Link):
+    """The Nadaraya-Watson regression of w on the index, with the unit-variance Epanechnikov kernel."""
+
+    index: Floats  # increasing
+    w: Floats
+    bandwidth: float
+    nearest: bool  # where no row is in reach: the estimate at the nearest row, or else 0
+
+    def positions(self, u: Floats) -> Floats:
+        return (u - self.index[len(self.index) // 2]) / (nadaraya_watson.REACH * self.bandwidth)
+
+    def _values(self, u: Floats) -> Floats:
+        s = self.positions(self.index)
+        sums = nadaraya_watson.running_sums(s, self.w)
+        return nadaraya_watson.estimate(s, sums, self.positions(u), self.nearest)
+
+    def rescaled(self, factor: float, shift: float) -> Self:
+        return replace(self, index=factor * self.index + shift, bandwidth=factor * self.bandwidth)

@@ -1,0 +1,148 @@
+"""The estimators: each is its options, and the incidence that it hands to the EM loop."""
+
+from .. import checks
+from ..display import palette
+from ..errors import InputError
+from ..estimation.data import SurvivalData
+from ..estimation.em import Incidence, run_em
+from ..estimation.incidence.adaptive import AdaptiveIncidence
+from ..estimation.incidence.logistic import LogisticIncidence
+from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence, select_bounds
+from ..estimation.incidence.single_index import KernelIncidence
+from ..estimation.latency import Latency
+from ..estimation.links import KernelLink, LogisticLink, MonotoneLink
+from ..kernels.likelihood import SMALLEST_PROBABILITY
+from .base import CureFitter
+
+
+class LogisticCureFitter(CureFitter):
+    """The logistic/Cox mixture cure model. `gamma_` holds the raw slopes, beside `intercept_`.
+
+    Args:
+        max_iter: The most EM iterations.
+        tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
+    """
+
+    _title = "Logistic/Cox mixture cure model"
+    _colour = palette.GREEN
+
+    def __init__(self, *, max_iter: int = 1000, tol: float = 1e-7) -> None:
+        super().__init__(True, max_iter, tol)
+
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
+        return start
+
+    @property
+    def intercept_(self) -> float:
+        assert isinstance(self.link_, LogisticLink)
+        return self.link_.intercept
+
+
+class MonotoneIndexCureFitter(CureFitter):
+    """mSIC: the monotone single-index/Cox mixture cure model of Musta and Yuen.
+
+    Args:
+        bandwidth_scale: m in the bandwidth h = m * range(index) * n**-0.2.
+        truncation: The link's bounds: a number e for [e, 1 - e], a pair, or "cv" to cross-validate them.
+        smooth: False keeps the step link and estimates gamma from the score equations.
+        standardize: Work on covariates of variance 1, so that their units cannot matter.
+        max_iter: The most EM iterations.
+        tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
+    """
+
+    _title = "Monotone single-index/Cox mixture cure model"
+    _colour = palette.BLUE
+
+    def __init__(
+        self,
+        *,
+        bandwidth_scale: float = 1.0,
+        truncation: float | tuple[float, float] | str = EPSILON,
+        smooth: bool = True,
+        standardize: bool = True,
+        max_iter: int = 50,
+        tol: float = 1e-5,
+    ) -> None:
+        super().__init__(standardize, max_iter, tol)
+        self.bandwidth_scale = checks.positive(bandwidth_scale, "bandwidth_scale")
+        self.smooth = checks.flag(smooth, "smooth")
+        self.truncation = truncation
+        self._fixed_bounds()
+
+    def _fixed_bounds(self) -> tuple[float, float] | None:
+        if isinstance(self.truncation, str):
+            if self.truncation != "cv":
+                raise InputError(f"truncation must be a number, a pair or 'cv', not {self.truncation!r}.")
+            return None
+        if isinstance(self.truncation, tuple | list):
+            return checks.interval(self.truncation, "truncation", SMALLEST_PROBABILITY, 1 - SMALLEST_PROBABILITY)
+        epsilon = checks.number(self.truncation, "truncation", SMALLEST_PROBABILITY, 0.5)
+        return epsilon, 1 - epsilon
+
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
+        self.bounds_ = self._fixed_bounds() or select_bounds(data, start, latency.survival)
+        return MonotoneIncidence(data, start, self.bounds_, self.bandwidth_scale if self.smooth else 0.0)
+
+    @property
+    def bandwidth_(self) -> float:
+        assert isinstance(self.link_, MonotoneLink)
+        return self.link_.bandwidth
+
+
+class SingleIndexCureFitter(CureFitter):
+    """SIC: the single-index/Cox mixture cure model of Amico, Van Keilegom and Legrand, with a free link.
+
+    Args:
+        bandwidth_range: Where leave-one-out cross-validation looks for the bandwidth, on the scale at which
+            one coefficient is 1 or -1: the strongest covariate's if `standardize`, and else the first's.
+        empty_window: The prediction where no row is within the kernel's reach: the estimate at the
+            "nearest" row, or the authors' "zero" chance of being uncured.
+        standardize: Work on covariates of variance 1, so that their units cannot matter.
+        max_iter: The most EM iterations.
+        tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
+    """
+
+    _title = "Single-index/Cox mixture cure model"
+    _colour = palette.VERMILION
+
+    def __init__(
+        self,
+        *,
+        bandwidth_range: tuple[float, float] = (0.4, 1.0),
+        empty_window: str = "nearest",
+        standardize: bool = True,
+        max_iter: int = 50,
+        tol: float = 1e-5,
+    ) -> None:
+        super().__init__(standardize, max_iter, tol)
+        self.bandwidth_range = checks.interval(bandwidth_range, "bandwidth_range", 1e-6)
+        self.empty_window = checks.choice(empty_window, "empty_window", ("nearest", "zero"))
+
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
+        logistic = LogisticIncidence(data)
+        run_em(data, logistic, latency, 50, 1e-5)  # only to choose the fixed coefficient
+        return KernelIncidence(data, start, logistic.gamma[1:], self.bandwidth_range, self.empty_window == "nearest")
+
+    @property
+    def bandwidth_(self) -> float:
+        assert isinstance(self.link_, KernelLink)
+        return self.link_.bandwidth
+
+
+class AdaptiveIndexCureFitter(CureFitter):
+    """A monotone single-index/Cox model whose link adapts to the data, with nothing to tune.
+
+    It is this project's own estimator, not the paper's, and has no proof of consistency.
+    """
+
+    _title = "Adaptive monotone single-index/Cox mixture cure model"
+    _colour = palette.PURPLE
+
+    def __init__(self) -> None:
+        super().__init__(standardize=True, max_iter=200, tol=1e-5)
+
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
+        monotone = MonotoneIncidence(data, start, (EPSILON, 1 - EPSILON), 1.0)
+        run_em(data, monotone, latency, 20, self.tol)
+        latency = run_em(data, start, latency, self.max_iter, self.tol).latency
+        return AdaptiveIncidence(data, start, latency.survival, monotone.gamma)

@@ -1,0 +1,148 @@
+"""Fitting and predicting: from a user's rows to a model, and from the model to new rows."""
+
+from __future__ import annotations
+
+import copy
+import warnings
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..arrays import Ints
+from ..errors import CureModelWarning, InputError
+from ..estimation.data import SurvivalData
+from ..estimation.em import Incidence, log_likelihood, run_em
+from ..estimation.incidence.logistic import LogisticIncidence
+from ..estimation.latency import Latency, fit_latency
+from ..estimation.model import CureModel
+from ..inference import scores
+from ..inference.diagnostics import diagnose
+from ..inputs.matrices import ArrayInputs, Inputs, as_times
+from ..inputs.validation import Names, prepare
+
+if TYPE_CHECKING:  # pandas and formulaic load only when they are used
+    import pandas as pd
+
+
+class Predictor(ABC):
+    """Fits the incidence that a subclass supplies, and predicts from the result."""
+
+    _inputs: Inputs
+
+    def __init__(self, standardize: bool, max_iter: int, tol: float) -> None:
+        self.standardize = checks.flag(standardize, "standardize")
+        self.max_iter = checks.whole(max_iter, "max_iter", 1)
+        self.tol = checks.positive(tol, "tol")
+
+    @abstractmethod
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence: ...
+
+    def fit(
+        self,
+        df: pd.DataFrame,
+        duration_col: str,
+        event_col: str,
+        incidence: str,
+        latency: str | None = None,
+        *,
+        event_value: object = None,
+        drop_missing: bool = False,
+    ) -> Self:
+        """Fit to a DataFrame.
+
+        Args:
+            incidence, latency: Right-hand formulas, such as "age + C(stage)". The latency may be empty.
+            event_value: The status that marks an event; any other is censoring. Without it the status must
+                be 0/1, true/false or yes/no.
+            drop_missing: Drop the rows with a missing value in a used column, instead of refusing them.
+        """
+        from ..inputs.frames import FrameInputs
+
+        inputs, sample = FrameInputs.learn(df, duration_col, event_col, incidence, latency, event_value, drop_missing)
+        self._estimate(prepare(*sample, self.standardize, inputs.names))
+        return self._finish(inputs)
+
+    def fit_arrays(self, time: ArrayLike, event: ArrayLike, X: ArrayLike, Z: ArrayLike | None = None) -> Self:
+        """Fit to arrays: `event` is 0 or 1, X is (n, d) and Z is (n, q), or None for an empty latency."""
+        data = prepare(time, event, X, Z, self.standardize, Names())
+        self._estimate(data)
+        return self._finish(ArrayInputs.learn(data))
+
+    def _estimate(self, data: SurvivalData) -> None:
+        start, latency = LogisticIncidence(data), fit_latency(data, data.event)
+        incidence = self._incidence(data, start, latency)
+        solution = run_em(data, incidence, latency, self.max_iter, self.tol)
+        self._model = CureModel(data, *incidence.result(), solution.latency)
+        self.gamma_, self.link_ = self._model.incidence_in_user_units()
+        self.beta_ = solution.latency.beta / data.z.scale
+        self.converged_, self.n_iter_ = solution.converged, solution.n_iter
+        self.log_likelihood_ = log_likelihood(data, incidence.p, solution.latency)
+        self.cure_fraction_ = float(1 - incidence.p.mean())
+        self.warnings_ = diagnose(data, incidence, start, solution, not self._model.is_logistic)
+
+    def _finish(self, inputs: Inputs) -> Self:
+        self._inputs = inputs
+        self.warnings_ = [*inputs.notes, *self.warnings_]
+        for message in self.warnings_:
+            warnings.warn(message, CureModelWarning, stacklevel=3)
+        return self
+
+    @property
+    def _fitted(self) -> CureModel:
+        if not hasattr(self, "_model"):
+            raise InputError("The model is not fitted yet. Call fit or fit_arrays first.")
+        return self._model
+
+    def _refit(self, rows: Ints) -> tuple[CureModel, bool]:
+        """A fit with these options to some rows of the sorted training data, and whether it converged."""
+        data, clone = self._fitted.data, copy.copy(self)
+        sample = data.time[rows], data.event[rows], data.x.original[rows], data.z.original[rows]
+        clone._estimate(prepare(*sample, self.standardize, self._inputs.names))
+        return clone._model, clone.converged_
+
+    def predict_cure_probability(self, new: Any, survived_to: ArrayLike | None = None) -> Any:
+        """1 - p(x): a Series for a DataFrame, an array for an array.
+
+        With `survived_to`, one time or one per row, it is the chance of cure given no event up to that time.
+        """
+        cure = 1 - self._fitted.uncured_probability(self._inputs.incidence(new))
+        if survived_to is not None:
+            times = as_times(survived_to, "survived_to", len(cure))
+            alive = cure + (1 - cure) * self._fitted.uncured_survival(self._inputs.latency(new), times)
+            cure = np.divide(cure, alive, out=np.ones_like(cure), where=alive > 0)
+        return self._inputs.by_row(cure, new, "cure_probability")
+
+    def predict_survival_function(
+        self, new: Any, times: ArrayLike | None = None, uncured: bool = False
+    ) -> pd.DataFrame:
+        """Survival with a row per time, by default 0 and the event times, and a column per subject.
+
+        It is that of the whole population, or S_u if `uncured`.
+        """
+        import pandas as pd
+
+        data = self._fitted.data
+        at = np.union1d(0.0, data.time[data.deaths > 0]) if times is None else as_times(times, "times")
+        survival = self._fitted.uncured_survival(self._inputs.latency(new), at[:, None])
+        if not uncured:
+            survival = 1 - self._fitted.uncured_probability(self._inputs.incidence(new)) * (1 - survival)
+        columns = new.index if isinstance(new, pd.DataFrame) else None
+        return pd.DataFrame(survival, index=pd.Index(at, name="time"), columns=columns)
+
+    def prediction_error(self, test: Any) -> float:
+        """The paper's prediction error on held-out rows: a DataFrame, or (time, event, X, Z).
+
+        It scores the model against its own E-step, and so rewards confidence. Read it beside `epecp`.
+        """
+        model = self._fitted
+        time, event, X, Z = self._inputs.sample(test)
+        return scores.prediction_error(event, model.uncured_probability(X), model.uncured_survival(Z, time))
+
+    def epecp(self, test: Any) -> float:
+        """The Brier score of the cure probability on held-out rows, weighted for censoring."""
+        model = self._fitted
+        time, event, X, _ = self._inputs.sample(test)
+        return scores.epecp(time, event, model.uncured_probability(X), model.last_event_time)

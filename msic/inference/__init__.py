@@ -1,0 +1,1 @@
+"""What can be said of a fitted model: intervals, held-out scores and diagnostics."""

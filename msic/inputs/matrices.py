@@ -1,0 +1,104 @@
+"""How a fitted model reads new rows: the protocol, and its form for arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..estimation.data import SurvivalData
+from .validation import Names, as_matrix, as_numbers, check_finite, check_outcome
+
+
+class Sample(NamedTuple):
+    time: Floats
+    event: Floats
+    X: Floats
+    Z: Floats
+
+
+class Inputs(Protocol):
+    @property
+    def names(self) -> Names: ...
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """What was done to the training rows that the user should know."""
+
+    def incidence(self, new: Any) -> Floats: ...
+
+    def latency(self, new: Any) -> Floats: ...
+
+    def sample(self, test: Any) -> Sample: ...
+
+    def by_row(self, values: Floats, new: Any, name: str) -> Any:
+        """One value per row of `new`, labelled as its rows are."""
+
+
+@dataclass(frozen=True)
+class ArrayInputs:
+    d: int
+    q: int
+    same_covariates: bool
+    names: Names = Names()
+    notes: Sequence[str] = ()
+
+    @classmethod
+    def learn(cls, data: SurvivalData) -> Self:
+        X, Z = data.x.original, data.z.original
+        return cls(X.shape[1], Z.shape[1], np.array_equal(X, Z))
+
+    def incidence(self, new: Any) -> Floats:
+        return _rows(new[0] if _is_pair(new) else new, "X", self.d)
+
+    def latency(self, new: Any) -> Floats:
+        X = self.incidence(new)
+        if self.q == 0:
+            return X[:, :0]
+        if not _is_pair(new):
+            if self.same_covariates:
+                return X
+            raise InputError("This prediction needs the latency's covariates too: pass the pair (X, Z).")
+        Z = _rows(new[1], "Z", self.q)
+        if len(Z) != len(X):
+            raise InputError(f"X has {len(X)} rows, but Z has {len(Z)}.")
+        return Z
+
+    def sample(self, test: Any) -> Sample:
+        if not isinstance(test, tuple) or len(test) != 4:
+            raise InputError("After fit_arrays, held-out rows are the tuple (time, event, X, Z).")
+        time, event = as_numbers(test[0], "time"), as_numbers(test[1], "event")
+        X, Z = self.incidence(test[2:]), self.latency(test[2:])
+        if not time.shape == event.shape == (len(X),):
+            raise InputError(f"time and event must each have X's {len(X)} rows.")
+        check_outcome(time, event, self.names)
+        return Sample(time, event, X, Z)
+
+    def by_row(self, values: Floats, new: Any, name: str) -> Floats:
+        return values
+
+
+def _is_pair(new: Any) -> bool:
+    return isinstance(new, tuple) and len(new) == 2 and np.ndim(new[0]) > 0
+
+
+def _rows(values: ArrayLike, name: str, columns: int) -> Floats:
+    matrix = as_matrix(values, name)
+    if np.ndim(values) == 1 and columns > 1:
+        matrix = matrix.T  # one subject
+    if matrix.shape[1] != columns:
+        raise InputError(f"{name} has {matrix.shape[1]} columns, but the model was fitted with {columns}.")
+    check_finite(matrix, name)
+    return matrix
+
+
+def as_times(values: ArrayLike, name: str, rows: int | None = None) -> Floats:
+    times = np.atleast_1d(as_numbers(values, name))
+    if times.ndim > 1 or not (times >= 0).all():
+        raise InputError(f"{name} must be a time or a vector of times, none negative or missing.")
+    if rows is not None and len(times) not in (1, rows):
+        raise InputError(f"{name} has {len(times)} times for {rows} rows. Give one, or one per row.")
+    return times

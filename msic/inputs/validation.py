@@ -1,0 +1,101 @@
+"""The checks that every sample passes on its way to an estimator, whatever it was read from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..estimation.data import SurvivalData, arrange
+
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 200
+MAX_CELLS = 100_000_000
+MIN_ROWS = 10
+
+
+@dataclass(frozen=True)
+class Names:
+    """What error messages and summaries call the inputs."""
+
+    time: str = "time"
+    event: str = "event"
+    x: Sequence[str] | None = None
+    z: Sequence[str] | None = None
+
+
+def prepare(
+    time: ArrayLike, event: ArrayLike, X: ArrayLike, Z: ArrayLike | None, standardize: bool, names: Names
+) -> SurvivalData:
+    """Check a sample, sort it and, if asked, scale each covariate to mean 0 and variance 1."""
+    y, delta = as_numbers(time, names.time), as_numbers(event, names.event)
+    if y.ndim != 1 or delta.shape != y.shape:
+        raise InputError(f"time and event must be vectors of one length, not {y.shape} and {delta.shape}.")
+    x, z = as_matrix(X, "X"), np.empty((len(y), 0)) if Z is None else as_matrix(Z, "Z")
+    for label, matrix in (("X", x), ("Z", z)):
+        if len(matrix) != len(y):
+            raise InputError(f"{label} has {len(matrix)} rows, but time has {len(y)}.")
+        check_size(*matrix.shape)
+    if x.shape[1] == 0:
+        raise InputError("The incidence needs at least one covariate.")
+    if len(y) < max(MIN_ROWS, x.shape[1] + 2, z.shape[1] + 2):
+        raise InputError(f"{len(y)} rows are too few: a fit needs {MIN_ROWS}, and two more than there are covariates.")
+    check_outcome(y, delta, names)
+    _check_identifiable(delta, names)
+
+    x_names = names.x or [f"x{k + 1}" for k in range(x.shape[1])]
+    z_names = names.z or [f"z{k + 1}" for k in range(z.shape[1])]
+    for matrix, columns in ((x, x_names), (z, z_names)):
+        if not np.isfinite(matrix).all():
+            for name, values in zip(columns, matrix.T, strict=True):
+                check_finite(values, name)
+    return arrange(y, delta, x, z, x_names, z_names, standardize)
+
+
+def as_numbers(values: ArrayLike, name: str) -> Floats:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name!r} must be numeric: {error}.") from None
+
+
+def as_matrix(values: ArrayLike, name: str) -> Floats:
+    """An (n, d) array. A vector is one covariate."""
+    matrix = as_numbers(values, name)
+    if matrix.ndim not in (1, 2):
+        raise InputError(f"{name} must have a row per subject and a column per covariate, not {matrix.shape}.")
+    return matrix[:, None] if matrix.ndim == 1 else matrix
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{rows:,} rows by {columns:,} covariates is past the limit of {MAX_ROWS:,} rows, "
+            f"{MAX_COLUMNS} covariates and {MAX_CELLS:,} values."
+        )
+
+
+def check_finite(values: Floats, name: str) -> None:
+    if not np.isfinite(values).all():
+        missing = int(np.isnan(values).sum())
+        what = f"{missing} missing" if missing else f"{int(np.isinf(values).sum())} infinite"
+        raise InputError(f"{name!r} has {what} value(s).")
+
+
+def check_outcome(time: Floats, event: Floats, names: Names) -> None:
+    check_finite(time, names.time)
+    check_finite(event, names.event)
+    if (time < 0).any():
+        raise InputError(f"{names.time!r} has {int((time < 0).sum())} negative value(s); times start at 0.")
+    other = event[(event != 0) & (event != 1)]
+    if other.size:
+        raise InputError(f"{names.event!r} must be 1 for an event and 0 if censored, but holds {other[0]:g}.")
+
+
+def _check_identifiable(event: Floats, names: Names) -> None:
+    if not event.any():
+        raise InputError(f"{names.event!r} has no events, so there is nothing to model.")
+    if event.all():
+        raise InputError(f"{names.event!r} has no censored rows: nobody can be cured. Use a Cox model.")

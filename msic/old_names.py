@@ -1,0 +1,29 @@
+"""The module names that released pickles hold, kept importable without a file for each."""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+MOVED = {  # old module: {class: its module now}
+    "bootstrap": {"Bootstrap": "inference.bootstrap"},
+    "data": {"Covariates": "estimation.data", "SurvivalData": "estimation.data", "Names": "inputs.validation"},
+    "formulas": {"Design": "inputs.formulas"},
+    "frames": {"FrameInputs": "inputs.frames"},
+    "latency": {"Latency": "estimation.latency"},
+    "links": dict.fromkeys(("KernelLink", "LogisticLink", "MonotoneLink"), "estimation.links"),
+    "model": {"CureModel": "estimation.model"},
+}
+
+
+class _OldModule(ModuleType):
+    def __getattr__(self, name: str) -> Any:
+        homes = MOVED[self.__name__.removeprefix("msic.")]
+        if name not in homes:
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"msic.{homes[name]}"), name)
+
+
+def register() -> None:
+    for name in MOVED:
+        sys.modules[f"msic.{name}"] = _OldModule(f"msic.{name}")

@@ -1,0 +1,65 @@
+"""The criteria, their derivatives and their searches, against brute force and scipy."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import minimize_scalar
+
+from msic.kernels import kernel_search, monotone_search
+from msic.kernels.cox import cox_loss
+from msic.kernels.likelihood import bernoulli_loss
+from msic.kernels.logistic import logistic_loss
+from msic.kernels.sorting import sort
+
+from support import finite_differences, first_e_step
+
+pytestmark = pytest.mark.parametrize("seed", range(6))
+
+
+def test_bernoulli_loss(seed):
+    _, _, w, rng = first_e_step(seed)
+    p = rng.choice([1e-12, 0.3, 0.9, 1 - 1e-12], len(w))
+    assert bernoulli_loss(w, p) == pytest.approx(-np.sum(w * np.log(p) + (1 - w) * np.log(1 - p)))
+
+
+def test_newton_criteria_have_the_right_derivatives(seed):
+    data, _, w, rng = first_e_step(seed, round_times=0.1)
+    x = data.x.values
+    for loss, fixed in ((logistic_loss, (x, w)), (cox_loss, (x, data.event, data.deaths, w))):
+        point = rng.normal(size=4)
+        _, gradient, hessian = loss(point, fixed)
+        for order, derivative in enumerate((gradient, hessian)):
+            numeric = finite_differences(lambda at: loss(at, fixed)[order], point)  # noqa: B023
+            assert_allclose(derivative, numeric, atol=1e-5)
+
+
+def test_search_criteria_have_the_right_gradients(seed):
+    data, survival, w, rng = first_e_step(seed)
+    gamma, x = np.array([0.1, 0.8, -0.5, 0.3]) + rng.normal(size=4) / 10, data.x.values
+    fixed = monotone_search.Problem(x, w, np.where(data.event == 1, -1.0, survival), 0.01, 0.99, 0.8)
+    gradient = monotone_search.smoothed_gradient(monotone_search.smoothed_loss(gamma, fixed)[1], fixed)
+    numeric = finite_differences(lambda at: monotone_search.smoothed_loss(at, fixed)[0], gamma, 1e-7)
+    assert_allclose(gradient, numeric, atol=1e-4)
+
+    gradient = kernel_search.gamma_gradient(kernel_search.gamma_loss(gamma, (x, w, 0.5))[1], (x, w, 0.5))
+    numeric = finite_differences(lambda at: kernel_search.gamma_loss(at, (x, w, 0.5))[0], gamma, 1e-7)
+    assert_allclose(gradient, [0, *numeric[1:]], atol=1e-4)
+
+
+def test_score_is_the_printed_one_and_the_search_lowers_it(seed):
+    data, survival, w, _ = first_e_step(seed)
+    gamma, x = np.array([0.1, 0.8, -0.5, 0.3]), data.x.values
+    fixed = monotone_search.Problem(x, w, np.where(data.event == 1, -1.0, survival), 0.01, 0.99, 0.0)
+    fit = monotone_search.profile(gamma, fixed)
+    p = fit.levels[np.searchsorted(fit.jump_rows, np.argsort(fit.order))]
+    expected = np.sum((x @ (w / p - (1 - w) / (1 - p))) ** 2)
+    assert monotone_search.squared_score(gamma, fixed) == pytest.approx(expected)
+    assert monotone_search.squared_score(monotone_search.solve_score(gamma, fixed), fixed) < expected
+
+
+def test_bandwidth_search_agrees_with_scipy(seed):
+    data, _, w, _ = first_e_step(seed)
+    gamma = np.array([1.0, 3, -2, 1])
+    index, order = sort(gamma @ data.x.values)
+    found = minimize_scalar(kernel_search.bandwidth_loss, bounds=(0.4, 1), args=((index, w[order]),), method="bounded")
+    assert kernel_search.select_bandwidth(data.x.values, w, gamma, 0.4, 1.0) == pytest.approx(found.x, abs=1e-3)
