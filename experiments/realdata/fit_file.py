@@ -1,35 +1,23 @@
 """`msic fit`: from a user's file to estimates, predictions, figures and a report."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 import msic
-from msic.display.summary import facts, reading_guide
 from msic.errors import InputError
 from msic.fitters.base import CureFitter
 from msic.inputs.formulas import parse
 from msic.inputs.frames import complete_rows
 
-from ..reporting.drawing import Picture
-from ..reporting.page import Finding, Report, provenance, publish
-from ..reporting.tabular import Table, headings, number
+from ..reporting.page import publish
 from ..reporting.text import to_csv
 from ..running.folder import Folder
 from .dataset import Format, read_dataset
-
-FITTERS: dict[str, Callable[[], CureFitter]] = {
-    "msic": msic.MonotoneIndexCureFitter,
-    "msic_adaptive": msic.AdaptiveIndexCureFitter,
-    "msic_score": partial(msic.MonotoneIndexCureFitter, smooth=False),
-    "sic": msic.SingleIndexCureFitter,
-    "lc": msic.LogisticCureFitter,
-}
+from .fit_report import fit_report
+from .methods import FITTERS
 
 
 @dataclass(frozen=True)
@@ -79,11 +67,16 @@ def fit_file(request: Request) -> None:
         if request.bootstrap:
             model.bootstrap(request.bootstrap, request.seed)
 
+    call = {
+        "Time, event": f"{request.time}, {request.event}",
+        "Incidence": request.incidence,
+        "Latency": request.latency or "none",
+    }
     with Folder(request.out).locked() as folder:
         folder.begin("fit", seed=request.seed)
         for name, table in {"coefficients.csv": model.summary, **tables}.items():
             folder.write(name, to_csv(table))
-        publish([_report(folder, model, request)], jobs=1)
+        publish([fit_report(folder, model, request.file.name, call)], jobs=1)
     model.print_summary()
     print(f"Report: {request.out / 'report.html'}")
 
@@ -106,39 +99,3 @@ def _new_predictions(model: CureFitter, columns: list[str], request: Request, fo
         return _predictions(model, new[complete])
     except InputError as error:
         raise InputError(f"{request.predict}: {error}") from None
-
-
-def _draw(plot: Callable[..., object], height: float, figure: Figure) -> None:
-    figure.set_size_inches(5.5, height)
-    plot(figure.subplots())
-
-
-def _report(folder: Folder, model: CureFitter, request: Request) -> Report:
-    summary, fit = model.summary, model.findings()
-    rows = [[part, term, *map(number, values)] for part, term, *values in summary.itertuples(index=False)]
-    labels = ["SE" if name == "se" else name.capitalize() for name in summary.columns]
-    call = {
-        "Time, event": f"{request.time}, {request.event}",
-        "Incidence": request.incidence,
-        "Latency": request.latency or "none",
-    }
-    return Report(
-        folder,
-        f"{fit.title}: {request.file.name}",
-        {
-            "Fit": [*(Finding("bad", "Warning.", text) for text in fit.warnings), call | facts(fit)],
-            "Coefficients": [
-                Table("coefficients", reading_guide(fit), headings(*labels), rows, 2),
-                Picture(
-                    "coefficients",
-                    "The coefficients, in the covariates' own units.",
-                    partial(_draw, model.plot_coefficients, 1.2 + 0.22 * len(rows)),
-                ),
-            ],
-            "Figures": [
-                Picture("link", "The link, with the observed index as a rug.", partial(_draw, model.plot_link, 3.2)),
-                Picture("survival", "Fitted survival against Kaplan-Meier.", partial(_draw, model.plot_survival, 3.2)),
-            ],
-            "Provenance": [provenance(folder.manifest())],
-        },
-    )

@@ -1,5 +1,6 @@
 """The public classes: their options, and calls to the layers below."""
 
-from .estimators import AdaptiveIndexCureFitter, LogisticCureFitter, MonotoneIndexCureFitter, SingleIndexCureFitter
+from .adaptive import AdaptiveIndexCureFitter
+from .estimators import LogisticCureFitter, MonotoneIndexCureFitter, SingleIndexCureFitter
 
 __all__ = ["AdaptiveIndexCureFitter", "LogisticCureFitter", "MonotoneIndexCureFitter", "SingleIndexCureFitter"]

@@ -1,11 +1,10 @@
-"""The estimators: each is its options, and the incidence that it hands to the EM loop."""
+"""The published estimators: each is its options, and the incidence that it hands to the EM loop."""
 
 from .. import checks
 from ..display import palette
 from ..errors import InputError
 from ..estimation.data import SurvivalData
 from ..estimation.em import Incidence, run_em
-from ..estimation.incidence.adaptive import AdaptiveIncidence
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence, select_bounds
 from ..estimation.incidence.single_index import KernelIncidence
@@ -127,22 +126,3 @@ class SingleIndexCureFitter(CureFitter):
     def bandwidth_(self) -> float:
         assert isinstance(self.link_, KernelLink)
         return self.link_.bandwidth
-
-
-class AdaptiveIndexCureFitter(CureFitter):
-    """A monotone single-index/Cox model whose link adapts to the data, with nothing to tune.
-
-    It is this project's own estimator, not the paper's, and has no proof of consistency.
-    """
-
-    _title = "Adaptive monotone single-index/Cox mixture cure model"
-    _colour = palette.PURPLE
-
-    def __init__(self) -> None:
-        super().__init__(standardize=True, max_iter=200, tol=1e-5)
-
-    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
-        monotone = MonotoneIncidence(data, start, (EPSILON, 1 - EPSILON), 1.0)
-        run_em(data, monotone, latency, 20, self.tol)
-        latency = run_em(data, start, latency, self.max_iter, self.tol).latency
-        return AdaptiveIncidence(data, start, latency.survival, monotone.gamma)
