@@ -54,7 +54,7 @@ class Predictor(ABC):
         """Fit to a DataFrame.
 
         Args:
-            incidence, latency: Right-hand formulas, such as "age + C(stage)". The latency may be empty.
+            incidence, latency: Right-hand formulas, such as "age + C(stage)". "1" or "" has no covariates.
             event_value: The status that marks an event; any other is censoring. Without it the status must
                 be 0/1, true/false or yes/no.
             drop_missing: Drop the rows with a missing value in a used column, instead of refusing them.
@@ -65,8 +65,8 @@ class Predictor(ABC):
         self._estimate(prepare(*sample, self.standardize, inputs.names))
         return self._finish(inputs)
 
-    def fit_arrays(self, time: ArrayLike, event: ArrayLike, X: ArrayLike, Z: ArrayLike | None = None) -> Self:
-        """Fit to arrays: `event` is 0 or 1, X is (n, d) and Z is (n, q), or None for an empty latency."""
+    def fit_arrays(self, time: ArrayLike, event: ArrayLike, X: ArrayLike | None, Z: ArrayLike | None = None) -> Self:
+        """Fit to arrays: `event` is 0 or 1, X is (n, d) and Z is (n, q). None stands for no covariates."""
         data = prepare(time, event, X, Z, self.standardize, Names())
         self._estimate(data)
         return self._finish(ArrayInputs.learn(data))

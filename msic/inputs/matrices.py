@@ -52,6 +52,8 @@ class ArrayInputs:
         return cls(X.shape[1], Z.shape[1], np.array_equal(X, Z))
 
     def incidence(self, new: Any) -> Floats:
+        if _is_pair(new) and new[0] is None and self.d == 0:
+            return _rows(new[1], "Z", self.q)[:, :0]
         return _rows(new[0] if _is_pair(new) else new, "X", self.d)
 
     def latency(self, new: Any) -> Floats:
@@ -71,7 +73,8 @@ class ArrayInputs:
         if not isinstance(test, tuple) or len(test) != 4:
             raise InputError("After fit_arrays, held-out rows are the tuple (time, event, X, Z).")
         time, event = as_numbers(test[0], "time"), as_numbers(test[1], "event")
-        X, Z = self.incidence(test[2:]), self.latency(test[2:])
+        new = tuple(np.empty((time.size, 0)) if part is None else part for part in test[2:])
+        X, Z = self.incidence(new), self.latency(new)
         if not time.shape == event.shape == (len(X),):
             raise InputError(f"time and event must each have X's {len(X)} rows.")
         check_outcome(time, event, self.names)
@@ -82,7 +85,7 @@ class ArrayInputs:
 
 
 def _is_pair(new: Any) -> bool:
-    return isinstance(new, tuple) and len(new) == 2 and np.ndim(new[0]) > 0
+    return isinstance(new, tuple) and len(new) == 2 and (new[0] is None or np.ndim(new[0]) > 0)
 
 
 def _rows(values: ArrayLike, name: str, columns: int) -> Floats:

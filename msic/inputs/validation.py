@@ -27,19 +27,17 @@ class Names:
 
 
 def prepare(
-    time: ArrayLike, event: ArrayLike, X: ArrayLike, Z: ArrayLike | None, standardize: bool, names: Names
+    time: ArrayLike, event: ArrayLike, X: ArrayLike | None, Z: ArrayLike | None, standardize: bool, names: Names
 ) -> SurvivalData:
     """Check a sample, sort it and, if asked, scale each covariate to mean 0 and variance 1."""
     y, delta = as_numbers(time, names.time), as_numbers(event, names.event)
     if y.ndim != 1 or delta.shape != y.shape:
         raise InputError(f"time and event must be vectors of one length, not {y.shape} and {delta.shape}.")
-    x, z = as_matrix(X, "X"), np.empty((len(y), 0)) if Z is None else as_matrix(Z, "Z")
+    x, z = (np.empty((len(y), 0)) if part is None else as_matrix(part, name) for part, name in ((X, "X"), (Z, "Z")))
     for label, matrix in (("X", x), ("Z", z)):
         if len(matrix) != len(y):
             raise InputError(f"{label} has {len(matrix)} rows, but time has {len(y)}.")
         check_size(*matrix.shape)
-    if x.shape[1] == 0:
-        raise InputError("The incidence needs at least one covariate.")
     if len(y) < max(MIN_ROWS, x.shape[1] + 2, z.shape[1] + 2):
         raise InputError(f"{len(y)} rows are too few: a fit needs {MIN_ROWS}, and two more than there are covariates.")
     check_outcome(y, delta, names)

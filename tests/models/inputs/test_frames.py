@@ -6,6 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import msic
+from msic.inputs.frames import FrameInputs
+from msic.inputs.matrices import ArrayInputs
+from msic.inputs.validation import Names, prepare
 
 from support import FITTERS
 
@@ -48,7 +51,6 @@ def spoil(frame, column, value, rows=(3,)):
         (lambda d: d, "sex ~ age", "right-hand side"),
         (lambda d: d, "log(sex)", r"'log\(sex\)' has 126 infinite"),
         (lambda d: d, "time", "'time' is the outcome"),
-        (lambda d: d, "", "at least one covariate"),
         (lambda d: d, "C(age):C(thickness)", "past the limit"),
         (lambda d: d.iloc[:6], "age", "6 rows are too few"),
         (lambda d: pd.concat([d, d["age"]], axis=1), "age", "2 columns are called 'age'"),
@@ -140,3 +142,11 @@ def test_array_mistakes(samples):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_an_empty_incidence_keeps_its_rows(melanoma):
+    inputs, sample = FrameInputs.learn(melanoma, "time", "event", "1", "age", None, False)
+    assert sample.X.shape == (205, 0) and inputs.incidence(melanoma[:3]).shape == (3, 0)
+    arrays = ArrayInputs.learn(prepare(sample.time, sample.event, None, sample.Z, True, Names()))
+    assert arrays.incidence((None, sample.Z[:3])).shape == arrays.incidence(np.empty((3, 0))).shape == (3, 0)
+    assert arrays.sample((sample.time, sample.event, None, sample.Z)).X.shape == (205, 0)
