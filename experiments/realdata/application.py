@@ -19,7 +19,7 @@ from msic import checks
 from msic.errors import InputError
 from msic.fitters.base import CureFitter
 from msic.inference.bootstrap import MAX_SAMPLES
-from msic.inputs.frames import FrameInputs, complete_rows
+from msic.inputs.frames import FrameInputs
 
 from ..running.arm import digest
 from ..running.files import write_atomically
@@ -28,7 +28,7 @@ from ..running.pools import local_pool
 from ..running.settings import Settings
 from ..simulation.keys import section
 from ..simulation.plugins import fingerprint
-from .dataset import read_dataset
+from .dataset import Source
 
 MODELS = ("lc", "sic", "msic")
 WIDE = "sic_wide"  # SIC with its bandwidth searched up to 5, as in the paper's appendix
@@ -89,13 +89,13 @@ class Application:
         if self.file is None:
             data, source = melanoma(), MELANOMA
         else:
-            formulas = {"incidence": self.incidence, "latency": self.latency}
-            data, source = (read_dataset(Path(self.file), [self.time, self.event], formulas, {}), Path(self.file).name)
-        inputs, sample = FrameInputs.learn(
+            path = Path(self.file)
+            data, source = Source(path, self.time, self.event, self.incidence, self.latency).read().frame, path.name
+        inputs, sample, complete = FrameInputs.learn(
             data, self.time, self.event, self.incidence, self.latency, self.event_value, self.drop_missing
         )
         used = list(dict.fromkeys([inputs.time, inputs.event, *inputs.x.columns, *inputs.z.columns]))
-        data = data.loc[complete_rows(data, used)[0], used].sort_values(used, ignore_index=True)
+        data = data[complete].sort_values(used, ignore_index=True)
         order = np.lexsort((sample.event, sample.time))
         facts = {"source": source, "time_name": inputs.time, "notes": list(inputs.notes)}
         return data, facts | {"time": sample.time[order].tolist(), "event": sample.event[order].tolist()}

@@ -42,26 +42,35 @@ class Predictor(ABC):
 
     def fit(
         self,
-        df: pd.DataFrame,
-        duration_col: str,
+        df: Any,
+        duration_col: str | tuple[str, str],
         event_col: str,
         incidence: str,
         latency: str | None = None,
         *,
         event_value: object = None,
+        censored_value: object = None,
+        missing: object = None,
         drop_missing: bool = False,
     ) -> Self:
-        """Fit to a DataFrame.
+        """Fit to a data frame of pandas, polars, pyarrow or any other library that narwhals knows.
 
         Args:
+            duration_col: The follow-up time, or the pair (start, end) of date columns. Dates and time spans
+                become days.
             incidence, latency: Right-hand formulas, such as "age + C(stage)". "1" or "" has no covariates.
-            event_value: The status that marks an event; any other is censoring. Without it the status must
-                be 0/1, true/false or yes/no.
+            event_value: The status, or a list of those, that marks an event. Without it the status must be 0/1,
+                true/false or yes/no.
+            censored_value: The same for censoring; any other status is then missing. Without it, every status
+                that is not an event is censoring.
+            missing: The values that mark a missing value in any column, or a dict from a column to its own.
             drop_missing: Drop the rows with a missing value in a used column, instead of refusing them.
         """
         from ..inputs.frames import FrameInputs
 
-        inputs, sample = FrameInputs.learn(df, duration_col, event_col, incidence, latency, event_value, drop_missing)
+        inputs, sample, _ = FrameInputs.learn(
+            df, duration_col, event_col, incidence, latency, event_value, drop_missing, censored_value, missing
+        )
         self._estimate(prepare(*sample, self.standardize, inputs.names))
         return self._finish(inputs)
 

@@ -1,6 +1,10 @@
-"""Finding a DataFrame's columns, and reading them as numbers or as an event status."""
+"""Any table as a DataFrame: finding its columns, blanking their missing markers, and reading them as numbers."""
 
+import re
+import shlex
 import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +12,33 @@ import pandas as pd
 from ..arrays import Floats
 from ..errors import InputError, listing, suggest
 
-_STATUS_WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
+
+def as_frame(table: Any) -> pd.DataFrame:
+    """A data frame of any library that narwhals knows, a dict of columns, or one row as a Series or a dict."""
+    if isinstance(table, pd.DataFrame):
+        return table
+    if isinstance(table, pd.Series):
+        return table.to_frame().T.infer_objects()
+    if isinstance(table, Mapping):
+        try:
+            return pd.DataFrame(dict(table) if any(map(np.ndim, table.values())) else [dict(table)])
+        except ValueError:
+            raise InputError("The columns of a dict must be vectors of one length.") from None
+    import narwhals as nw
+
+    frame = nw.from_native(table, pass_through=True)
+    if isinstance(frame, nw.LazyFrame):
+        frame = frame.collect()
+    if not isinstance(frame, nw.DataFrame):
+        raise InputError(f"Expected a data frame, not {type(table).__name__}. For arrays, use fit_arrays.")
+    if not frame.implementation.is_polars():
+        return frame.to_pandas()
+    columns = {}  # polars' own conversion needs pyarrow, and orders unordered levels as they happen to appear
+    for name, dtype in frame.schema.items():
+        values: Any = frame[name].to_numpy()
+        values = values if values.ndim == 1 else list(values)
+        columns[name] = pd.Categorical(values, list(dtype.categories)) if isinstance(dtype, nw.Enum) else values
+    return pd.DataFrame(columns)
 
 
 def folded(name: object) -> str:
@@ -16,53 +46,84 @@ def folded(name: object) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
-def column(df: pd.DataFrame, name: str) -> pd.Series:
-    """The column of that name or, failing that, the only one that folds to it."""
-    if not isinstance(df, pd.DataFrame):
-        raise InputError(f"Expected a DataFrame, not {type(df).__name__}. For arrays, use fit_arrays.")
-    matches = [k for k, label in enumerate(df.columns) if str(label) == str(name)]
-    matches = matches or [k for k, label in enumerate(df.columns) if folded(label) == folded(name)]
+def meaning(value: object) -> float | str:
+    """A value as a number where it is one, so that 2, 2.0 and "02" are the same, and else as its folded text."""
+    word = folded(value)
+    return float(word) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", word) else word
+
+
+def plain(value: Any) -> Any:
+    """2.0 as 2, so that a value's label does not depend on how the column was stored."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def several(values: Any) -> list[Any]:
+    """An option that takes nothing, one value or many."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [] if values is None else [values]
+    return list(values)
+
+
+def position(names: Sequence[object], name: object) -> int:
+    """Where that name is or, failing that, the only one that folds to it."""
+    matches = [k for k, label in enumerate(names) if str(label) == str(name)]
+    matches = matches or [k for k, label in enumerate(names) if folded(label) == folded(name)]
     if not matches:
-        raise InputError(f"There is no column {name!r}. {suggest(name, df.columns)}")
+        raise InputError(f"There is no column {name!r}. {suggest(name, names)}")
     if len(matches) > 1:
         raise InputError(f"{len(matches)} columns are called {name!r}. Rename all but one.")
-    return df.iloc[:, matches[0]]
+    return matches[0]
+
+
+def column(df: pd.DataFrame, name: object) -> pd.Series:
+    return df.iloc[:, position(list(df.columns), name)]
 
 
 def is_text(values: pd.Series) -> bool:
-    return values.dtype.kind not in "biufmM"
+    return values.dtype.kind not in "biufcmM"
+
+
+def distinct(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
+    """Each row's place among the different values, which is -1 where it is missing, and those values."""
+    try:
+        codes, found = pd.factorize(values)
+    except TypeError:
+        raise InputError(f"{values.name!r} must hold one value in each row, not lists or records.") from None
+    return codes, [plain(value) for value in found]
+
+
+def unmarked(values: pd.Series, markers: Sequence[object]) -> pd.Series:
+    """The column with these values made missing."""
+    if not markers:
+        return values
+    meant = set(map(meaning, markers))
+    if values.dtype.kind in "iuf":
+        return values.mask(values.isin([marker for marker in meant if isinstance(marker, float)]))
+    codes, found = distinct(values)
+    return values.mask(np.array([meaning(value) in meant for value in found] + [False])[codes])
 
 
 def numbers(values: pd.Series) -> Floats:
     if values.dtype.kind in "mM":
         raise InputError(f"{values.name!r} holds dates or time spans. Convert it to a number, such as days.")
-    parsed = pd.to_numeric(values.astype(object), errors="coerce") if is_text(values) else values
-    if (bad := parsed.isna() & values.notna()).any():
-        examples = listing(map(repr, values[bad].unique()), 3)
-        raise InputError(f"{values.name!r} must hold numbers, but {bad.sum()} value(s) are text: {examples}.")
-    return parsed.to_numpy(dtype=float)
+    if values.dtype.kind in "biuf":
+        return values.to_numpy(dtype=float, na_value=np.nan)
+    codes, found = distinct(values)
+    parsed = [float(value) if isinstance(value, bool) else meaning(value) for value in found]
+    if odd := [value for value, number in zip(found, parsed, strict=True) if isinstance(number, str)]:
+        raise InputError(f"{values.name!r} must hold numbers, but has {remedy(odd)}")
+    return np.array([*parsed, np.nan])[codes]
 
 
-def _status(value: object) -> float | str:
-    """A status as a number where it is one, so that 2, 2.0 and "2" are the same."""
-    word = folded(value)
-    try:
-        return _STATUS_WORDS[word] if word in _STATUS_WORDS else float(word)
-    except ValueError:
-        return word
-
-
-def events(values: pd.Series, event_value: object, training: bool) -> Floats:
-    """1 for an event and 0 for censoring."""
-    codes, distinct = pd.factorize(values.astype(object))
-    statuses = [_status(value) for value in distinct]
-    found = listing(sorted(f"{value:g}" if isinstance(value, float) else str(value) for value in distinct))
-    if event_value is None and not set(statuses) <= {0.0, 1.0}:
-        raise InputError(
-            f"{values.name!r} must be 0/1, true/false or yes/no, but holds {found}. Say which value marks an "
-            "event with event_value (--event-value on the command line); all others then count as censored."
-        )
-    wanted = 1.0 if event_value is None else _status(event_value)
-    if training and event_value is not None and wanted not in statuses:
-        raise InputError(f"{values.name!r} has no events: it holds {found}, and never {event_value!r}.")
-    return np.array([status == wanted for status in statuses], dtype=float)[codes]
+def remedy(odd: Sequence[object]) -> str:
+    """The values that keep a column from being numbers, and what to do about them."""
+    markers = [str(value) for value in odd if not re.match(r"\W*\d", str(value))][:6]
+    others = [value for value in odd if re.match(r"\W*\d", str(value))]
+    text = f"{listing(map(repr, [*markers, *others[:3]]), 9)}."
+    if markers:
+        flags = " ".join(f"--missing {shlex.quote(marker)}" for marker in markers)
+        text += f" If those mark missing values, give missing={markers} ({flags} on the command line)."
+    if others:
+        text += " Write each number alone, without a unit or a sign such as < or %."
+    return text

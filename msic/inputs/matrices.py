@@ -1,6 +1,6 @@
 """How a fitted model reads new rows: the protocol, and its form for arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, Self
 
@@ -28,6 +28,10 @@ class Inputs(Protocol):
     def notes(self) -> Sequence[str]:
         """What was done to the training rows that the user should know."""
 
+    @property
+    def counts(self) -> Mapping[str, Mapping[str, int]] | None:
+        """Under "event" and "censored", the training rows that had each status value. None if they were arrays."""
+
     def incidence(self, new: Any) -> Floats: ...
 
     def latency(self, new: Any) -> Floats: ...
@@ -45,6 +49,7 @@ class ArrayInputs:
     same_covariates: bool
     names: Names = Names()
     notes: Sequence[str] = ()
+    counts: None = None
 
     @classmethod
     def learn(cls, data: SurvivalData) -> Self:

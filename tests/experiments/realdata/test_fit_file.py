@@ -103,7 +103,7 @@ def test_names_and_labels_stay_text(cli, clinic):
             clinic.assign(site=clinic["site"].replace("bras", "!").replace("tête", label)).rename(columns={"Âge": name})
         ),
     )
-    cli("fit", "data.csv", *FIT, "--incidence", f"`{name}` + site", "--bootstrap", 10)
+    cli("fit", "data.csv", *FIT[:5], f"`{name}` + site", *FIT[6:], "--bootstrap", 10)
     table = pd.read_csv("out/coefficients.csv")
     assert list(table.columns) == ["part", "term", "estimate", "se", "lower", "upper"]
     assert list(table["term"]) == ["'" + name, f"site[T.{label}]"]

@@ -145,7 +145,7 @@ def test_array_mistakes(samples):
 
 
 def test_an_empty_incidence_keeps_its_rows(melanoma):
-    inputs, sample = FrameInputs.learn(melanoma, "time", "event", "1", "age", None, False)
+    inputs, sample, _ = FrameInputs.learn(melanoma, "time", "event", "1", "age", None, False)
     assert sample.X.shape == (205, 0) and inputs.incidence(melanoma[:3]).shape == (3, 0)
     arrays = ArrayInputs.learn(prepare(sample.time, sample.event, None, sample.Z, True, Names()))
     assert arrays.incidence((None, sample.Z[:3])).shape == arrays.incidence(np.empty((3, 0))).shape == (3, 0)
