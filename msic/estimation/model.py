@@ -33,12 +33,17 @@ class CureModel:
         """p(x) for rows X, of shape (m, d)."""
         return self.link(combine(self.data.x.transform(X), self.gamma))
 
+    def cumulative_hazard(self, times: Floats) -> Floats:
+        """Of an uncured row whose relative risk is 1."""
+        return np.concatenate(([0.0], self.latency.hazard))[np.searchsorted(self.data.time, times, side="right")]
+
+    def relative_risk(self, Z: Floats) -> Floats:
+        """For rows Z, of shape (m, q)."""
+        return np.exp(np.minimum(self.latency.beta @ self.data.z.transform(Z) - self.latency.shift, 400.0))
+
     def uncured_survival(self, Z: Floats, times: Floats) -> Floats:
         """S_u for rows Z, of shape (m, q). `times` broadcasts against (m,)."""
-        predictor = self.latency.beta @ self.data.z.transform(Z) - self.latency.shift
-        steps = np.searchsorted(self.data.time, times, side="right")
-        hazard = np.concatenate(([0.0], self.latency.hazard))[steps]
-        survival = np.exp(-hazard * np.exp(np.minimum(predictor, 400.0)))
+        survival = np.exp(-self.cumulative_hazard(times) * self.relative_risk(Z))
         return np.where(times > self.last_event_time, 0.0, survival)
 
     def incidence_in_user_units(self) -> tuple[Floats, Link]:

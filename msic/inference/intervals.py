@@ -1,0 +1,50 @@
+"""What a source of intervals provides. The observed information is one, and the bootstrap is the other."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..arrays import Floats
+from ..estimation.data import SurvivalData
+
+BAND_TIMES = 80
+
+
+class Coefficients(NamedTuple):
+    """Each has a value per coefficient. p is two-sided, for the hypothesis that the coefficient is 0."""
+
+    se: Floats
+    lower: Floats
+    upper: Floats
+    p: Floats
+
+
+class Intervals(Protocol):
+    """The bounds of probabilities come as an array whose first axis is (lower, upper). They are pointwise."""
+
+    @property
+    def level(self) -> float: ...
+
+    @property
+    def description(self) -> str: ...
+
+    @property
+    def has_curves(self) -> bool:
+        """False where only `coefficients` can be called."""
+
+    def coefficients(self) -> Coefficients: ...
+
+    def cure_probability(self, X: Floats) -> Floats:
+        """Bounds for rows X, of shape (m, d), in the user's units."""
+
+    def cure_fraction(self) -> Floats:
+        """Bounds for the population that the training rows were drawn from."""
+
+    def survival(self) -> Floats:
+        """Bounds for that population's survival at `band_times`."""
+
+
+def band_times(data: SurvivalData) -> Floats:
+    """Some of the event times, and then the moment after the last, from which survival is the cure fraction."""
+    events = data.time[data.deaths > 0]
+    return np.append(events[:: 1 + len(events) // BAND_TIMES], np.nextafter(events[-1], np.inf))
