@@ -5,13 +5,15 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from msic.display.summary import facts, reading_guide
+from msic.display.summary import facts, reading_guide, shown_columns
 from msic.fitters.base import CureFitter
 
 from ..reporting.drawing import Picture
 from ..reporting.page import Finding, Report, provenance
 from ..reporting.tabular import Table, headings, number
 from ..running.folder import Folder
+
+LABELS = {"se": "SE", "p": "p", "ratio_lower": "Ratio, lower", "ratio_upper": "Ratio, upper"}
 
 
 def _draw(plot: Callable[..., object], height: float, figure: Figure) -> None:
@@ -20,9 +22,12 @@ def _draw(plot: Callable[..., object], height: float, figure: Figure) -> None:
 
 
 def fit_report(folder: Folder, model: CureFitter, file_name: str, call: dict[str, str]) -> Report:
-    summary, fit = model.summary, model.findings()
+    fit = model.findings()
+    summary = shown_columns(fit)
     rows = [[part, term, *map(number, values)] for part, term, *values in summary.itertuples(index=False)]
-    labels = ["SE" if name == "se" else name.capitalize() for name in summary.columns]
+    labels = [LABELS.get(name, name.capitalize()) for name in summary.columns]
+    band = f" The band is a pointwise {100 * fit.curves.level:g}% interval." if fit.curves else ""
+    link = Picture("link", f"The link, with the observed index as a rug.{band}", partial(_draw, model.plot_link, 3.2))
     return Report(
         folder,
         f"{fit.title}: {file_name}",
@@ -37,7 +42,7 @@ def fit_report(folder: Folder, model: CureFitter, file_name: str, call: dict[str
                 ),
             ],
             "Figures": [
-                Picture("link", "The link, with the observed index as a rug.", partial(_draw, model.plot_link, 3.2)),
+                link if len(model.gamma_) else None,
                 Picture("survival", "Fitted survival against Kaplan-Meier.", partial(_draw, model.plot_survival, 3.2)),
             ],
             "Provenance": [provenance(folder.manifest())],

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..estimation.model import CureModel
 from ..inference.bootstrap import Bootstrap
+from ..inference.intervals import Intervals
 
 
 @dataclass(frozen=True)
@@ -21,3 +22,9 @@ class Findings:
     n_iter: int
     warnings: Sequence[str]
     bootstrap: Bootstrap | None
+    intervals: Intervals | None
+
+    @property
+    def curves(self) -> Intervals | None:
+        """The intervals, if they reach beyond the coefficients."""
+        return self.intervals if self.intervals and self.intervals.has_curves else None

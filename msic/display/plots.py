@@ -1,9 +1,13 @@
 """Pictures of a fitted model."""
 
+from typing import Literal
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from ..arrays import Floats
+from ..errors import InputError
+from ..inference.intervals import band_times
 from .findings import Findings
 from .summary import coefficient_table
 
@@ -34,11 +38,25 @@ def draw_kaplan_meier(ax: Axes, time: Floats, event: Floats) -> None:
     ax.set(ylabel="Survival", ylim=(0, 1.02))
 
 
+def _band(ax: Axes, fit: Findings, at: Floats, bounds: Floats, step: Literal["post"] | None = None) -> None:
+    assert fit.curves
+    label = f"Model, {100 * fit.curves.level:g}% pointwise band"
+    ax.fill_between(at, bounds[0], bounds[1], step=step, color=fit.colour, alpha=0.2, lw=0, label=label)
+
+
 def plot_link(fit: Findings, ax: Axes | None) -> Axes:
     gamma, link = fit.model.incidence_in_user_units()
-    index = fit.model.data.x.original @ gamma
+    X = fit.model.data.x.original
+    if not len(gamma):
+        raise InputError("A constant cure fraction has no link to draw.")
+    index = X @ gamma
     grid = np.linspace(index.min(), index.max(), 400)
     ax = _axes(ax)
+    if fit.curves and index.var():
+        # The band is that of the typical covariates at each index. A band for the link alone would depend on
+        # where the covariates have their zeros.
+        typical = X.mean(axis=0) + np.outer(grid - index.mean(), (index - index.mean()) @ X / len(X) / index.var())
+        _band(ax, fit, grid, 1 - fit.curves.cure_probability(typical))
     ax.plot(grid, link(grid), color=fit.colour)
     draw_rug(ax, index, "0.2")
     ax.set(xlabel="Index γ′x", ylabel="Probability of being uncured", ylim=(-0.05, 1.02))
@@ -50,11 +68,10 @@ def plot_coefficients(fit: Findings, ax: Axes | None) -> Axes:
     rows = -np.arange(len(table))
     ax = _axes(ax)
     ax.axvline(0, color="0.6", lw=0.8)
-    if "lower" in table:
-        ax.hlines(rows, table["lower"], table["upper"], color=fit.colour)
+    ax.hlines(rows, table["lower"], table["upper"], color=fit.colour)
     ax.plot(table["estimate"], rows, "o", color=fit.colour)
     ax.set_yticks(rows, table["part"] + ": " + table["term"], parse_math=False)
-    interval = f", with {100 * fit.bootstrap.level:g}% interval" if fit.bootstrap else ""
+    interval = f", with {100 * fit.intervals.level:g}% interval" if fit.intervals else ""
     ax.set(xlabel="Estimate" + interval, ylim=(rows[-1] - 0.5, 0.5))
     return ax
 
@@ -72,6 +89,9 @@ def plot_survival(fit: Findings, ax: Axes | None) -> Axes:
         failed += (1 - survival) @ model.uncured_probability(data.x.original[rows])
     ax = _axes(ax)
     draw_kaplan_meier(ax, data.time, data.event)
+    if fit.curves:
+        at, bounds = band_times(data), fit.curves.survival()
+        _band(ax, fit, np.append(at, max(at[-1], data.time[-1])), np.column_stack((bounds, bounds[:, -1])), "post")
     ax.step(times, 1 - failed / data.n, where="post", color=fit.colour, label="Model, mean over rows")
     ax.axhline(fit.cure_fraction, color=fit.colour, ls=":", label="Cure fraction")
     ax.set_xlabel(fit.time_name, parse_math=False)

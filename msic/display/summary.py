@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ..estimation.links import KernelLink
 from ..inference.diagnostics import follow_up_test
+from ..inference.intervals import Coefficients
 from .findings import Findings
 
 
@@ -17,37 +19,55 @@ def coefficient_table(fit: Findings) -> pd.DataFrame:
             "estimate": fit.model.coefficients(),
         }
     )
-    if (bootstrap := fit.bootstrap) is not None:
-        tail = (1 - bootstrap.level) / 2
-        table["se"] = bootstrap.estimates.std(axis=0, ddof=1)
-        table["lower"], table["upper"] = np.quantile(bootstrap.estimates, [tail, 1 - tail], axis=0)
+    table[list(Coefficients._fields)] = np.transpose(fit.intervals.coefficients()) if fit.intervals else np.nan
+    is_ratio = (table["part"] == "latency") | (fit.model.is_logistic & (table.index > 0))
+    with np.errstate(over="ignore"):
+        table[["ratio", "ratio_lower", "ratio_upper"]] = np.exp(table[["estimate", "lower", "upper"]][is_ratio])
     return table
 
 
+def shown_columns(fit: Findings) -> pd.DataFrame:
+    """The table without the columns that are empty."""
+    return coefficient_table(fit).dropna(axis="columns", how="all")
+
+
 def facts(fit: Findings) -> dict[str, str]:
-    data = fit.model.data
+    data, bounds = fit.model.data, ""
+    if fit.curves:
+        bounds = " ({:g}% interval {:.3f} to {:.3f})".format(100 * fit.curves.level, *fit.curves.cure_fraction())
     found = {
         "Rows": f"{data.n}, with {int(data.event.sum())} events and {data.n - data.plateau} in the plateau",
         "Follow-up": f"Maller-Zhou p = {follow_up_test(data):.2g} (a small p supports sufficient follow-up)",
-        "Cure fraction": f"{fit.cure_fraction:.3f}",
+        "Cure fraction": f"{fit.cure_fraction:.3f}{bounds}",
         "Log-likelihood": f"{fit.log_likelihood:.3f}",
         "EM": f"{'converged' if fit.converged else 'did NOT converge'} in {fit.n_iter} iterations",
+        "Intervals": fit.intervals.description if fit.intervals else "none",
     }
     if (bootstrap := fit.bootstrap) is not None:
         found["Bootstrap"] = (
-            f"{100 * bootstrap.level:g}% percentile intervals from {len(bootstrap.estimates)} refits; "
-            f"{bootstrap.failed} more failed, {bootstrap.not_converged} did not converge"
+            f"{len(bootstrap.estimates)} refits; {bootstrap.failed} more failed, "
+            f"{bootstrap.not_converged} did not converge"
         )
+    elif not fit.model.is_logistic:
+        found["Intervals"] = "none, since an index model needs a bootstrap for them"
     return found
 
 
 def reading_guide(fit: Findings) -> str:
-    incidence = "log odds ratios of being uncured" if fit.model.is_logistic else "a direction of unit norm"
-    return f"Incidence: {incidence}. Latency: log hazard ratios among the uncured."
+    if not fit.model.data.x.names:
+        incidence = "the log odds of being uncured, which are the same for every row."
+    elif fit.model.is_logistic:
+        incidence = "log odds ratios of being uncured. A ratio above 1 means a lower chance of cure."
+    elif isinstance(fit.model.link, KernelLink):
+        incidence = "a direction of unit norm. This link may rise or fall, so read the signs beside its plot."
+    else:
+        incidence = "a direction of unit norm. A positive coefficient means a lower chance of cure."
+    latency = "\nLatency: log hazard ratios among the uncured. A ratio above 1 means an earlier event."
+    return f"Incidence: {incidence}{latency if fit.model.data.z.names else ''}"
 
 
 def summary_text(fit: Findings) -> str:
-    table = coefficient_table(fit).to_string(index=False, float_format="{:.4g}".format)
+    table = shown_columns(fit).to_string(index=False, na_rep="", float_format="{:.4g}".format)
     lines = [fit.title, *(f"  {name:<15}{text}" for name, text in facts(fit).items())]
     warnings = [f"Warning: {message}" for message in fit.warnings]
     return "\n".join([*lines, "", table, "", reading_guide(fit), *warnings])

@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 import warnings
-from typing import TYPE_CHECKING, ClassVar, Self
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+import numpy as np
+
+from .. import checks
 from ..display.findings import Findings
-from ..errors import CureModelWarning
+from ..errors import CureModelWarning, InputError
 from ..estimation.data import SurvivalData
 from ..inference.bootstrap import Bootstrap, run_bootstrap
+from ..inference.bootstrap_intervals import CONSTRUCTIONS, BootstrapIntervals
+from ..inference.information import SINGULAR, observed_information
+from ..inference.intervals import Intervals
+from ..inference.scores import SCORES
+from .options import Options
 from .predictor import Predictor
 
 if TYPE_CHECKING:  # pandas and matplotlib load only when they are used
@@ -16,7 +26,7 @@ if TYPE_CHECKING:  # pandas and matplotlib load only when they are used
     from matplotlib.axes import Axes
 
 
-class CureFitter(Predictor):
+class CureFitter(Predictor, Options):
     """A mixture cure model: S(t | x, z) = 1 - p(x) + p(x) S_u(t | z), with a Cox model for S_u.
 
     After `fit`, new rows are a DataFrame. After `fit_arrays` they are X, or (X, Z) where the latency matters.
@@ -32,14 +42,38 @@ class CureFitter(Predictor):
 
     _title: ClassVar[str]
     _colour: ClassVar[str]
+    _needs_covariates: ClassVar[bool] = True  # in the incidence
     _bootstrap: Bootstrap | None
 
-    def _estimate(self, data: SurvivalData) -> None:
-        super()._estimate(data)
+    def _estimate(self, data: SurvivalData, diagnostics: bool = True) -> None:
+        if self._needs_covariates and not data.x.names:
+            raise InputError(
+                "An index model needs at least one covariate in the incidence. For a constant cure fraction, use "
+                "LogisticCureFitter (--method lc on the command line)."
+            )
+        super()._estimate(data, diagnostics)
         self._bootstrap = None
+        vars(self).pop("_information", None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_information"}
+
+    @cached_property
+    def _information(self) -> Intervals | None:
+        return observed_information(self._fitted)
+
+    def _intervals(self) -> tuple[Intervals | None, list[str]]:
+        """The bootstrap's if there was one, or else the model's own; and what went wrong with them."""
+        model, bootstrap = self._fitted, self._bootstrap
+        if bootstrap:
+            return BootstrapIntervals(model, bootstrap) if bootstrap.usable else None, bootstrap.problems()
+        if model.is_logistic:
+            return self._information, [] if self._information else [SINGULAR]
+        return None, []
 
     def findings(self) -> Findings:
         """What the summaries, plots and reports are made from. It is not part of the public interface."""
+        intervals, problems = self._intervals()
         return Findings(
             model=self._fitted,
             title=self._title,
@@ -49,15 +83,24 @@ class CureFitter(Predictor):
             log_likelihood=self.log_likelihood_,
             converged=self.converged_,
             n_iter=self.n_iter_,
-            warnings=[*self.warnings_, *(self._bootstrap.problems() if self._bootstrap else [])],
+            warnings=[*self.warnings_, *problems],
             bootstrap=self._bootstrap,
+            intervals=intervals,
         )
 
-    def bootstrap(self, n_samples: int = 500, seed: int = 1, *, jobs: int = -1, level: float = 0.95) -> Self:
-        """Add percentile intervals to the summary. The result depends on `seed`, but not on `jobs`."""
-        self._bootstrap = run_bootstrap(self._refit, self._fitted.data.n, n_samples, seed, jobs, level)
-        for message in self._bootstrap.problems():
-            warnings.warn(message, CureModelWarning, stacklevel=2)
+    def bootstrap(
+        self, n_samples: int = 500, seed: int = 1, *, jobs: int = -1, level: float = 0.95, intervals: str | None = None
+    ) -> Self:
+        """Base every interval on refits to resampled rows. The result depends on `seed`, but not on `jobs`.
+
+        Args:
+            intervals: "corrected", an index model's default, allows for the sphere that gamma lies on.
+                "percentile", the default of logistic/Cox, gives the plain percentiles.
+        """
+        default = "percentile" if self._fitted.is_logistic else "corrected"
+        intervals = checks.choice(default if intervals is None else intervals, "intervals", CONSTRUCTIONS)
+        self._bootstrap = run_bootstrap(self._refit, self._fitted, n_samples, seed, jobs, level, intervals)
+        _warn(self._bootstrap.problems())
         return self
 
     @property
@@ -67,10 +110,37 @@ class CureFitter(Predictor):
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row per coefficient: part, term and estimate, then se, lower and upper after a bootstrap."""
+        """A row per coefficient: part, term, estimate, se, lower, upper, p, ratio, ratio_lower and ratio_upper.
+
+        What a model lacks is NaN: an index model has intervals only after a bootstrap, and no odds ratios.
+        """
         from ..display.summary import coefficient_table
 
+        intervals, problems = self._intervals()
+        _warn([] if intervals else problems)
         return coefficient_table(self.findings())
+
+    def predict_cure_interval(self, new: Any) -> pd.DataFrame:
+        """A row per subject: cure_probability, lower and upper. Without intervals, it warns and the last are NaN."""
+        import pandas as pd
+
+        table = pd.DataFrame({"cure_probability": self.predict_cure_probability(new), "lower": np.nan, "upper": np.nan})
+        intervals, problems = self._intervals()
+        if intervals is None:
+            _warn(problems or ["An index model has no intervals until you call bootstrap()."])
+        elif not intervals.has_curves:
+            _warn(["This model's bootstrap is from release 0.1, and kept no predictions. Call bootstrap() again."])
+        else:
+            table["lower"], table["upper"] = intervals.cure_probability(self._inputs.incidence(new))
+        return table
+
+    def score(self, test: Any, scoring_method: str = "log_likelihood") -> float:
+        """The "log_likelihood" per held-out row, or the "concordance_index", as in lifelines. Higher is better."""
+        measure = SCORES[checks.choice(scoring_method, "scoring_method", SCORES)]
+        model, sample = self._fitted, self._inputs.sample(test)
+        if not sample.event.any():
+            raise InputError("The held-out rows have no events, so they cannot be scored.")
+        return measure(model, sample)
 
     def print_summary(self) -> None:
         from ..display.summary import summary_text
@@ -78,13 +148,13 @@ class CureFitter(Predictor):
         print(summary_text(self.findings()))
 
     def plot_link(self, ax: Axes | None = None) -> Axes:
-        """Draw the link over the observed index, which is shown as a rug."""
+        """Draw the link over the observed index, which is shown as a rug, with a band if there are intervals."""
         from ..display.plots import plot_link
 
         return plot_link(self.findings(), ax)
 
     def plot_coefficients(self, ax: Axes | None = None) -> Axes:
-        """Draw the coefficients, with their intervals after a bootstrap."""
+        """Draw the coefficients, with their intervals if there are any."""
         from ..display.plots import plot_coefficients
 
         return plot_coefficients(self.findings(), ax)
@@ -94,3 +164,8 @@ class CureFitter(Predictor):
         from ..display.plots import plot_survival
 
         return plot_survival(self.findings(), ax)
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, CureModelWarning, stacklevel=3)

@@ -17,6 +17,8 @@ from .base import CureFitter
 class LogisticCureFitter(CureFitter):
     """The logistic/Cox mixture cure model. `gamma_` holds the raw slopes, beside `intercept_`.
 
+    With no covariate in the incidence, it is the model of a constant cure fraction.
+
     Args:
         max_iter: The most EM iterations.
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
@@ -24,6 +26,7 @@ class LogisticCureFitter(CureFitter):
 
     _title = "Logistic/Cox mixture cure model"
     _colour = palette.GREEN
+    _needs_covariates = False
 
     def __init__(self, *, max_iter: int = 1000, tol: float = 1e-7) -> None:
         super().__init__(True, max_iter, tol)
@@ -114,13 +117,17 @@ class SingleIndexCureFitter(CureFitter):
         tol: float = 1e-5,
     ) -> None:
         super().__init__(standardize, max_iter, tol)
-        self.bandwidth_range = checks.interval(bandwidth_range, "bandwidth_range", 1e-6)
+        self.bandwidth_range = bandwidth_range  # the very object, as scikit-learn's clone demands
         self.empty_window = checks.choice(empty_window, "empty_window", ("nearest", "zero"))
+        self._range()
+
+    def _range(self) -> tuple[float, float]:
+        return checks.interval(self.bandwidth_range, "bandwidth_range", 1e-6)
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
         logistic = LogisticIncidence(data)
         run_em(data, logistic, latency, 50, 1e-5)  # only to choose the fixed coefficient
-        return KernelIncidence(data, start, logistic.gamma[1:], self.bandwidth_range, self.empty_window == "nearest")
+        return KernelIncidence(data, start, logistic.gamma[1:], self._range(), self.empty_window == "nearest")
 
     @property
     def bandwidth_(self) -> float:

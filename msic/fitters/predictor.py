@@ -80,7 +80,7 @@ class Predictor(ABC):
         self._estimate(data)
         return self._finish(ArrayInputs.learn(data))
 
-    def _estimate(self, data: SurvivalData) -> None:
+    def _estimate(self, data: SurvivalData, diagnostics: bool = True) -> None:
         start, latency = LogisticIncidence(data), fit_latency(data, data.event)
         incidence = self._incidence(data, start, latency)
         solution = run_em(data, incidence, latency, self.max_iter, self.tol)
@@ -90,7 +90,7 @@ class Predictor(ABC):
         self.converged_, self.n_iter_ = solution.converged, solution.n_iter
         self.log_likelihood_ = log_likelihood(data, incidence.p, solution.latency)
         self.cure_fraction_ = float(1 - incidence.p.mean())
-        self.warnings_ = diagnose(data, incidence, start, solution, not self._model.is_logistic)
+        self.warnings_ = diagnose(data, incidence, start, solution, not self._model.is_logistic) if diagnostics else []
 
     def _finish(self, inputs: Inputs) -> Self:
         self._inputs = inputs
@@ -109,7 +109,7 @@ class Predictor(ABC):
         """A fit with these options to some rows of the sorted training data, and whether it converged."""
         data, clone = self._fitted.data, copy.copy(self)
         sample = data.time[rows], data.event[rows], data.x.original[rows], data.z.original[rows]
-        clone._estimate(prepare(*sample, self.standardize, self._inputs.names))
+        clone._estimate(prepare(*sample, self.standardize, self._inputs.names), diagnostics=False)
         return clone._model, clone.converged_
 
     def predict_cure_probability(self, new: Any, survived_to: ArrayLike | None = None) -> Any:

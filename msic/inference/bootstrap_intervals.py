@@ -1,0 +1,79 @@
+"""Intervals from a bootstrap's refits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..estimation.model import CureModel
+from .bootstrap import Bootstrap
+from .intervals import Coefficients
+
+CONSTRUCTIONS = ("corrected", "percentile")
+MOST_VALUES = 4_000_000  # predicted at once
+
+
+@dataclass(frozen=True)
+class BootstrapIntervals:
+    model: CureModel
+    bootstrap: Bootstrap
+
+    @property
+    def level(self) -> float:
+        return self.bootstrap.level
+
+    @property
+    def has_curves(self) -> bool:
+        return bool(self.bootstrap.curves)
+
+    @property
+    def description(self) -> str:
+        kind = "percentile" if self.bootstrap.intervals == "percentile" else "corrected percentile"
+        outdated = "" if self.has_curves else "; bootstrap again for those of probabilities"
+        return f"{100 * self.level:g}% {kind} intervals, from the bootstrap{outdated}"
+
+    @property
+    def _gamma(self) -> slice:
+        first = int(self.model.is_logistic)
+        return slice(first, first + len(self.model.gamma))
+
+    def _bounds(self, draws: Floats) -> Floats:
+        """The k-th smallest of B draws has a share k / (B + 1) of their law below it, which "weibull" respects.
+
+        numpy's default, kept for plain percentiles, makes a 95% interval from 100 draws a 93% one.
+        """
+        tail, plain = (1 - self.level) / 2, self.bootstrap.intervals == "percentile"
+        return np.quantile(draws, [tail, 1 - tail], axis=0, method="linear" if plain else "weibull")
+
+    def coefficients(self) -> Coefficients:
+        draws = self.bootstrap.estimates
+        lower, upper = self._bounds(draws)
+        if self.bootstrap.intervals == "corrected" and not self.model.is_logistic:
+            gamma = self._gamma
+            low, high = self._bounds(on_tangent_plane(draws[:, gamma], self.model.coefficients()[gamma])).clip(-1, 1)
+            lower[gamma], upper[gamma] = np.minimum(lower[gamma], low), np.maximum(upper[gamma], high)
+        beyond_zero = np.minimum((draws <= 0).sum(axis=0), (draws >= 0).sum(axis=0))
+        p = np.minimum(2 * (beyond_zero + 1) / (len(draws) + 1), 1.0)
+        return Coefficients(draws.std(axis=0, ddof=1), lower, upper, p)
+
+    def cure_probability(self, X: Floats) -> Floats:
+        refits = list(zip(self.bootstrap.estimates[:, self._gamma], self.bootstrap.curves, strict=True))
+        parts = np.array_split(X, 1 + len(X) * len(refits) // MOST_VALUES)
+        return np.hstack(
+            [self._bounds(1 - np.array([curves.link(rows @ gamma) for gamma, curves in refits])) for rows in parts]
+        )
+
+    def cure_fraction(self) -> Floats:
+        return self.survival()[:, -1]
+
+    def survival(self) -> Floats:
+        return self._bounds(np.array([curves.survival for curves in self.bootstrap.curves]))
+
+
+def on_tangent_plane(draws: Floats, estimate: Floats) -> Floats:
+    """Unit vectors, each moved along the unit vector `estimate` to the plane that touches the sphere there.
+
+    A draw at an angle a from the estimate has only cos(a) of it. That pulls the large coordinates towards 0, as
+    sampling pulled the estimate's own. The move gives back the missing 1 - cos(a).
+    """
+    return draws + np.outer(1 - draws @ estimate, estimate)
