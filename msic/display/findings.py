@@ -1,6 +1,6 @@
 """What the summaries and plots are made from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..estimation.model import CureModel
@@ -16,6 +16,7 @@ class Findings:
     title: str
     colour: str
     time_name: str
+    statuses: Mapping[str, Mapping[str, int]] | None  # the rows of each value taken as an event, or as censored
     cure_fraction: float
     log_likelihood: float
     converged: bool

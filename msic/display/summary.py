@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ..errors import listing
 from ..estimation.links import KernelLink
 from ..inference.diagnostics import follow_up_test
 from ..inference.intervals import Coefficients
@@ -37,6 +38,10 @@ def facts(fit: Findings) -> dict[str, str]:
         bounds = " ({:g}% interval {:.3f} to {:.3f})".format(100 * fit.curves.level, *fit.curves.cure_fraction())
     found = {
         "Rows": f"{data.n}, with {int(data.event.sum())} events and {data.n - data.plateau} in the plateau",
+        **{
+            f"Taken as {kind}": listing((f"{value!r} in {n:,} rows" for value, n in counts.items()), 20)
+            for kind, counts in (fit.statuses or {}).items()
+        },
         "Follow-up": f"Maller-Zhou p = {follow_up_test(data):.2g} (a small p supports sufficient follow-up)",
         "Cure fraction": f"{fit.cure_fraction:.3f}{bounds}",
         "Log-likelihood": f"{fit.log_likelihood:.3f}",
@@ -68,6 +73,6 @@ def reading_guide(fit: Findings) -> str:
 
 def summary_text(fit: Findings) -> str:
     table = shown_columns(fit).to_string(index=False, na_rep="", float_format="{:.4g}".format)
-    lines = [fit.title, *(f"  {name:<15}{text}" for name, text in facts(fit).items())]
+    lines = [fit.title, *(f"  {name:<19}{text}" for name, text in facts(fit).items())]
     warnings = [f"Warning: {message}" for message in fit.warnings]
     return "\n".join([*lines, "", table, "", reading_guide(fit), *warnings])

@@ -79,6 +79,7 @@ class CureFitter(Predictor, Options):
             title=self._title,
             colour=self._colour,
             time_name=self._inputs.names.time,
+            statuses=self._inputs.counts,
             cure_fraction=self.cure_fraction_,
             log_likelihood=self.log_likelihood_,
             converged=self.converged_,
