@@ -46,15 +46,15 @@ class BootstrapIntervals:
         return np.quantile(draws, [tail, 1 - tail], axis=0, method="linear" if plain else "weibull")
 
     def coefficients(self) -> Coefficients:
+        """A corrected interval for gamma reaches as far as the percentiles of the draws, or of the recentred draws."""
         draws = self.bootstrap.estimates
-        lower, upper = self._bounds(draws)
+        versions = np.stack((draws, draws), axis=1)  # (refits, 2, coefficients)
         if self.bootstrap.intervals == "corrected" and not self.model.is_logistic:
-            gamma = self._gamma
-            low, high = self._bounds(on_tangent_plane(draws[:, gamma], self.model.coefficients()[gamma])).clip(-1, 1)
-            lower[gamma], upper[gamma] = np.minimum(lower[gamma], low), np.maximum(upper[gamma], high)
-        beyond_zero = np.minimum((draws <= 0).sum(axis=0), (draws >= 0).sum(axis=0))
+            versions[:, 1, self._gamma] = recentred(draws[:, self._gamma], self.model.coefficients()[self._gamma])
+        lower, upper = self._bounds(versions)
+        beyond_zero = np.minimum((versions <= 0).sum(axis=0).max(axis=0), (versions >= 0).sum(axis=0).max(axis=0))
         p = np.minimum(2 * (beyond_zero + 1) / (len(draws) + 1), 1.0)
-        return Coefficients(draws.std(axis=0, ddof=1), lower, upper, p)
+        return Coefficients(draws.std(axis=0, ddof=1), lower.min(axis=0), upper.max(axis=0), p)
 
     def cure_probability(self, X: Floats) -> Floats:
         refits = list(zip(self.bootstrap.estimates[:, self._gamma], self.bootstrap.curves, strict=True))
@@ -70,10 +70,11 @@ class BootstrapIntervals:
         return self._bounds(np.array([curves.survival for curves in self.bootstrap.curves]))
 
 
-def on_tangent_plane(draws: Floats, estimate: Floats) -> Floats:
-    """Unit vectors, each moved along the unit vector `estimate` to the plane that touches the sphere there.
+def recentred(draws: Floats, estimate: Floats) -> Floats:
+    """The draws' scatter in the plane that touches the unit sphere at the estimate, centred on the estimate.
 
     A draw at an angle a from the estimate has only cos(a) of it. That pulls the large coordinates towards 0, as
-    sampling pulled the estimate's own. The move gives back the missing 1 - cos(a).
+    sampling has already pulled the estimate's. In the plane there is no such pull.
     """
-    return draws + np.outer(1 - draws @ estimate, estimate)
+    across = draws - np.outer(draws @ estimate, estimate)
+    return np.clip(estimate + across - across.mean(axis=0), -1, 1)

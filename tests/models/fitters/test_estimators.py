@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from lifelines import KaplanMeierFitter
 from numpy.testing import assert_allclose, assert_array_equal
 
 import msic
@@ -131,3 +132,12 @@ def test_sic_does_not_favour_the_first_covariate(melanoma):
         fit(msic.SingleIndexCureFitter, melanoma, terms) for terms in ("sex + age + ulcer", "ulcer + age + sex")
     )
     assert_allclose(first.gamma_, last.gamma_[::-1], atol=1e-6)
+
+
+def test_a_constant_cure_fraction_is_the_plateau_of_kaplan_meier(melanoma):
+    plateau = KaplanMeierFitter().fit(melanoma["time"], melanoma["event"]).survival_function_.iloc[-1].item()
+    model = fit(msic.LogisticCureFitter, melanoma, "1", "")
+    assert_allclose(model.predict_cure_probability(melanoma), plateau, atol=0.01)  # Breslow's baseline is not quite it
+    for make in FITTERS[1:]:
+        with pytest.raises(msic.InputError, match="LogisticCureFitter"):
+            fit(make, melanoma, "1")

@@ -1,0 +1,66 @@
+"""The fitters in other libraries' tools."""
+
+import pickle
+
+import pytest
+from lifelines.utils import k_fold_cross_validation
+from sklearn.base import clone
+
+import msic
+
+from support import FITTERS, ROOT
+
+
+class Renamed(msic.MonotoneIndexCureFitter):
+    def __init__(self, m=2):
+        super().__init__(bandwidth_scale=m)
+
+
+class Forwarding(msic.MonotoneIndexCureFitter):
+    def __init__(self, note="", **options):
+        super().__init__(standardize=False, **options)
+        self.note = note
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        *(make() for make in FITTERS),
+        msic.MonotoneIndexCureFitter(bandwidth_scale=2, truncation=[0.1, 0.9], max_iter=300),
+        msic.SingleIndexCureFitter(bandwidth_range=[1, 2]),
+        Renamed(3),
+        Forwarding("mine", tol=1e-3),
+    ],
+)
+def test_a_clone_has_the_options_and_not_the_fit(model, melanoma):
+    copy = clone(model.fit(melanoma, "time", "event", "age + thickness"))
+    assert copy.get_params() == model.get_params() and not hasattr(copy, "gamma_")
+    assert copy.fit(melanoma, "time", "event", "age + thickness").log_likelihood_ == model.log_likelihood_
+
+
+def test_set_params_checks_and_discards_the_fit(melanoma):
+    model = msic.MonotoneIndexCureFitter(smooth=False).fit(melanoma, "time", "event", "age")
+    for wrong, message in (({"bandwith_scale": 2}, "Did you mean 'bandwidth_scale'"), ({"tol": -1}, "positive")):
+        with pytest.raises(msic.InputError, match=message):
+            model.set_params(**wrong)
+    assert model.tol == 1e-5 and hasattr(model, "gamma_")
+    assert model.set_params(tol=0.1) is model and (model.tol, model.smooth) == (0.1, False)
+    assert not hasattr(model, "gamma_")
+    assert Renamed().set_params(m=5).bandwidth_scale == 5
+    assert Forwarding().set_params(max_iter=7).get_params() == {"note": "", "max_iter": 7}
+
+
+def test_a_released_pickle_has_its_options():
+    models = pickle.loads((ROOT / "tests" / "stored" / "models_0_1.pickle").read_bytes())[0]
+    assert [clone(model).get_params() for model in models] == [type(model)().get_params() for model in models]
+
+
+@pytest.mark.parametrize("scoring", ["log_likelihood", "concordance_index"])
+def test_lifelines_cross_validation_prefers_the_informative_covariates(melanoma, scoring):
+    informative, constant = (
+        k_fold_cross_validation(
+            msic.LogisticCureFitter(), melanoma, "time", "event", 3, scoring, {"incidence": terms}, seed=0
+        )
+        for terms in ("ulcer + thickness", "1")
+    )
+    assert sum(informative) > sum(constant)
