@@ -18,6 +18,7 @@ def main(arguments: Sequence[str]) -> None:
     add = parser.add_argument
     add("--method", choices=METHODS, default="msic", help="default: msic")
     add("--bootstrap", type=int, default=0, metavar="N", help="add 95%% intervals from N resamples")
+    add("--intervals", choices=("corrected", "percentile"), help="default: corrected, but percentile for lc")
     add("--seed", type=int, default=1, help="of the bootstrap (default: 1)")
     add("--predict", type=Path, metavar="NEW", help="put the rows of this file in predictions.csv")
     add("--out", type=Path, default=Path("results/runs/fit"), metavar="DIR", help="default: results/runs/fit")
@@ -26,4 +27,5 @@ def main(arguments: Sequence[str]) -> None:
     from ..realdata.dataset import Source
     from ..realdata.fit_file import fit_file
 
-    fit_file(Source.of(options), options.method, options.bootstrap, options.seed, options.predict, options.out)
+    source = Source.of(options)
+    fit_file(source, options.method, options.bootstrap, options.intervals, options.seed, options.predict, options.out)

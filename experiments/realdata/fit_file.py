@@ -21,7 +21,11 @@ from .reader import read_cells
 from .values import typed
 
 
-def fit_file(source: Source, method: str, bootstrap: int, seed: int, predict: Path | None, out: Path) -> None:
+def fit_file(
+    source: Source, method: str, bootstrap: int, intervals: str | None, seed: int, predict: Path | None, out: Path
+) -> None:
+    if intervals and not bootstrap:
+        raise InputError("--intervals chooses how a bootstrap's intervals are made, so it needs --bootstrap.")
     for path in filter(None, (source.file, predict)):
         if path.resolve() in Folder(out).outputs():
             raise InputError(f"{path} is an earlier output in {out}, and would be replaced. Use another --out.")
@@ -29,17 +33,18 @@ def fit_file(source: Source, method: str, bootstrap: int, seed: int, predict: Pa
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", msic.CureModelWarning)  # the summary and the report show them
         model = FITTERS[method]().fit(data.frame, **data.arguments)
-        tables = {"predictions.csv": _predictions(model, data.usable()[0])}
+        rows = {"predictions.csv": data.usable()[0]}
         if predict:
             columns = parse(source.incidence, "incidence", data.frame).columns
-            new = _new_predictions(model, columns, source, predict)
-            tables = {"predictions.csv": new, "fitted.csv": tables["predictions.csv"]}
+            new = _new_rows(model, columns, source, predict)
+            rows = {"predictions.csv": new, "fitted.csv": rows["predictions.csv"]}
         if bootstrap:
-            model.bootstrap(bootstrap, seed)
+            model.bootstrap(bootstrap, seed, intervals=intervals)
+        tables = {"coefficients.csv": model.summary} | {name: _predictions(model, each) for name, each in rows.items()}
 
     with Folder(out).locked() as folder:
         folder.begin("fit", seed=seed)
-        for name, table in {"coefficients.csv": model.summary, **tables}.items():
+        for name, table in tables.items():
             folder.write(name, to_csv(table))
         publish([fit_report(folder, model, source.file.name, source.describe())], jobs=1)
     model.print_summary()
@@ -47,10 +52,10 @@ def fit_file(source: Source, method: str, bootstrap: int, seed: int, predict: Pa
 
 
 def _predictions(model: CureFitter, rows: pd.DataFrame) -> pd.DataFrame:
-    return model.predict_cure_probability(rows).rename_axis("row").reset_index()
+    return model.predict_cure_interval(rows).dropna(axis="columns").rename_axis("row").reset_index()
 
 
-def _new_predictions(model: CureFitter, columns: list[str], source: Source, path: Path) -> pd.DataFrame:
+def _new_rows(model: CureFitter, columns: list[str], source: Source, path: Path) -> pd.DataFrame:
     cells = read_cells(path, columns, "", source.encoding, source.sheet if path == source.file else None)
     new = typed(cells, columns, source.decimal)
     complete, gaps = complete_rows(new)
@@ -59,6 +64,7 @@ def _new_predictions(model: CureFitter, columns: list[str], source: Source, path
     if gaps:
         print(f"Left out {(~complete).sum()} row(s) of {path} with missing values: {gaps}.")
     try:
-        return _predictions(model, new[complete])
+        model.predict_cure_probability(new[complete])  # so that a bad row is refused before a long bootstrap
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    return new[complete]
