@@ -1,8 +1,11 @@
 """The published estimators: each is its options, and the incidence that it hands to the EM loop."""
 
+import math
+import warnings
+
 from .. import checks
 from ..display import palette
-from ..errors import InputError
+from ..errors import CureModelWarning, InputError
 from ..estimation.data import SurvivalData
 from ..estimation.em import Incidence, run_em
 from ..estimation.incidence.logistic import LogisticIncidence
@@ -10,6 +13,7 @@ from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence, select_b
 from ..estimation.incidence.single_index import KernelIncidence
 from ..estimation.latency import Latency
 from ..estimation.links import KernelLink, LogisticLink, MonotoneLink
+from ..inference.goodness import link_p_value
 from ..kernels.likelihood import SMALLEST_PROBABILITY
 from .base import CureFitter
 
@@ -38,6 +42,14 @@ class LogisticCureFitter(CureFitter):
     def intercept_(self) -> float:
         assert isinstance(self.link_, LogisticLink)
         return self.link_.intercept
+
+    def link_test(self, n_samples: int = 499, seed: int = 1, *, jobs: int = -1) -> float:
+        """The p-value of the logistic link against a monotone one, from samples of this fitted model."""
+        p = link_p_value(self._fitted, n_samples, seed, jobs)
+        if math.isnan(p):
+            reason = "The link cannot be tested: the covariates have too few distinct values, or the data too few rows."
+            warnings.warn(reason, CureModelWarning, stacklevel=2)
+        return p
 
 
 class MonotoneIndexCureFitter(CureFitter):
