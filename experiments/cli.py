@@ -20,7 +20,8 @@ Monotone single-index mixture cure models, and the simulation study of Musta and
   new      write a scenario or a method of your own to start from
   report   redraw a run's tables, figures and report, without fitting
   replay   rerun one replicate, and export its sample
-  fit      fit a model to your own CSV, TSV or xlsx file
+  fit      fit a model to your own data file
+  compare  find which model suits your file, by cross-validation and a test of the link
 
 examples:
   msic paper replicates=50
@@ -30,7 +31,7 @@ examples:
   msic new scenario E --dir my && msic run --config-dir my scenario=E
   msic fit data.csv --time days --event died --incidence 'age + C(stage)' --latency age --out fit
 """
-COMMANDS = ("paper", "run", "list", "new", "report", "replay", "fit")
+COMMANDS = ("paper", "run", "list", "new", "report", "replay", "fit", "compare")
 _RESUME = " Finished fits are saved: repeat the same command to go on."
 
 

@@ -32,17 +32,23 @@ def shown_columns(fit: Findings) -> pd.DataFrame:
     return coefficient_table(fit).dropna(axis="columns", how="all")
 
 
-def facts(fit: Findings) -> dict[str, str]:
-    data, bounds = fit.model.data, ""
-    if fit.curves:
-        bounds = " ({:g}% interval {:.3f} to {:.3f})".format(100 * fit.curves.level, *fit.curves.cure_fraction())
-    found = {
+def sample_facts(fit: Findings) -> dict[str, str]:
+    data = fit.model.data
+    return {
         "Rows": f"{data.n}, with {int(data.event.sum())} events and {data.n - data.plateau} in the plateau",
         **{
             f"Taken as {kind}": listing((f"{value!r} in {n:,} rows" for value, n in counts.items()), 20)
             for kind, counts in (fit.statuses or {}).items()
         },
         "Follow-up": f"Maller-Zhou p = {follow_up_test(data):.2g} (a small p supports sufficient follow-up)",
+    }
+
+
+def facts(fit: Findings) -> dict[str, str]:
+    bounds = ""
+    if fit.curves:
+        bounds = " ({:g}% interval {:.3f} to {:.3f})".format(100 * fit.curves.level, *fit.curves.cure_fraction())
+    found = sample_facts(fit) | {
         "Cure fraction": f"{fit.cure_fraction:.3f}{bounds}",
         "Log-likelihood": f"{fit.log_likelihood:.3f}",
         "EM": f"{'converged' if fit.converged else 'did NOT converge'} in {fit.n_iter} iterations",

@@ -1,0 +1,51 @@
+"""`msic compare`: from a user's file to held-out scores, a test of the link, and what they support."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import msic
+from msic import checks
+from msic.errors import InputError
+from msic.inference.bootstrap import MAX_SAMPLES
+from msic.inference.goodness import FEWEST_SAMPLES
+from msic.inputs.matrices import Sample
+
+from ..reporting.page import publish
+from ..reporting.text import to_csv
+from ..running.folder import Folder
+from .compare_folds import CONSTANT, LOGISTIC, cross_validate
+from .compare_report import Comparison, compare_report
+from .dataset import Source
+from .methods import FITTERS
+
+
+def compare_file(source: Source, folds: int, repeats: int, bootstrap: int, seed: int, out: Path) -> None:
+    checks.whole(folds, "--folds", 2, 100)
+    checks.whole(repeats, "--repeats", 1, 1000)
+    checks.whole(bootstrap, "--bootstrap", FEWEST_SAMPLES, MAX_SAMPLES)
+    checks.whole(seed, "--seed", 0)
+    if source.file.resolve() in Folder(out).outputs():
+        raise InputError(f"{source.file} is an earlier output in {out}, and would be replaced. Use another --out.")
+    dataset = source.read()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", msic.CureModelWarning)  # the report shows those of the fits to all rows
+        logistic = msic.LogisticCureFitter().fit(dataset.frame, **dataset.arguments)
+        if not len(logistic.gamma_):
+            raise InputError("The incidence has no covariate, so there is only the constant model to compare.")
+        monotone = msic.MonotoneIndexCureFitter().fit(dataset.frame, **dataset.arguments)
+        data = logistic.findings().model.data  # sorted, so the order of the file's rows cannot matter
+        sample = Sample(data.time, data.event, data.x.original, data.z.original)
+        fitters = {CONSTANT: FITTERS[LOGISTIC], LOGISTIC: FITTERS[LOGISTIC], **FITTERS}
+        held_out = cross_validate(sample, fitters, folds, repeats, seed)
+        link_p = logistic.link_test(bootstrap, seed)
+    comparison = Comparison(logistic, monotone, held_out, held_out.scores(), link_p, bootstrap)
+
+    with Folder(out).locked() as folder:
+        folder.begin("compare", seed=seed)
+        scores = comparison.scores.reset_index()
+        folder.write("scores.csv", to_csv(scores.assign(link_p=np.where(scores["method"] == LOGISTIC, link_p, np.nan))))
+        report = compare_report(folder, comparison, source.file.name, source.describe())
+        publish([report], jobs=1)
+    report.print()

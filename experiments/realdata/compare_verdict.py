@@ -1,0 +1,53 @@
+"""What a comparison supports, in a sentence."""
+
+import numpy as np
+import pandas as pd
+
+from ..reporting.page import Finding
+from ..reporting.results import title
+from .compare_folds import CONSTANT, LOGISTIC
+
+FEWEST_CURED = 10  # with fewer rows known to be cured, a handful of them would decide the scores
+LEVEL = 0.05
+
+
+def name(method: str) -> str:
+    return "Constant" if method == CONSTANT else title(method)
+
+
+def verdict(scores: pd.DataFrame, link_p: float, known_cured: int) -> Finding:
+    """A method is clearly better than another if the interval for their difference in Brier score is below 0."""
+    if known_cured < FEWEST_CURED:
+        return Finding(
+            "bad",
+            "These data cannot tell the models apart.",
+            f"Only {known_cured} row(s) are followed to the last event without one, so too few are known to be cured.",
+        )
+    index_models = scores.drop([CONSTANT, LOGISTIC])
+    useful = scores[f"brier_vs_{CONSTANT}_upper"] < 0
+    winners = scores[useful & (scores[f"brier_vs_{LOGISTIC}_upper"] < 0)]
+    rejected = link_p <= LEVEL
+    test = f"The logistic link is {'' if rejected else 'not '}rejected (p = {link_p:.2g})."
+    test = "The link could not be tested." if np.isnan(link_p) else test
+    if len(winners):
+        best = name(winners["brier"].idxmin())
+        return Finding("good", f"These data favour {best}: it predicts cure clearly better than logistic/Cox.", test)
+    if rejected:
+        return Finding(
+            "unsure",
+            "These data speak against the logistic link, but no index model predicts cure clearly better.",
+            f"{test} Look at the links below. A missing term, such as a logarithm, can have this effect too.",
+        )
+    if not useful.any():
+        return Finding(
+            "unsure",
+            "These data cannot tell the models apart.",
+            f"None predicts cure clearly better than a constant cure fraction. {test}",
+        )
+    if (index_models[f"brier_vs_{LOGISTIC}_lower"] > 0).all():
+        return Finding("good", "These data favour logistic/Cox: it predicts cure clearly better than the rest.", test)
+    return Finding(
+        "unsure",
+        "The covariates predict cure, but these data cannot tell logistic/Cox from the best index model.",
+        f"{test} Logistic/Cox is the simpler, and gives odds ratios.",
+    )

@@ -1,0 +1,81 @@
+"""`msic compare`: its folds, its scores and its sentence."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.metrics import roc_auc_score
+
+import msic
+from msic.experiments.realdata.compare_folds import cross_validate
+from msic.experiments.realdata.compare_verdict import verdict
+from msic.inputs.matrices import Sample
+
+from support import draw, scenario
+
+REFERENCES = dict.fromkeys(("constant", "lc"), msic.LogisticCureFitter)
+COMMAND = ["compare", "data.csv", "--time", "time", "--event", "event", "--repeats", 1, "--out", "out"]
+
+
+def test_scores_match_fits_by_hand_on_stratified_folds():
+    time, event, X, Z = draw(scenario(), 150, lambda_c=1e-9)  # nobody is lost early, so every weight is 1
+    held_out = cross_validate(Sample(time, event, X, Z), REFERENCES, 3, 2, 1)
+    assert all(np.ptp(np.bincount(folds, event)) <= 1 for folds in held_out.folds)
+    by_hand = []
+    for test in (folds == k for folds in held_out.folds for k in range(3)):
+        cure, constant = (
+            msic.LogisticCureFitter()
+            .fit_arrays(time[~test], event[~test], x[~test], Z[~test])
+            .predict_cure_probability(x[test])
+            for x in (X, X[:, :0])
+        )
+        brier = np.mean((1 - event[test] - cure) ** 2)
+        by_hand.append((brier, roc_auc_score(event[test], -cure), brier - np.mean((1 - event[test] - constant) ** 2)))
+    scores = held_out.scores()
+    assert_allclose(scores.loc["lc", ["brier", "auc", "brier_vs_constant"]], np.mean(by_hand, axis=0))
+    margin = 2.570582 * np.std(by_hand, axis=0, ddof=1)[2] * np.sqrt(1 / 6 + 50 / 100)  # t with 5 degrees of freedom
+    assert scores.loc["lc", "brier_vs_constant_upper"] == pytest.approx(np.mean(by_hand, axis=0)[2] + margin, abs=1e-7)
+    assert scores.loc["constant", "auc"] == 0.5
+
+
+def test_a_level_that_a_training_set_lacks_does_not_stop_it():
+    time, event, X, Z = draw(scenario(), 100)
+    level = np.minimum(np.arange(100), 2 + np.arange(100) % 2)  # the reference level, and one more, have one row
+    dummies = np.column_stack((X[:, 1], level[:, None] == [1, 2, 3]))
+    assert cross_validate(Sample(time, event, dummies, Z), REFERENCES, 3, 1, 1).scores().notna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("lc", "index", "link_p", "cured", "expected"),
+    [
+        (0.20, 0.15, 0.5, 50, "favour mSIC"),
+        (0.15, 0.20, 0.5, 50, "favour logistic/Cox"),
+        (0.20, 0.195, 0.5, 50, "cannot tell logistic/Cox from"),
+        (0.20, 0.195, 0.01, 50, "against the logistic link"),
+        (0.30, 0.25, 0.5, 50, "cannot tell the models apart"),  # better than logistic/Cox, but not than a constant
+        (0.20, 0.15, 0.01, 9, "Only 9 row"),
+    ],
+)
+def test_the_sentence_follows_the_intervals(lc, index, link_p, cured, expected):
+    brier = pd.Series({"constant": 0.25, "lc": lc, "msic": index})
+    ends = {
+        f"brier_vs_{method}_{end}": brier - brier[method] + margin
+        for method in REFERENCES
+        for end, margin in (("lower", -0.01), ("upper", 0.01))
+    }
+    assert expected in str(verdict(pd.DataFrame({"brier": brier, **ends}), link_p, cured))
+
+
+def test_the_command_writes_a_row_per_method_whatever_the_order_of_rows(cli, melanoma, no_figures):
+    written = []
+    for rows in (melanoma, melanoma[::-1]):
+        rows.to_csv("data.csv", index=False)
+        printed = cli(*COMMAND, "--incidence", "thickness + ulcer", "--folds", 3, "--bootstrap", 19)
+        written.append(pd.read_csv("out/scores.csv", index_col="method"))
+    assert written[0].equals(written[1]) and written[0]["link_p"].count() == 1
+    assert set(written[0].index) == {"constant", "lc", "msic", "msic_adaptive", "msic_score", "sic"}
+    assert "these data" in printed.lower() and "these data" in Path("out/report.html").read_text().lower()
+    assert "no covariate" in cli(*COMMAND, "--incidence", "1", status=2)
+    assert "too few for 60 folds" in cli(*COMMAND, "--incidence", "age", "--folds", 60, status=2)
