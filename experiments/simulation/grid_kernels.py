@@ -9,7 +9,7 @@ import numpy as np
 from msic.arrays import Floats, Ints
 from msic.kernels.jit import kernel, vectorized
 from msic.kernels.nadaraya_watson import EMPTY, estimate_at
-from msic.kernels.sorting import count_below, sort
+from msic.kernels.sorting import sort
 
 
 @kernel
@@ -48,7 +48,9 @@ def polynomial_error(
     total, points = 0.0, truth.shape[1]
     scale = 1.0 / h if h > 0 else 0.0
     for i in range(len(offsets)):
-        k, begin = count_below(breaks, offsets[i]), 0
+        k = begin = 0
+        while k < len(breaks) and breaks[k] < offsets[i]:
+            k += 1
         while begin < points:
             end = points
             if k < len(breaks) and breaks[k] < offsets[i] + step * (points - 1):
