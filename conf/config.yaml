@@ -2,6 +2,7 @@ defaults:
   - _self_
   - scenario: [A]
   - method: [msic, sic]
+  - measure: [paper]
   - runner: joblib
   - application: null
   - study: null
@@ -13,6 +14,10 @@ n: [250, 500]
 lambda_c: null  # null: each scenario's own rates
 replicates: 500
 seed: 1
+intervals: null  # model or bootstrap
+resamples: 200  # of intervals=bootstrap
+test_size: 2000  # rows of the fresh sample that measures see
+published: null  # a CSV file of printed numbers to compare with
 jobs: -1  # every core
 sweep: {}
 out: results/runs/${name}

@@ -26,6 +26,10 @@ from .running.plan import check_total, plan
 from .running.settings import Settings
 
 MAX_JOBS = 1000
+TIME_LIMIT = (
+    " submitit ends a job after hydra.launcher.timeout_min minutes, by default 60, and does not requeue it."
+    " If that was the cause, raise it."
+)
 
 
 def run(overrides: Sequence[str], config_dir: str | None) -> None:
@@ -48,10 +52,11 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
         raise InputError("The jobs of a multirun must share one out=. Each gets a numbered folder in it.")
     arms = _combined(jobs, varied)
     check_total(len(arms), max(arm.replicates for arm in arms))
+    printed = workflows.published_numbers(jobs[0], arms)
 
     with Folder(jobs[0].out).locked() as folder:
         seeds = ", ".join(dict.fromkeys(str(job.seed) for job in jobs))
-        folder.begin("multirun", arms, config_dir, name=jobs[0].name, seed=seeds, varied=varied)
+        folder.begin("multirun", arms, config_dir, name=jobs[0].name, seed=seeds, varied=varied, published=printed)
         try:
             # hydra.main would parse sys.argv, exit on an error, and fail in Python 3.14's stricter argparse.
             with hydra.initialize_config_module("msic.conf", job_name="msic", version_base="1.3"):
@@ -59,8 +64,9 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
         except (InputError, RunFailed, OSError):
             raise
         except Exception as error:  # a launcher's own, such as a job that the scheduler ended
+            hint = TIME_LIMIT if any("submitit" in override for override in overrides) else ""
             reason = " ".join(str(error).splitlines()[:2])
-            raise RunFailed(f"A job did not finish: {type(error).__name__}: {reason}.") from None
+            raise RunFailed(f"A job did not finish: {type(error).__name__}: {reason}.{hint}") from None
         workflows.report(folder, jobs[0].workers.jobs)
 
 
@@ -69,7 +75,7 @@ def _job(config: DictConfig) -> None:
     root = Folder(own.parent)
     settings = _settings(configs.plain(config), root.config_dir(), root.manifest()["varied"])
     print(f"Job {own.name}: {' '.join(HydraConfig.get().overrides.task)}", file=sys.stderr)
-    workflows.run(replace(settings, out=own), root.stores(), quiet=True)
+    workflows.run(replace(settings, out=own, published=None), root.stores(), quiet=True)
 
 
 def _settings(config: dict[str, Any], config_dir: str | None, varied: Sequence[str]) -> Settings:
@@ -77,7 +83,7 @@ def _settings(config: dict[str, Any], config_dir: str | None, varied: Sequence[s
     settings = Settings.build(config, config_dir)
     sweep = dict(settings.sweep)
     for path in (tuple(key.split(".")) for key in varied):
-        if path[0] in ("scenario", "method") and len(path) > 2 and path[2:] != ("lambda_c",):
+        if path[0] in ("scenario", "method") and len(path) > 2 and path[2] != "lambda_c":
             value: Any = config
             for part in path:
                 value = value[int(part) if isinstance(value, list) else part]
@@ -90,6 +96,7 @@ def _combined(jobs: Sequence[Settings], varied: Sequence[str]) -> list[Arm]:
     arms: dict[tuple[str, str], Arm] = {}
     for job in sorted(jobs, key=lambda job: job.replicates):
         for arm in plan(job):
-            seed = {"seed": arm.seed} if "seed" in varied else {}
-            arms[arm.key, arm.method] = replace(arm, scenario_swept=arm.scenario_swept | seed)
+            own = {"seed": arm.seed, **{key: job.resolved[key] for key in ("intervals", "resamples", "test_size")}}
+            labels = {key: value for key, value in own.items() if key in varied}
+            arms[arm.key, arm.method] = replace(arm, scenario_swept=arm.scenario_swept | labels)
     return list(arms.values())

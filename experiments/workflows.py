@@ -1,12 +1,13 @@
 """The flow from settings to a report: plan, fit what is missing, and publish."""
 
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
+from typing import Any
 
 from msic.errors import InputError
 
@@ -15,28 +16,50 @@ from .paper.report import STUDIES, paper_report
 from .paper.report import sections as paper_sections
 from .realdata.application import NO_DATA, Application, run_application, saved_application
 from .realdata.application_report import application_report
+from .reporting import published
+from .reporting.outputs import Outputs
 from .reporting.page import Report, publish
 from .reporting.results import Result, load
 from .reporting.run_report import run_report
-from .running import configs
 from .running.arm import Arm
+from .running.catalog import packaged_dir, read_text
+from .running.configs import settings_for
 from .running.folder import Folder
 from .running.plan import plan
-from .running.runner import complete
+from .running.pools import Pool, open_pool
+from .running.runner import LOG, complete, try_out
 from .running.settings import Settings
 
 
-def settings_for(overrides: Sequence[str], config_dir: str | None) -> Settings:
-    return Settings.build(configs.compose(configs.prepare_overrides(overrides, config_dir), config_dir), config_dir)
-
-
-def run(settings: Settings, others: Iterable[Path] = (), quiet: bool = False) -> None:
+def run(settings: Settings, others: Iterable[Path] = (), quiet: bool = False) -> Outputs:
     """`others` are folders whose records may be reused."""
-    arms = plan(settings)
-    with Folder(settings.out).locked() as folder:
-        _begin(folder, settings, arms)
-        complete({folder.path: arms}, settings.workers, settings.config_dir, others)
-        report(folder, settings.workers.jobs, quiet)
+    plans = {settings.out: plan(settings)}
+    printed = published_numbers(settings, plans[settings.out])
+    with ExitStack() as locks:
+        with _pool(plans, settings) as pool:
+            folder = locks.enter_context(Folder(settings.out).locked())
+            _begin(folder, settings, plans[settings.out], printed)
+            complete(plans, pool, settings.workers, settings.config_dir, folder.path / LOG, others)
+        return Outputs(folder.path, report(folder, settings.workers.jobs, quiet))
+
+
+@contextmanager
+def _pool(plans: Mapping[Path, Sequence[Arm]], settings: Settings) -> Iterator[Pool]:
+    """Workers that have tried out the user's code."""
+    with open_pool(settings.workers, any(arm.foreign for arms in plans.values() for arm in arms)) as pool:
+        try_out(plans, pool, settings.config_dir)
+        yield pool
+
+
+def published_numbers(settings: Settings, arms: Sequence[Arm]) -> dict[str, Any] | None:
+    """The file that `published` names: from the working folder, or else beside the studies."""
+    if settings.published is None:
+        return None
+    own = [Path(settings.config_dir, name) for name in ("", "study")] if settings.config_dir else []
+    for folder in (Path(), *own, packaged_dir() / "study"):
+        if (path := folder / Path(settings.published).expanduser()).is_file():
+            return published.parse(read_text(path), path.name, arms)
+    raise InputError(f"published: there is no file {settings.published}.")
 
 
 def application(settings: Settings) -> None:
@@ -47,14 +70,14 @@ def application(settings: Settings) -> None:
         report(folder, settings.workers.jobs)
 
 
-def _begin(folder: Folder, settings: Settings, arms: Sequence[Arm]) -> None:
-    folder.begin("run", arms, settings.config_dir, name=settings.name, seed=settings.seed)
+def _begin(folder: Folder, settings: Settings, arms: Sequence[Arm], printed: dict[str, Any] | None = None) -> None:
+    folder.begin("run", arms, settings.config_dir, name=settings.name, seed=settings.seed, published=printed)
     folder.save_config(settings.resolved)
 
 
 def paper(overrides: Sequence[str], config_dir: str | None) -> None:
     keys = [override.lstrip("+~").split("=")[0] for override in overrides]
-    if chosen := {"study", "scenario", "method", "name"} & set(keys):
+    if chosen := {"study", "scenario", "method", "name", "published"} & set(keys):
         raise InputError(f"msic paper runs the paper's own studies. For {min(chosen)}=, use msic run.")
     for_application = [
         o for o, key in zip(overrides, keys, strict=True) if key.split(".")[0] not in ("scenario", "method", "sweep")
@@ -77,28 +100,31 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
             run_application(application, rows, real_data, locks.enter_context(Folder(root / "application").locked()))
         else:
             print(f"Skipping the application study. {NO_DATA}", file=sys.stderr)
-        complete(plans, workers, config_dir)
+        with _pool(plans, real_data) as pool:
+            complete(plans, pool, workers, config_dir, root / LOG)
         report(folder, workers.jobs)
 
 
-def report(folder: Folder, jobs: int, quiet: bool = False) -> None:
-    """Write everything that is derived from a folder's records."""
-    kind = folder.manifest()["kind"]
-    if kind == "fit":
-        raise InputError(f"{folder.path} comes from msic fit, which keeps no copy of the data. Fit again to redraw.")
+def report(folder: Folder, jobs: int, quiet: bool = False) -> list[Result]:
+    """Write everything that is derived from a folder's records, and return those of its own arms."""
+    kind, results = folder.manifest()["kind"], load(folder.arms(), folder.stores())
+    if kind in ("fit", "compare"):
+        raise InputError(f"{folder.path} comes from msic {kind}, which keeps no copy of the data. Repeat it to redraw.")
     if kind == "paper":
         reports = _paper_reports(folder)
     elif kind == "application":
         reports = [application_report(folder)]
     else:
-        reports = [_run_report(folder, load(folder.arms(), folder.stores()))]
+        reports = [_run_report(folder, results)]
     publish(reports, jobs)
     if not quiet:
         reports[0].print()
+    return results
 
 
 def _run_report(folder: Folder, results: Sequence[Result]) -> Report:
-    added, name = [paper_sections(folder, results)], folder.manifest()["name"]
+    name, printed = folder.manifest()["name"], folder.manifest().get("published")
+    added = [published.sections(folder, results, printed) if printed else paper_sections(folder, results)]
     if name in (module.name for module in iter_modules(packaged_studies.__path__)):
         added.insert(0, import_module(f"{packaged_studies.__name__}.{name}").sections(results))
     return run_report(folder, results, added)

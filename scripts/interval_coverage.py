@@ -7,7 +7,7 @@ from joblib import Parallel, delayed
 
 import msic
 from msic.arrays import Bools
-from msic.experiments.running.configs import packaged
+from msic.experiments.running.catalog import packaged
 from msic.experiments.simulation.scenario import Scenario
 
 # Fitter: the numbers of simulated samples, and of resamples of each.

@@ -60,3 +60,13 @@ def no_figures(monkeypatch):
 
     monkeypatch.setattr(page, "render", lambda picture: {"png": bytes(24)})
     monkeypatch.setattr(page, "local_pool", lambda jobs: map)
+
+
+@pytest.fixture
+def unguarded(monkeypatch, tmp_path):
+    """Run a test's own code in this process and in an empty folder, where the test is not about workers."""
+    from msic.experiments import workflows
+    from msic.experiments.running.pools import open_pool
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(workflows, "open_pool", lambda workers, foreign: open_pool(workers, False))

@@ -1,4 +1,6 @@
+import contextlib
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +9,9 @@ from scipy.optimize import isotonic_regression
 
 import msic
 from msic.estimation.latency import fit_latency
-from msic.experiments.running.configs import packaged
+from msic.experiments.running.catalog import packaged
 from msic.experiments.simulation.scenario import Scenario
+from msic.experiments.simulation.trial import Draw
 from msic.inputs.validation import Names, prepare
 from msic.kernels.likelihood import e_step
 
@@ -25,13 +28,20 @@ COVARIATES = "age + sex + thickness + ulcer"
 
 
 def scenario(name="A", **changes):
-    return Scenario.build(name, packaged("scenario", name) | changes)
+    """A packaged scenario's design."""
+    built = Scenario(name, packaged("scenario", name) | changes)
+    built.design.scenario = built
+    return built.design
 
 
-def draw(source, n, replicate=0, lambda_c=0.2):
-    """(time, event, X, Z) from a scenario."""
-    sample = source.sample(n, lambda_c, 7, replicate)
-    return sample.time, sample.event, sample.covariates[:, source.incidence], sample.covariates[:, source.latency]
+def sample(design, n, replicate=0, lambda_c=0.2, seed=7):
+    return Draw(design.scenario, n, lambda_c if design.scenario.takes_rate else None, seed, replicate, "", 20)
+
+
+def draw(design, n, replicate=0, lambda_c=0.2):
+    """(time, event, X, Z) from a design."""
+    columns = sample(design, n, replicate, lambda_c).sample
+    return columns["time"], columns["event"].astype(float), design.x.matrix(columns), design.z.matrix(columns)
 
 
 def records(folder):
@@ -60,3 +70,16 @@ def first_e_step(seed, **changes):
 def tied_isotonic(index, w):
     _, group, sizes = np.unique(index, return_inverse=True, return_counts=True)
     return isotonic_regression(np.bincount(group, w) / sizes, weights=sizes).x[group]
+
+
+def assert_all_end(processes):
+    """A zombie has ended: a container may have nobody to collect it."""
+    import psutil
+
+    for _ in range(200):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            processes = [p for p in processes if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
+        if not processes:
+            return
+        time.sleep(0.05)
+    raise AssertionError(f"Still running: {[p.cmdline() for p in processes]}")

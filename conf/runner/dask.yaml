@@ -1,4 +1,7 @@
 # dask.distributed: a local cluster, or the scheduler at runner.address.
 backend: dask
 address: null
-wait: 3600  # seconds to wait for the first worker, which may be in a queue
+wait: 3600  # seconds to wait while there is no worker, which may be in a queue
+timeout: null  # the seconds that one fit may take, with its intervals and measures
+give_up_after: 10  # a method stops in a cell if this many first fits all fail; null never stops it
+retry_failed: false  # redo the fits that are saved as failed

@@ -1,4 +1,4 @@
-"""Show the studies, scenarios, methods and runners, your own included.
+"""Show the studies, scenarios, methods, measures and runners, your own included.
 
 example:
   msic list --config-dir my
@@ -6,6 +6,9 @@ example:
 
 import itertools
 from collections.abc import Sequence
+from pathlib import Path
+
+from msic.errors import InputError
 
 from .arguments import Parser
 
@@ -15,16 +18,20 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_config_dir()
     options = parser.parse_args(arguments)
 
-    from ..running.configs import GROUPS, config_files, packaged, packaged_dir, resolve_config_dir
+    from ..running.catalog import GROUPS, config_files, packaged, packaged_dir, read_text, resolve_config_dir
+
+    def lines_of(path: Path) -> list[str]:
+        try:
+            return read_text(path).splitlines()
+        except InputError as error:
+            return [f"# {error}"]
 
     config_dir = resolve_config_dir(options.config_dir)
     for group in GROUPS:
         print(f"{group}=")
         ours, theirs = config_files(group, packaged_dir()), config_files(group, config_dir)
         for name, path in (theirs | ours).items():
-            lines = itertools.takewhile(
-                lambda line: line.startswith("#"), path.read_text("utf-8-sig", "replace").splitlines()
-            )
+            lines = itertools.takewhile(lambda line: line.startswith("#"), lines_of(path))
             about = next((line.lstrip("# ") for line in lines if "@package" not in line), "")
             print(f"  {name:<15}{about}")
             if group == "method" and name in ours and len(packaged(group, name)) > 1:

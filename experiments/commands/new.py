@@ -1,8 +1,10 @@
-"""Write a commented scenario, or a method with its Python file, that runs as it is.
+"""Write a commented scenario, a method or a measure that runs as it is.
 
 examples:
   msic new scenario E --dir my && msic run --config-dir my scenario=E
   msic new method mine --dir my && msic run --config-dir my 'method=[mine,msic]'
+  msic new method theirs --language r && msic run --config-dir my 'method=[theirs,lc]'
+  msic new measure gap && msic run --config-dir my 'measure=[paper,gap]'
 """
 
 import re
@@ -15,26 +17,38 @@ from msic.errors import InputError
 from .arguments import Parser
 
 _TEMPLATES = Path(__file__).parents[1] / "templates"
+_FILES = {  # the config's template, and the code's
+    ("scenario", None): ("scenario.yaml", None),
+    ("scenario", "python"): ("scenario_class.yaml", "scenario.py.txt"),
+    ("method", "r"): ("method_r.yaml", "method.R.txt"),
+    **{(k, language): (f"{k}.yaml", f"{k}.py.txt") for k in ("method", "measure") for language in (None, "python")},
+}
 _YAML_WORDS = {"yes", "no", "true", "false", "on", "off", "null", "defaults", "default"}
 
 
 def main(arguments: Sequence[str]) -> None:
     parser = Parser("new", __doc__)
-    parser.add_argument("kind", choices=("scenario", "method"))
+    parser.add_argument("kind", choices=("scenario", "method", "measure"))
     parser.add_argument("name")
     parser.add_argument("--dir", type=Path, default=Path("my"), help="your config folder (default: my)")
+    parser.add_argument(
+        "--language", choices=("python", "r"), type=str.lower, help="of a method; python for a scenario as a class"
+    )
     options = parser.parse_args(arguments)
     kind, name = options.kind, options.name
 
-    from ..running.configs import packaged
+    from ..running.catalog import packaged
 
     if not re.fullmatch(r"[A-Za-z]\w{0,59}", name, re.ASCII) or name.lower() in _YAML_WORDS:
         raise InputError(f"{name!r} cannot be a name. Use a letter, then letters, digits or _; and no word of YAML's.")
     if packaged(kind, name) is not None:
         raise InputError(f"msic has its own {kind} called {name}, which would hide yours. Choose another name.")
-    files = {options.dir / kind / f"{name}.yaml": f"{kind}.yaml"}
-    if kind == "method":
-        files[options.dir / f"{name}_method.py"] = "method.py.txt"
+    if (kind, options.language) not in _FILES:
+        raise InputError(f"Only a method can be written in R, not a {kind}.")
+    config, code = _FILES[kind, options.language]
+    files = {options.dir / kind / f"{name}.yaml": config}
+    if code:
+        files[options.dir / f"{name}_{code.removesuffix('.txt')}"] = code
     for path in files:
         if path.exists():
             raise InputError(f"{path} exists already, and is left as it is.")

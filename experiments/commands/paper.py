@@ -16,6 +16,6 @@ def main(arguments: Sequence[str]) -> None:
     options = Parser("paper", __doc__).parse_with_overrides(arguments)
 
     from .. import workflows
-    from ..running import configs
+    from ..running.catalog import resolve_config_dir
 
-    workflows.paper(options.overrides, configs.resolve_config_dir(options.config_dir))
+    workflows.paper(options.overrides, resolve_config_dir(options.config_dir))

@@ -1,14 +1,13 @@
 """Rerun one replicate of a run in this process, and compare it with the saved record.
 
 Choose the fit with KEY=VALUE for any column of replicates.csv up to `replicate`. Keys that have only one
-value in the run may be left out. A fit that fails shows its traceback.
+value in the run may be left out. A fit that fails shows its traceback; one that crashed or hung will do so
+again here, where a debugger can follow it.
 
 example:
   msic replay results/runs/main scenario=B n=250 lambda_c=0.1 method=msic replicate=7 --export sample.csv
 """
 
-import traceback
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -32,36 +31,31 @@ def main(arguments: Sequence[str]) -> None:
 
     from ..reporting.results import load
     from ..reporting.text import to_csv
-    from ..running.configs import resolve_config_dir
+    from ..running.catalog import resolve_config_dir
     from ..running.files import write_atomically
     from ..running.folder import Folder
-    from ..running.tasks import build
-    from ..simulation.replicate import fit_and_score
+    from ..running.tasks import build, draw_of
+    from ..simulation.replicate import fit_record
+    from ..simulation.trial import as_frame
 
     folder = Folder(options.folder)
     wanted = {key: value for key, _, value in (each.partition("=") for each in options.overrides)}
     number = _parsed(wanted.pop("replicate", "0"))
     arm = _choose(folder.arms(), wanted)
     replicate = checks.whole(number, "replicate", 0, arm.replicates - 1)
-    scenario, make, code = build(arm, resolve_config_dir(options.config_dir) or folder.config_dir())
-    sample = scenario.sample(arm.n, arm.lambda_c, arm.seed, replicate)
+    scenario, procedure, code = build(arm, resolve_config_dir(options.config_dir) or folder.config_dir())
+    draw = draw_of(arm, scenario, replicate)
     print(", ".join(f"{key}={value}" for key, value in (arm.labels | {"replicate": replicate}).items()))
     if code != arm.code:
         print("The code has changed since this run, so the results may differ.")
     if options.export:
-        covariates = dict(zip(scenario.covariates.names, sample.covariates.T, strict=True))
-        text = to_csv(pd.DataFrame({"time": sample.time, "event": sample.event.astype(int), **covariates}))
+        text = to_csv(as_frame(draw.sample).drop(columns=["cured", "cure_probability"], errors="ignore"))
         if options.export.exists() and options.export.read_bytes() != text.encode():
             raise InputError(f"{options.export} exists already, and is left as it is.")
         write_atomically(options.export, text)
         print(f"Wrote {options.export}")
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}")
-            record = fit_and_score(scenario, sample, make, replicate)
-    except Exception as error:
-        traceback.print_exc()
-        record = {"status": "failed", "message": f"{type(error).__name__}: {error}"}
+    record, said = fit_record(draw, procedure)
+    print(*said, sep="", end="")
     saved = load([arm], folder.stores())[0].records
     table = {"replayed": record, "saved": saved.loc[replicate].to_dict() if replicate in saved.index else {}}
     shown = pd.DataFrame(table).drop(index=["curve", "replicate"], errors="ignore")

@@ -2,9 +2,14 @@
 
 keys (`msic list` shows the names):
   study=NAME        a ready-made choice of the keys below
-  scenario=, method=, n=, lambda_c=
+  scenario=, method=, measure=, n=, lambda_c=
                     one value, or a list such as 'n=[250,500]'
   replicates=500  seed=1  jobs=-1  runner=joblib  out=results/runs/NAME
+  intervals=model or intervals=bootstrap
+                    add each coefficient's coverage to parameters.csv
+  published=FILE    compare with the printed numbers in a CSV file
+  runner.timeout=SECONDS, runner.retry_failed=true
+                    limit the time of one fit; redo the fits that failed
   scenario.A.link.c=0.5, method.msic.bandwidth_scale=2
                     change a parameter or an option
   +sweep.PATH=[..]  run each value of such a path, on the same samples
@@ -26,12 +31,16 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_argument("--multirun", "-m", action="store_true", help="one job per value of each KEY=A,B")
     options = parser.parse_with_overrides(arguments)
 
-    from .. import multirun, workflows
-    from ..running import configs
+    from ..running.catalog import resolve_config_dir
+    from ..running.configs import settings_for
 
-    config_dir = configs.resolve_config_dir(options.config_dir)
+    config_dir = resolve_config_dir(options.config_dir)
     if options.multirun:
-        multirun.run(options.overrides, config_dir)
-    else:
-        settings = workflows.settings_for(options.overrides, config_dir)
-        (workflows.application if settings.application else workflows.run)(settings)
+        from .. import multirun
+
+        return multirun.run(options.overrides, config_dir)
+    settings = settings_for(options.overrides, config_dir)  # a mistyped key is refused before the slow imports
+
+    from .. import workflows
+
+    (workflows.application if settings.application else workflows.run)(settings)

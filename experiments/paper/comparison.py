@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..reporting.published import COMPARED, differences, judged
 from ..reporting.results import Result
-from ..reporting.statistics import MEANS, QUANTITIES, VARIANCES, Estimate, mean, quantity
+from ..reporting.statistics import QUANTITIES, mean, quantity
 
-LIMIT = 3.0  # the largest |z| that counts as agreement
 PUBLISHED_REPLICATES = 500
 SHARES = ("cured_share", "censored_share", "plateau_share")
 KEYS = ["table", "scenario", "n", "lambda_c", "method", "subset"]
-COLUMNS = [*KEYS, "quantity", "replicates", "ours", "published", "se", "z", "agrees"]
 Key = tuple[str, int, float, str]
 
 
@@ -29,26 +28,16 @@ def as_published(results: Sequence[Result]) -> dict[Key, Result]:
     found: dict[Key, Result] = {}
     for result in results:
         arm = result.arm
-        if not arm.departures and arm.seed == results[0].arm.seed:
+        if not arm.departures and arm.lambda_c is not None and arm.seed == results[0].arm.seed:
             found.setdefault((arm.scenario, arm.n, arm.lambda_c, arm.method), result)
     return found
 
 
 def compare(results: Sequence[Result]) -> pd.DataFrame:
-    """comparison.csv: a row for each published number that the results have a counterpart of.
-
-    `se` is that of the difference, since the published values are Monte Carlo estimates too.
-    """
+    """comparison.csv: a row for each published number that the results have a counterpart of."""
     ours = as_published(results)
-    table = pd.DataFrame([*_settings(ours), *_results(ours)], columns=COLUMNS[:-2])
-    table["z"] = (table["ours"] - table["published"]) / table["se"].where(table["se"] > 0)
-    table["agrees"] = (table["z"].abs() <= LIMIT).astype("boolean").mask(table["z"].isna())
-    return table.sort_values("table", kind="stable", ignore_index=True)
-
-
-def _on_both_sides(estimate: Estimate, ours: int, theirs: int) -> float:
-    """The standard error of a difference, when the published side's spread is taken to be ours."""
-    return estimate.se * np.sqrt(1 + ours / theirs)
+    table = pd.DataFrame([*_settings(ours), *_results(ours)], columns=[*KEYS, *COMPARED])
+    return judged(table).sort_values("table", kind="stable", ignore_index=True)
 
 
 def _settings(ours: dict[Key, Result]) -> Iterator[list[Any]]:
@@ -58,10 +47,10 @@ def _settings(ours: dict[Key, Result]) -> Iterator[list[Any]]:
             n = 250 if (row.scenario, share) == ("D", "plateau_share") else 500
             cell = [result for key, result in ours.items() if key[:3] == (row.scenario, n, row.lambda_c)]
             if cell:
-                estimate, count = mean(cell[0].records[share]), len(cell[0].records)
-                se = _on_both_sides(estimate, count, PUBLISHED_REPLICATES)
-                keys = [row.table, row.scenario, n, row.lambda_c, "", "all"]
-                yield [*keys, share, count, estimate.value, getattr(row, share), se]
+                values = cell[0].records[share]
+                printed = {share: getattr(row, share), "replicates": PUBLISHED_REPLICATES}
+                for each in differences({share: mean(values)}, len(values), printed):
+                    yield [row.table, row.scenario, n, row.lambda_c, "", "all", *each]
 
 
 def _results(ours: dict[Key, Result]) -> Iterator[list[Any]]:
@@ -80,12 +69,5 @@ def _results(ours: dict[Key, Result]) -> Iterator[list[Any]]:
                 share = row["replicates"] / PUBLISHED_REPLICATES
                 se = np.sqrt(share * (1 - share) * (1 / len(chosen) + 1 / PUBLISHED_REPLICATES))
                 yield [*keys, "share_of_cases", len(chosen), chosen.mean(), share, se]
-        for name in QUANTITIES:
-            if not np.isnan(row[name]):
-                estimate = quantity(records, name)
-                if name in MEANS:
-                    spread = row[next(v for v, metric in VARIANCES.items() if metric == MEANS[name])]
-                    se = np.sqrt(estimate.se**2 + spread / row["replicates"])
-                else:
-                    se = _on_both_sides(estimate, len(records), row["replicates"])
-                yield [*keys, name, len(records), estimate.value, row[name], se]
+        for each in differences({name: quantity(records, name) for name in QUANTITIES}, len(records), row):
+            yield [*keys, *each]

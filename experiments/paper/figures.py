@@ -9,11 +9,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..reporting.drawing import Picture, legend_above, panels, style
+from ..reporting.published import LIMIT
 from ..reporting.results import Result, title
 from ..reporting.run_figures import sweep
 from ..reporting.statistics import MEANS
 from ..simulation import links
-from .comparison import LIMIT
 from .verdict import NAMES
 
 _TRUE_LINKS = {"A": links.logistic, "B": links.flat, "C": links.steep, "D": links.non_monotone}

@@ -18,9 +18,15 @@ from .verdict import verdict
 STUDIES = ("main", "non_monotone", "bandwidth", "smoothing")
 
 
+def _with_mse(results: Sequence[Result]) -> list[Result]:
+    return [result for result in results if result.column("mse").notna().any()]
+
+
 def sections(folder: Folder, results: Sequence[Result]) -> Sections:
-    """Also writes comparison.csv, if the run has any published number."""
-    scored = [result for result in results if len(result.scored)]
+    """Nothing, unless the run has one of the paper's scenarios and its measure. Also writes comparison.csv."""
+    scored = _with_mse(results)
+    if not {result.arm.scenario for result in scored} & set("ABCD"):
+        return {}
     comparison = compare(scored)
     if len(comparison):
         folder.write("comparison.csv", to_csv(comparison))
@@ -41,7 +47,7 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
         for result in results:
             distinct.setdefault(result.arm.key, result)
     everything = list(distinct.values())
-    scored = [result for result in everything if len(result.scored)]
+    scored = _with_mse(everything)
     comparison = compare(scored)
     folder.write("comparison.csv", to_csv(comparison))
 
@@ -63,12 +69,12 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
                 agreement(comparison),
                 FIGURE_1,
                 FIGURE_4,
-                figure_5([result for result in studies["bandwidth"] if len(result.scored)]),
+                figure_5(_with_mse(studies["bandwidth"])),
                 run_figures.error_spread(unswept) if unswept else None,
                 run_figures.estimated_links(two_methods),
             ],
             "Application": real_data,
-            "Failures": [run_tables.failures(everything)],
+            "Failures": [run_tables.failures(everything), run_tables.warnings(everything)],
             "Provenance": [provenance(manifest), *(Link(f"Study {name}", f"{name}/report.html") for name in studies)],
         },
     )

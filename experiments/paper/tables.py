@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from ..reporting.published import LIMIT
 from ..reporting.results import Result, title
 from ..reporting.statistics import QUANTITIES
 from ..reporting.tabular import Table, headings, number
-from .comparison import LIMIT, PUBLISHED_REPLICATES, SHARES, as_published
+from .comparison import PUBLISHED_REPLICATES, SHARES, as_published
 from .verdict import ENOUGH_REPLICATES
 
 CAPTIONS = {

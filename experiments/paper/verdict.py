@@ -3,10 +3,10 @@
 import pandas as pd
 
 from ..reporting.page import Block, Finding
+from ..reporting.published import LIMIT
 from ..reporting.results import title
 from ..reporting.statistics import MEANS, VARIANCES
 from ..reporting.tabular import Table, headings, number
-from .comparison import LIMIT
 
 ENOUGH_REPLICATES = 100  # with fewer, the standard errors of such skewed errors are not to be relied on
 SHARE_AGREEING = 0.95
@@ -14,9 +14,9 @@ WORST = 4.5
 NAMES = {
     "mse_mean": "MSE mean",
     "mse_var": "MSE variance",
-    "gamma_bias": "γ bias",
+    "gamma_bias": "γ mean distance",
     "gamma_var": "γ variance",
-    "beta_bias": "β bias",
+    "beta_bias": "β mean distance",
     "beta_var": "β variance",
 }
 CAUSES = {

@@ -24,7 +24,7 @@ from msic.inputs.frames import FrameInputs
 from ..running.arm import digest
 from ..running.files import write_atomically
 from ..running.folder import Folder
-from ..running.pools import local_pool
+from ..running.parallel import local_pool
 from ..running.settings import Settings
 from ..simulation.keys import section
 from ..simulation.plugins import fingerprint

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..running.folder import Folder
-from ..running.pools import local_pool
+from ..running.parallel import local_pool
 from .drawing import Picture, render
 from .tabular import Table
 
@@ -86,7 +86,7 @@ def _page(report: Report, images: Mapping[int, Mapping[str, bytes]]) -> str:
     filled = [(name, blocks) for name, blocks in sections.items() if blocks]
     links = " ".join(f"<a href='#s{k}'>{escape(name)}</a>" for k, (name, _) in enumerate(filled))
     body = "\n".join(
-        f"<section id=s{k}><h2>{escape(name)}</h2>\n" + "\n".join(_html(b, images) for b in blocks) + "</section>"
+        f"<section id=s{k}><h2>{escape(name)}</h2>\n" + "\n".join(block_html(b, images) for b in blocks) + "</section>"
         for k, (name, blocks) in enumerate(filled)
     )
     css = Path(__file__).with_name("report.css").read_text("utf-8")
@@ -98,7 +98,7 @@ def _page(report: Report, images: Mapping[int, Mapping[str, bytes]]) -> str:
     )
 
 
-def _html(block: Block, images: Mapping[int, Mapping[str, bytes]]) -> str:
+def block_html(block: Block, images: Mapping[int, Mapping[str, bytes]]) -> str:
     match block:
         case Finding():
             return f"<p class='finding {block.tone}'><b>{escape(block.headline)}</b> {escape(block.detail)}</p>"

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..running.arm import Arm
 from ..running.store import Store
+from ..simulation.records import PAPER_METRICS, is_measure
 
-METRICS = ["mse", "gamma_error", "beta_error"]
-COLUMNS = ["replicate", "status", "message", *METRICS, "seconds"]
+COLUMNS = ["replicate", "status", "message", *PAPER_METRICS, "seconds"]
 TITLES = {
     "msic": "mSIC",
     "msic_score": "mSIC (score)",
@@ -43,7 +43,19 @@ class Result:
 
     @property
     def cell_label(self) -> str:
-        return f"{self.scenario_label}, n = {self.arm.n}, λ = {self.arm.lambda_c:g}"
+        return f"{self.scenario_label}, n = {self.arm.n}" + (f", λ = {self.rate}" if self.rate else "")
+
+    @property
+    def rate(self) -> str:
+        return "" if self.arm.lambda_c is None else f"{self.arm.lambda_c:g}"
+
+    def column(self, name: str) -> pd.Series:
+        """Of the scored records; NaN where they lack it."""
+        return self.scored[name] if name in self.scored else pd.Series(np.nan, self.scored.index)
+
+    def texts(self, name: str) -> list[str]:
+        """The entries of a column of text, such as `warnings`, of the fits that have one."""
+        return list(self.records[name].dropna()) if name in self.records else []
 
 
 def title(method: str) -> str:
@@ -86,3 +98,13 @@ def by_cell(results: Iterable[Result]) -> list[list[Result]]:
 
 def label_columns(results: Sequence[Result]) -> list[str]:
     return list(dict.fromkeys(name for result in results for name in result.arm.labels))
+
+
+def measure_names(results: Sequence[Result]) -> list[str]:
+    """The measures' columns that have a value anywhere, the paper's first."""
+    names = dict.fromkeys([*PAPER_METRICS, *(name for result in results for name in result.records)])
+    return [name for name in names if is_measure(name) and any(r.column(name).notna().any() for r in results)]
+
+
+def measure_title(name: str) -> str:
+    return {"mse": "MSE", "gamma_error": "γ distance", "beta_error": "β distance"}.get(name, name)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from .drawing import MOST_PANELS, Picture, legend_above, panels, style
-from .results import Result, by_cell, label_columns, shown, title
+from .results import Result, by_cell, label_columns, measure_title, shown, title
 from .statistics import mean
 
 _DASHES = ("-", "--", "-.", ":")
@@ -32,13 +32,14 @@ def _set_title(ax: Axes, text: str, width: int) -> None:
     ax.set_title(textwrap.fill(text, width), y=1.0)  # a given y spares matplotlib a search for one
 
 
-def error_spread(results: Sequence[Result]) -> Picture:
+def error_spread(results: Sequence[Result], metric: str = "mse") -> Picture:
     groups = _grouped(results, lambda result: result.scenario_label)
-    caption = "MSE of the cure probability across replicates: median, middle half, and 5th to 95th percentile."
-    return Picture("error_spread", caption + _cut_note(results, groups), partial(_draw_spread, groups))
+    what = "MSE of the cure probability" if metric == "mse" else measure_title(metric)
+    caption = f"{what} across replicates: median, middle half, and 5th to 95th percentile."
+    return Picture("error_spread", caption + _cut_note(results, groups), partial(_draw_spread, groups, metric))
 
 
-def _draw_spread(groups: dict[str, list[Result]], figure: Figure) -> None:
+def _draw_spread(groups: dict[str, list[Result]], metric: str, figure: Figure) -> None:
     axes = panels(figure, len(groups), 2 if len(groups) in (2, 4) else 3, sharey=True)
     for ax, (name, members) in zip(axes, groups.items(), strict=True):
         cells = by_cell(members)
@@ -46,19 +47,20 @@ def _draw_spread(groups: dict[str, list[Result]], figure: Figure) -> None:
         for k, (label, variant) in enumerate(variants.items()):
             offset = 0.7 * ((k + 0.5) / len(variants) - 0.5)
             x = [offset + next(j for j, cell in enumerate(cells) if result in cell) for result in variant]
-            q = np.array([np.percentile(result.scored["mse"], [5, 25, 50, 75, 95]) for result in variant]).T
+            q = np.array([np.nanpercentile(result.scored[metric], [5, 25, 50, 75, 95]) for result in variant]).T
             look = style(variant[0].arm.method)
             ax.vlines(x, q[0], q[4], color=look["color"], lw=0.7)
             ax.vlines(x, q[1], q[3], color=look["color"], lw=min(5, 18 / len(variants)))
             swept = ", ".join(variant[0].arm.method_swept)
             label = f"{title(variant[0].arm.method)}, by {swept} from left to right" if swept else label
             ax.plot(x, q[2], ls="", mfc="white", label=label, **look)
-        ticks = [f"n={cell[0].arm.n}\nλ={cell[0].arm.lambda_c:g}" for cell in cells]
+        ticks = [f"n={cell[0].arm.n}" + f"\nλ={cell[0].rate}" * bool(cell[0].rate) for cell in cells]
         ax.set_xticks(range(len(cells)), ticks, fontsize=7, rotation=90 if len(cells) > 5 else 0)
         ax.set_xlim(-0.5, len(cells) - 0.5)
         _set_title(ax, f"Scenario {name}", 34)
-    _log_axis(axes[0], "y", (1, 2, 5))
-    figure.supylabel("MSE", fontsize=8)
+    if "mse" in metric and all(result.scored[metric].min() > 0 for each in groups.values() for result in each):
+        _log_axis(axes[0], "y", (1, 2, 5))
+    figure.supylabel(measure_title(metric), fontsize=8)
     legend_above(figure, axes)
 
 
@@ -96,35 +98,35 @@ def _draw_links(results: list[Result], columns: int, figure: Figure) -> None:
     figure.supylabel("Probability of being uncured", fontsize=8)
 
 
-def sweeps(results: Sequence[Result]) -> list[Picture]:
-    """Mean MSE against each swept column, and against n or lambda_c when they take over two values."""
+def sweeps(results: Sequence[Result], metric: str = "mse") -> list[Picture]:
+    """A measure's mean against each swept column, and against n or lambda_c when they take over two values."""
     pictures = []
     for column in label_columns(results):
         per_scenario = _grouped(results, lambda result: result.arm.scenario).values()
         most = max(len({r.arm.labels.get(column) for r in members} - {None}) for members in per_scenario)
         if column not in ("scenario", "method") and most > (2 if column in ("n", "lambda_c") else 1):
-            pictures.append(sweep(results, column))
+            pictures.append(sweep(results, column, metric=metric))
     return pictures
 
 
-def sweep(results: Sequence[Result], column: str, axis_label: str | None = None) -> Picture:
+def sweep(results: Sequence[Result], column: str, axis_label: str | None = None, metric: str = "mse") -> Picture:
     def panel(result: Result) -> str:
         arm = result.arm
         values = {**arm.scenario_swept, "n": arm.n, "lambda_c": arm.lambda_c}
-        others = (f"{key} = {shown(value)}" for key, value in values.items() if key != column)
+        others = (f"{key} = {shown(value)}" for key, value in values.items() if key != column and value is not None)
         return ", ".join([arm.scenario, *others]).replace("lambda_c", "λ")
 
-    swept_scenarios = {result.arm.scenario for result in results if column in result.arm.labels}
+    swept_scenarios = {result.arm.scenario for result in results if result.arm.labels.get(column) is not None}
     members = [result for result in results if result.arm.scenario in swept_scenarios]
     groups = _grouped(members, panel)
-    caption = f"Mean MSE against {column}, with bands of two Monte Carlo standard errors."
+    caption = f"Mean {measure_title(metric)} against {column}, with bands of two Monte Carlo standard errors."
     name = "sweep_" + "".join(character if character.isalnum() else "_" for character in column)
     return Picture(
-        name, caption + _cut_note(members, groups), partial(_draw_sweep, groups, column, axis_label or column)
+        name, caption + _cut_note(members, groups), partial(_draw_sweep, groups, column, axis_label or column, metric)
     )
 
 
-def _draw_sweep(groups: dict[str, list[Result]], column: str, axis_label: str, figure: Figure) -> None:
+def _draw_sweep(groups: dict[str, list[Result]], column: str, axis_label: str, metric: str, figure: Figure) -> None:
     def line(result: Result) -> str:
         others = (f"{key} = {shown(value)}" for key, value in result.arm.method_swept.items() if key != column)
         return ", ".join([title(result.arm.method), *others])
@@ -137,7 +139,7 @@ def _draw_sweep(groups: dict[str, list[Result]], column: str, axis_label: str, f
         drawn: list[str] = []
         for label, points in _grouped(members, line).items():
             look = style(method := points[0].arm.method)
-            y, se = np.array([mean(point.scored["mse"]) for point in points]).T
+            y, se = np.array([mean(point.scored[metric]) for point in points]).T
             if column not in points[0].arm.labels:  # a method without this option is a reference line
                 ax.axhline(y[0], color=look["color"], ls="--", label=label)
                 ax.axhspan(*(y[0] + np.nan_to_num(se[0]) * np.array([-2, 2])), color=look["color"], alpha=0.15, lw=0)
@@ -152,8 +154,8 @@ def _draw_sweep(groups: dict[str, list[Result]], column: str, axis_label: str, f
             ax.set_xticks(range(len(categories)), [textwrap.fill(each, 14) for each in categories], fontsize=7)
         elif min(values) > 0 and max(values) >= 50 * min(values):
             _log_axis(ax, "x", (1,))
-        ax.set_ylim(bottom=0)
+        ax.set_ylim(bottom=0 if "mse" in metric else None)
         _set_title(ax, name, 38)
     figure.supxlabel(axis_label, fontsize=8)
-    figure.supylabel("Mean MSE", fontsize=8)
+    figure.supylabel(f"Mean {measure_title(metric)}", fontsize=8)
     legend_above(figure, axes)

@@ -1,7 +1,8 @@
 """The outputs of a simulation run: its CSV files and its report."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -9,7 +10,9 @@ from ..running.folder import Folder
 from . import run_figures, run_tables
 from .drawing import Picture
 from .page import Block, Finding, Report, provenance
-from .results import COLUMNS, Result, label_columns
+from .parameter_blocks import parameter_blocks
+from .parameters import parameters
+from .results import COLUMNS, Result, label_columns, measure_names
 from .statistics import summary
 from .text import to_csv
 
@@ -22,20 +25,24 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
     The blocks of `studies` open the sections that they name. Sections of their own follow the verdict.
     """
     manifest = folder.manifest()
-    _write_replicates(folder, results)
+    with folder.output("replicates.csv") as file:
+        file.writelines(text.encode() for text in replicates_csv(results))
     folder.write("summary.csv", to_csv(summary(results)))
+    folder.write("parameters.csv", to_csv(parameters(results)))
     scored = [result for result in results if len(result.scored)]
-    pictures: list[Picture | None] = []
-    if scored:
-        pictures = [*run_figures.sweeps(scored), run_figures.error_spread(scored), run_figures.estimated_links(scored)]
+    pictures = [run_figures.estimated_links(scored)]
+    for metric in measure_names(scored)[:1]:
+        having = [result for result in scored if result.column(metric).notna().any()]
+        pictures[:0] = [*run_figures.sweeps(having, metric), run_figures.error_spread(having, metric)]
     redrawn = {b.stands_for for study in studies for b in study.get("Figures", ()) if isinstance(b, Picture)}
     common: Sections = {
-        "Tables": [run_tables.means(results), run_tables.ratios(scored)],
+        "Tables": [run_tables.means(results), run_tables.ratios(scored), run_tables.paired(scored)],
+        "Coefficients": parameter_blocks(scored),
         "Figures": [picture for picture in pictures if picture and picture.name not in redrawn],
-        "Failures": [run_tables.failures(results)],
+        "Failures": [run_tables.failures(results), run_tables.measure_failures(results), run_tables.warnings(results)],
         "Provenance": [provenance(manifest)],
     }
-    parts: list[Sections] = [{"Verdict": shortfalls(results)}, *studies, common]
+    parts: list[Sections] = [{"Verdict": shortfalls(results)}, *studies, {"Verdict": [_warned(results)]}, common]
     names = [*dict.fromkeys(name for part in parts for name in part if name not in common), *common]
     sections = {name: [block for part in parts for block in part.get(name, ())] for name in names}
     return Report(folder, f"Simulation run: {manifest['name']}", sections)
@@ -46,23 +53,43 @@ def shortfalls(results: Sequence[Result]) -> list[Block]:
     wanted, saved = sum(r.arm.replicates for r in results), sum(len(r.records) for r in results)
     failed = saved - sum(len(result.scored) for result in results)
     found: list[Block] = []
-    if saved < wanted:
+    stopped = [r for r in results if 0 < len(r.records) < r.arm.replicates and not len(r.scored)]
+    for method in dict.fromkeys(result.method_label for result in stopped):
+        first, *others = (result for result in stopped if result.method_label == method)
+        where = first.cell_label + (f" and {len(others)} more cell(s)" if others else "")
+        detail = (
+            f"Its first {len(first.records)} fits all failed, the first with: {first.records['message'].iloc[0]} "
+            "To go on, add runner.retry_failed=true or runner.give_up_after=null."
+        )
+        found.append(Finding("bad", f"{method} stopped early in {where}.", detail))
+    if saved + sum(r.arm.replicates - len(r.records) for r in stopped) < wanted:
         detail = f"{saved:,} of {wanted:,} fits are saved. Repeat its command to finish it."
         found.append(Finding("bad", "The run is incomplete.", detail))
     if failed:
-        detail = "They are left out of the means. replicates.csv has each message, and msic replay the traceback."
+        detail = "They are left out of the means. replicates.csv has each message, and fits.log the traceback."
         found.append(Finding("bad", f"{failed:,} of {saved:,} fits failed.", detail))
+    if faults := [text for result in results for text in result.texts("measure_failures")]:
+        found.append(
+            Finding("bad", f"A measure or an interval failed on {len(faults):,} fits.", f"The first: {faults[0]}")
+        )
     return found
 
 
-def _write_replicates(folder: Folder, results: Sequence[Result]) -> None:
+def _warned(results: Sequence[Result]) -> Finding | None:
+    texts = [text for result in results for text in result.texts("warnings")]
+    kinds = Counter(kind for text in texts for kind in text.split("; "))
+    detail = "; ".join(f"{kind} ({count:,})" for kind, count in kinds.most_common(3)) + "."
+    fits = sum(len(result.records) for result in results)
+    return Finding("unsure", f"{len(texts):,} of {fits:,} fits gave a warning.", detail) if texts else None
+
+
+def replicates_csv(results: Sequence[Result]) -> Iterator[str]:
     """Arm by arm, so that no second copy of the whole table is held."""
     found = {name for result in results for name in result.records} - set(COLUMNS)
     estimates = [name for name in found if re.fullmatch(r"(gamma|beta)_\d+", name)]
     estimates.sort(key=lambda name: (name.startswith("beta"), len(name), name))
     columns = [*label_columns(results), *COLUMNS[:-1], *estimates, *sorted(found - set(estimates)), "seconds"]
-    with folder.output("replicates.csv") as file:
-        file.write(to_csv(pd.DataFrame(columns=columns)).encode())
-        for result in results:
-            rows = result.records.reset_index().assign(**result.arm.labels).reindex(columns=columns)
-            file.write(to_csv(rows.round({"seconds": 6}), header=False).encode())
+    yield to_csv(pd.DataFrame(columns=columns))
+    for result in results:
+        rows = result.records.reset_index().assign(**result.arm.labels).reindex(columns=columns)
+        yield to_csv(rows.round({"seconds": 6}), header=False)

@@ -1,17 +1,19 @@
 """The tables that any run gets."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from .results import Result, by_cell
-from .statistics import MEANS, Estimate, quantity, ratio
+from ..simulation.records import PAPER_METRICS
+from .results import Result, by_cell, measure_names, measure_title
+from .statistics import Estimate, difference, mean, ratio
 from .tabular import Table, headings, number
 
 STUBS = headings("Scenario", "Size", "λ", "Method")
+_CSV_NAMES = {"γ distance": "γ error", "β distance": "β error"}
 
 
 def stub(result: Result) -> list[str]:
-    return [result.scenario_label, str(result.arm.n), f"{result.arm.lambda_c:g}", result.method_label]
+    return [result.scenario_label, str(result.arm.n), result.rate, result.method_label]
 
 
 def with_error(estimate: Estimate, form: str) -> list[str]:
@@ -23,31 +25,68 @@ def _estimates(*groups: str, label: str) -> list[tuple[str, str]]:
 
 
 def means(results: Sequence[Result]) -> Table:
+    names = measure_names(results)
+    if distances := not names or names[0] in PAPER_METRICS:
+        names = list(dict.fromkeys([*PAPER_METRICS, *names]))
     rows = [
-        [*stub(result), *(cell for name in MEANS for cell in with_error(quantity(result.scored, name), ".5f"))]
+        [*stub(result), *(cell for name in names for cell in with_error(mean(result.column(name)), _form(name)))]
         for cell_results in by_cell(results)
         for result in cell_results
     ]
-    caption = "Mean errors, with their Monte Carlo standard errors. A coefficient's error is a Euclidean distance."
-    return Table(
-        "means", caption, [*STUBS, *_estimates("MSE", "γ error", "β error", label="Mean")], rows, 4, printed=True
-    )
+    caption = "Means, with their Monte Carlo standard errors."
+    if distances:
+        caption += " A distance is Euclidean, from the truth, with γ at unit norm. Its mean is not a bias."
+    columns = [*STUBS, *_estimates(*map(measure_title, names), label="Mean")]
+    return Table("means", caption, columns, rows, 4, printed=True, csv_names=_CSV_NAMES)
+
+
+def _form(name: str) -> str:
+    return ".5f" if name in PAPER_METRICS else "#.4g"
+
+
+def _against_the_first(
+    name: str, what: str, results: Sequence[Result], metrics: Sequence[str], compare: Callable[..., Estimate], form: str
+) -> Table | None:
+    cells = by_cell(results)
+    rows = [
+        [*stub(other), *(text for metric in metrics for text in with_error(compare(other, cell[0], metric), form))]
+        for cell in cells
+        for other in cell[1:]
+    ]
+    references = " or ".join(dict.fromkeys(cell[0].method_label for cell in cells))
+    caption = f"{what} {references} on the same samples, with paired standard errors."
+    columns = [*STUBS, *_estimates(*map(measure_title, metrics), label=compare.__name__.capitalize())]
+    return Table(name, caption, columns, rows, 4, csv_names=_CSV_NAMES) if rows and metrics else None
 
 
 def ratios(results: Sequence[Result]) -> Table | None:
+    metrics = ["mse", "gamma_error"] if "mse" in measure_names(results) else []
+    return _against_the_first("ratios", "Mean errors relative to", results, metrics, ratio, ".3f")
+
+
+def paired(results: Sequence[Result]) -> Table | None:
+    return _against_the_first("paired", "Each mean less that of", results, measure_names(results), difference, "#.3g")
+
+
+def _counts(
+    name: str, caption: str, heading: str, results: Sequence[Result], column: str, between: str
+) -> Table | None:
     rows = [
-        [
-            *stub(other),
-            *with_error(ratio(other, cell[0]), ".3f"),
-            *with_error(ratio(other, cell[0], "gamma_error"), ".3f"),
-        ]
-        for cell in by_cell(results)
-        for other in cell[1:]
+        [*stub(result), text, str(count), f"{count / len(result.records):.1%}"]
+        for result in results
+        for text, count in Counter(each for cell in result.texts(column) for each in cell.split(between)).most_common(8)
     ]
-    references = " or ".join(dict.fromkeys(cell[0].method_label for cell in by_cell(results)))
-    caption = f"Mean errors relative to {references} on the same samples, with paired standard errors."
-    columns = [*STUBS, *_estimates("MSE", "γ error", label="Ratio")]
-    return Table("ratios", caption, columns, rows, 4) if rows else None
+    return Table(name, caption, [*STUBS, *headings(heading, "Fits", "Share")], rows, 5) if rows else None
+
+
+def warnings(results: Sequence[Result]) -> Table | None:
+    caption = "The fits that gave each kind of warning. fits.log has their full text."
+    return _counts("warnings", caption, "Warning", results, "warnings", "; ")
+
+
+def measure_failures(results: Sequence[Result]) -> Table | None:
+    caption = "Measures and intervals that failed on a fit. Its other values are kept."
+    return _counts("measure_failures", caption, "Failure", results, "measure_failures", "\n")
 
 
 def failures(results: Sequence[Result]) -> Table:

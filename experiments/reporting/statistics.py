@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .results import Result, label_columns
+from ..simulation.records import PAPER_METRICS
+from .results import Result, label_columns, measure_names
 
 # The paper's "bias" is the mean of a norm of errors, and its "variance" is the variance of that norm.
 MEANS = {"mse_mean": "mse", "gamma_bias": "gamma_error", "beta_bias": "beta_error"}
@@ -23,13 +24,13 @@ class Estimate(NamedTuple):
         return self.value / self.se if self.se > 0 else np.nan
 
 
-def _present(values: Any) -> np.ndarray:
+def present(values: Any) -> np.ndarray:
     array = np.asarray(values, dtype=float)
     return array[~np.isnan(array)]
 
 
 def mean(values: Any) -> Estimate:
-    x = _present(values)
+    x = present(values)
     if len(x) < 2:
         return Estimate(x[0] if len(x) else np.nan, np.nan)
     return Estimate(x.mean(), x.std(ddof=1) / np.sqrt(len(x)))
@@ -37,7 +38,7 @@ def mean(values: Any) -> Estimate:
 
 def variance(values: Any) -> Estimate:
     """The sample variance. Its standard error comes from the fourth moment: errors are far from normal."""
-    x = _present(values)
+    x = present(values)
     if (r := len(x)) < 2:
         return Estimate(np.nan, np.nan)
     s2, m4 = x.var(ddof=1), np.mean((x - x.mean()) ** 4)
@@ -50,7 +51,7 @@ def quantity(records: pd.DataFrame, name: str) -> Estimate:
 
 def paired(first: Result, second: Result, metric: str) -> tuple[np.ndarray, np.ndarray]:
     """A metric on the replicates where both fits have it."""
-    a, b = (each.to_numpy(dtype=float) for each in first.scored[metric].align(second.scored[metric], join="inner"))
+    a, b = (each.to_numpy(dtype=float) for each in first.column(metric).align(second.column(metric), join="inner"))
     both = ~np.isnan(a + b)
     return a[both], b[both]
 
@@ -79,11 +80,16 @@ def geometric_mean(ratios: Sequence[Estimate]) -> Estimate:
 def summary(results: Sequence[Result]) -> pd.DataFrame:
     """summary.csv. `replicates` counts every fit; the estimates leave out only those that failed."""
     columns, rows = label_columns(results), []
+    measures = [name for name in measure_names(results) if name not in PAPER_METRICS]
     for result in results:
         status = result.records["status"]
         row = {name: result.arm.labels.get(name) for name in columns} | {"replicates": len(status)}
         row |= {name: int((status == name).sum()) for name in ("failed", "not_converged")}
         for name in QUANTITIES:
             row[name], row[f"{name}_se"] = quantity(result.scored, name)
-        rows.append(row | {"seconds_mean": mean(result.records["seconds"]).value})
+        row["seconds_mean"] = mean(result.records["seconds"]).value
+        row |= {name: len(result.texts(name)) for name in ("warnings", "measure_failures")}
+        for name in measures:
+            row[f"{name}_mean"], row[f"{name}_mean_se"] = mean(result.column(name))
+        rows.append(row)
     return pd.DataFrame(rows)

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from html import escape
 
@@ -24,6 +24,7 @@ class Table:
     stubs: int  # the leading columns that label a row; a label is shown only where it changes
     marked: set[tuple[int, int]] = field(default_factory=set)  # the (row, column) of numbers that differ
     printed: bool = False  # on the terminal too
+    csv_names: Mapping[str, str] = field(default_factory=dict)  # groups that keep a released name in the CSV file
 
     def _labels(self) -> list[str]:
         return [f"{group} {label}".strip() for group, label in self.headings]
@@ -40,7 +41,8 @@ class Table:
             above = row
 
     def files(self) -> dict[str, str]:
-        csv = to_csv(pd.DataFrame(list(self.rows), columns=self._labels()))
+        names = [f"{self.csv_names.get(group, group)} {label}".strip() for group, label in self.headings]
+        csv = to_csv(pd.DataFrame(list(self.rows), columns=names))
         return {f"{self.name}.csv": csv, f"{self.name}.md": self.markdown(), f"{self.name}.tex": self.latex()}
 
     def markdown(self) -> str:

@@ -4,8 +4,6 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -17,30 +15,12 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from msic.errors import InputError, suggest
 
-GROUPS = ("study", "scenario", "method", "runner", "application")
+from . import user_files
+from .catalog import GROUPS, NAMED, config_files, packaged_dir
+from .settings import Settings
+
 # Paths and formulas hold characters that Hydra's override grammar gives a meaning to.
-_TEXT = re.compile(r"(out|application\.(?:file|time|event|incidence|latency))=(?!['\"]|null$)(.*)", re.DOTALL)
-
-
-def packaged_dir() -> Path:
-    return Path(str(import_module("msic.conf").__file__)).parent
-
-
-def config_files(group: str, folder: Path | str | None) -> dict[str, Path]:
-    return {path.stem: path for path in sorted(Path(folder, group).glob("*.yaml"))} if folder else {}
-
-
-@cache
-def packaged(group: str, name: str) -> Any:
-    """The packaged scenario or method of that name, or None."""
-    path = config_files(group, packaged_dir()).get(name)
-    return path and OmegaConf.to_container(OmegaConf.load(path)[name])  # type: ignore[index]
-
-
-def resolve_config_dir(folder: str | None) -> str | None:
-    if folder is not None and not Path(folder).is_dir():
-        raise InputError(f"--config-dir: there is no folder {folder}.")
-    return folder and str(Path(folder).resolve())
+_TEXT = re.compile(r"(out|published|application\.(?:file|time|event|incidence|latency))=(?!['\"]|null$)(.*)", re.DOTALL)
 
 
 def quoted(text: str) -> str:
@@ -51,8 +31,12 @@ def quoted(text: str) -> str:
 def prepare_overrides(overrides: Sequence[str], config_dir: str | None) -> list[str]:
     prepared = [f"{m[1]}={quoted(m[2])}" if (m := _TEXT.fullmatch(each)) else each for each in overrides]
     if config_dir:
-        prepared.append(f"hydra.searchpath=[{quoted('file://' + config_dir)}]")
+        prepared.append(f"hydra.searchpath=[{quoted(user_files.SCHEME + '://' + config_dir)}]")
     return prepared
+
+
+def settings_for(overrides: Sequence[str], config_dir: str | None) -> Settings:
+    return Settings.build(compose(prepare_overrides(overrides, config_dir), config_dir), config_dir)
 
 
 def compose(overrides: Sequence[str], config_dir: str | None) -> dict[str, Any]:
@@ -123,11 +107,5 @@ def _check_user_files(overrides: Sequence[str], config_dir: str | None) -> None:
 
 
 def _check_file(group: str, name: str, path: Path) -> None:
-    try:
-        content = OmegaConf.load(path)
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
-    except (yaml.YAMLError, OmegaConfBaseException, OSError) as error:
-        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
-    if group in ("scenario", "method") and [key for key in content if key != "defaults"] != [name]:
+    if group in NAMED and [key for key in user_files.load(path) if key != "defaults"] != [name]:
         raise InputError(f"{path} must hold one top-level key, '{name}:', with the {group} under it.")

@@ -16,12 +16,12 @@ from filelock import FileLock, Timeout
 
 from msic.errors import InputError
 
-from .arm import Arm
+from .arm import Arm, from_format_1
 from .files import FORMAT_VERSION, check_format, replacing, write_atomically
 
 _PACKAGES = ("msic", "numpy", "scipy", "numba", "pandas", "hydra-core", "joblib", "matplotlib")
 _OURS = ("config.yaml", "report.html", "replicates.csv", "summary.csv", "comparison.csv", "coefficients.csv",
-         "predictions.csv", "fitted.csv", "tables", "figures")  # fmt: skip
+         "predictions.csv", "fitted.csv", "parameters.csv", "scores.csv", "tables", "figures")  # fmt: skip
 
 
 class Folder:
@@ -60,7 +60,8 @@ class Folder:
         return manifest
 
     def arms(self) -> list[Arm]:
-        return [Arm(**arm) for arm in self.manifest()["arms"]]
+        manifest = self.manifest()
+        return [Arm(**(from_format_1(arm) if manifest["format_version"] == 1 else arm)) for arm in manifest["arms"]]
 
     def config_dir(self) -> str | None:
         relative = self.manifest().get("config_dir")

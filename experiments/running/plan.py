@@ -1,151 +1,140 @@
-"""From settings to arms: expand the sweeps, and refuse a bad config before any fit."""
+"""From settings to arms, refusing a bad config before any fit."""
 
-import copy
 import itertools
-import math
-import re
 from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from msic import checks
-from msic.errors import InputError, suggest
+from msic.errors import InputError
+from msic.fitters.base import CureFitter
 from msic.inputs.validation import check_size
 
 from ..simulation.keys import section
-from ..simulation.methods import build_method, options_for
-from ..simulation.plugins import fingerprint
+from ..simulation.methods import options_for
+from ..simulation.replicate import Procedure
 from ..simulation.scenario import Scenario
+from . import sweeps
 from .arm import Arm, digest
-from .configs import packaged
-from .settings import MAX_FITS, Settings, censoring_rates
+from .catalog import packaged
+from .settings import MAX_FITS, Rates, Settings, censoring_rates, sample_sizes
+from .tasks import fingerprints
 
 MAX_ARMS = 10_000
-Path = tuple[str, ...]
-Variant = tuple[dict[str, Any], dict[str, Any]]  # a config, and the swept values that it was given
 
-# Columns of replicates.csv and summary.csv, which a swept option must not be named after.
-_TAKEN = re.compile(
-    r"scenario|n|lambda_c|method|seed|replicates?|status|message|seconds|failed|not_converged|mse|curve|n_iter"
-    r"|intercept|bandwidth|log_likelihood|constant_link|\w+_share|(mse|gamma|beta)_\w+"
-)
+
+class Variant(NamedTuple):
+    """A scenario at one value of each swept parameter."""
+
+    scenario: Scenario
+    design: dict[str, Any]
+    swept: dict[str, Any]
+    sizes: list[int]
+    rates: list[Any]
 
 
 def plan(settings: Settings) -> list[Arm]:
-    columns = _sweep_columns(settings)
+    columns = sweeps.sweep_columns(settings)
     _check_total(settings)
-    arms = []
+    return [arm for variant in scenario_variants(settings) for arm in _arms(variant, settings, columns)]
+
+
+def scenario_variants(settings: Settings) -> list[Variant]:
+    columns, variants = sweeps.sweep_columns(settings), []
     for name, spec in settings.scenarios.items():
-        methods = [
-            (method, options_for(options, f"method.{method}", name), swept)
-            for method, base in settings.methods.items()
-            for options, swept in _variants(("method", method), base, settings, columns)
-        ]
-        method_code = []
-        for method, options, _ in methods:
-            build_method(method, options, settings.config_dir)
-            method_code.append(fingerprint(options["_target_"]))
-        for design, scenario_swept in _variants(("scenario", name), spec, settings, columns):
-            scenario = Scenario.build(name, design, settings.config_dir)
-            rates = _rates(settings, name, design.pop("lambda_c", None))
-            _try_out(scenario, max(settings.sizes), rates)
-            scenario_code = fingerprint(design["link"].get("_target_"))
-            true_link = [scenario.curve_index.round(4).tolist(), scenario.true_curve().round(4).tolist()]
-            for n, rate in itertools.product(settings.sizes, rates):
-                for (method, options, method_swept), code in zip(methods, method_code, strict=True):
-                    identity = [name, n, rate, settings.seed, design, sorted(options.items()), scenario_code, code]
-                    arms.append(
-                        Arm(
-                            key=digest(identity),
-                            scenario=name,
-                            n=n,
-                            lambda_c=rate,
-                            method=method,
-                            seed=settings.seed,
-                            replicates=settings.replicates,
-                            design=design,
-                            options=options,
-                            code=[scenario_code, code],
-                            scenario_swept=scenario_swept,
-                            method_swept=method_swept,
-                            departures=_departures(name, design, method, options),
-                            true_link=true_link,
-                        )
-                    )
-    return arms
+        for design, swept in sweeps.variants(("scenario", name), spec, settings, columns):
+            own_rates = None if "_target_" in design else design.pop("lambda_c", None)
+            scenario = Scenario(name, design, settings.config_dir)
+            sizes = settings.sizes or sample_sizes(scenario.own_size, "n")
+            scenario.check_size(max(*sizes, settings.scoring["test_size"]))
+            rates = _rates(scenario, settings.rates, own_rates)
+            scenario.reference  # noqa: B018  (drawing it refuses what would fail in every replicate)
+            if scenario.design:
+                scenario.design.true_curve(5000)  # so does this, for a link that leaves [0, 1] on the grid
+                design["link"] = scenario.design.link_spec  # workers need not solve for its intercept again
+            variants.append(Variant(scenario, design, swept, sizes, rates))
+    if settings.rates and not any(variant.scenario.takes_rate for variant in variants):
+        raise InputError("lambda_c has no effect: each scenario here fixes its own censoring. Leave it out.")
+    return variants
 
 
-def _rates(settings: Settings, name: str, own: Any) -> list[float]:
-    return settings.rates or censoring_rates(own, f"scenario.{name}.lambda_c")
+def _rates(scenario: Scenario, of_run: Rates | None, own: Any) -> list[Any]:
+    if scenario.design is None or not scenario.takes_rate:
+        if own is not None:
+            raise InputError(
+                f"{scenario.path}.lambda_c has no effect, since censoring has its own parameters. Leave it out."
+            )
+        return [None]
+    rates = of_run or censoring_rates(own, f"{scenario.path}.lambda_c")
+    design = scenario.design
+    values = [design.rate_that_censors(each, rates.path) for each in rates.values] if rates.are_shares else rates.values
+    return [design.at(rate).lambda_c for rate in dict.fromkeys(values)]
 
 
-def _sweep_columns(settings: Settings) -> dict[Path, str]:
-    """A column per swept path: its last part, or as many parts as it takes to be unambiguous."""
-    groups = {"scenario": settings.scenarios, "method": settings.methods}
-    columns = {}
-    for path in settings.sweep:
-        name = ".".join(("sweep", *path))
-        if path[0] not in groups or len(path) < 3:
-            raise InputError(f"{name}: sweep scenario.NAME.KEY or method.NAME.OPTION. For seeds, use -m seed=1,2.")
-        if path[1] not in groups[path[0]]:
-            raise InputError(f"{name}: {path[1]!r} is not a {path[0]} of this run. {suggest(path[1], groups[path[0]])}")
-        # Two methods never share a row, nor do two scenarios, so those may share a column.
-        rivals = [other for other in settings.sweep if other != path and (other[0] != path[0] or other[1] == path[1])]
-        parts = 1 + bool(_TAKEN.fullmatch(path[-1]) or path[-1].isdigit())
-        while any(other[-parts:] == path[-parts:] for other in rivals):
-            parts += 1
-        columns[path] = ".".join(path[-parts:])
-    return columns
+def _arms(variant: Variant, settings: Settings, columns: dict[sweeps.Path, str]) -> Iterator[Arm]:
+    scenario, design, name = variant.scenario, variant.design, variant.scenario.name
+    methods = []
+    for method, base in settings.methods.items():
+        for spec, swept in sweeps.variants(("method", method), base, settings, columns):
+            options = options_for(spec, f"method.{method}", name)
+            procedure = Procedure.build(scenario, method, options, settings.scoring, settings.config_dir)
+            _check_width(method, procedure, max(variant.sizes))
+            code, foreign = fingerprints(design, options, settings.scoring, procedure)
+            methods.append(
+                {
+                    "method": method,
+                    "options": options,
+                    "method_swept": swept,
+                    "code": code,
+                    "foreign": foreign,
+                    "departures": _departures(name, design, method, options),
+                    "terms": {part: terms.names for part, terms in procedure.terms.items()},
+                    "truth": scenario.truth(procedure.terms),
+                }
+            )
+    curve = [scenario.design.curve_index, scenario.design.true_curve()] if scenario.design else []
+    true_link = [values.round(4).tolist() for values in curve]
+    for n, rate, facts in itertools.product(variant.sizes, variant.rates, methods):
+        identity = [name, n, rate, settings.seed, design, sorted(facts["options"].items()), settings.scoring]
+        yield Arm(
+            key=digest([*identity, facts["code"]]),
+            scenario=name,
+            n=n,
+            lambda_c=rate,
+            seed=settings.seed,
+            replicates=settings.replicates,
+            design=design,
+            scenario_swept=variant.swept,
+            true_link=true_link,
+            scoring=settings.scoring,
+            **facts,
+        )
+
+
+def _check_width(method: str, procedure: Procedure, n: int) -> None:
+    """The limits of msic's own fitters, which would fail every fit."""
+    if type(procedure.make()).fit_arrays is CureFitter.fit_arrays:
+        try:
+            check_size(n, max(len(terms.names) for terms in procedure.terms.values()))
+        except InputError as error:
+            raise InputError(f"method.{method}: {error} Give it fewer terms with _given_, or bring a method.") from None
 
 
 def _check_total(settings: Settings) -> None:
-    def variants(group: str, name: str) -> int:
-        return math.prod(len(values) for path, values in settings.sweep.items() if path[:2] == (group, name))
-
     cells = 0
     for name, spec in settings.scenarios.items():
-        rates = _rates(settings, name, section(spec, f"scenario.{name}").get("lambda_c"))
-        cells += variants("scenario", name) * len(settings.sizes) * len(rates)
-    check_total(cells * sum(variants("method", name) for name in settings.methods), settings.replicates)
+        own = section(spec, f"scenario.{name}").get("lambda_c")
+        rates = settings.rates or (own and "_target_" not in spec and censoring_rates(own, f"scenario.{name}.lambda_c"))
+        cells += (
+            sweeps.count(("scenario", name), settings)
+            * len(settings.sizes or [0])
+            * len(rates.values if rates else [0])
+        )
+    check_total(cells * sum(sweeps.count(("method", name), settings) for name in settings.methods), settings.replicates)
 
 
 def check_total(arms: int, replicates: int) -> None:
     checks.whole(arms, "The number of cells times methods (see n, lambda_c and sweep)", 1, MAX_ARMS)
     checks.whole(arms * replicates, "The number of fits (cells times methods times replicates)", 1, MAX_FITS)
-
-
-def _variants(owner: Path, spec: Any, settings: Settings, columns: dict[Path, str]) -> Iterator[Variant]:
-    paths = [path for path in settings.sweep if path[:2] == owner]
-    for values in itertools.product(*(settings.sweep[path] for path in paths)):
-        variant, swept = copy.deepcopy(section(spec, ".".join(owner))), {}
-        for path, value in zip(paths, values, strict=True):
-            _assign(variant, path, value)
-            if path[2:] != ("lambda_c",):
-                swept[columns[path]] = value if isinstance(value, int | float | str) else str(value)
-        yield variant, swept
-
-
-def _assign(spec: Any, path: Path, value: Any) -> None:
-    for depth, part in enumerate(path[2:], 3):
-        last = depth == len(path)
-        key: Any = int(part) if isinstance(spec, list) and part.isdigit() else part
-        known = range(len(spec)) if isinstance(spec, list) else spec if isinstance(spec, dict) else []
-        if key not in known and not (last and isinstance(spec, dict)):  # a new key is checked by its owner
-            raise InputError(f"sweep.{'.'.join(path[:depth])}: unknown key. {suggest(part, known)}")
-        if last:
-            spec[key] = value
-        else:
-            spec = spec[key]
-
-
-def _try_out(scenario: Scenario, n: int, rates: list[float]) -> None:
-    """Refuse what would otherwise fail in every replicate."""
-    check_size(n, len(scenario.covariates.names))
-    if 0 in rates and np.isinf(scenario.censoring.end_of_follow_up):
-        raise InputError(f"lambda_c = 0 needs scenario.{scenario.name}.censoring.end_of_follow_up.")
-    scenario.link(np.linspace(scenario.curve_index[0], scenario.curve_index[-1], 5000) * np.linalg.norm(scenario.gamma))
-    scenario.sample(2000, rates[0], 0, 0)
 
 
 def _departures(name: str, design: dict[str, Any], method: str, options: dict[str, Any]) -> list[str]:

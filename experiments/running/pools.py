@@ -1,64 +1,103 @@
-"""Where tasks run: in this process, in joblib's worker processes, or on a dask cluster."""
+"""Where tasks run: in this process, in sandboxes on this machine, or in sandboxes on a dask cluster."""
 
 import logging
-import os
-import signal
-import threading
 import time
-import warnings
+import uuid
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from joblib import Parallel, delayed, parallel_config
-
 from msic.errors import InputError
 
+from . import sandbox
 from .failure import RunFailed
 from .settings import Workers
+from .tasks import Outcome, Task, run_task
 
-# Applies a function to each task, and yields the results as they finish.
-Pool = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
-
-_KILLED = "A worker was killed, perhaps for lack of memory or by a crash in compiled code. Try a lower jobs=."
+# Runs the tasks and what remains of each, and yields the outcomes as they come.
+Pool = Callable[[Iterable[Task]], Iterator[Outcome]]
 
 
 @contextmanager
-def open_pool(workers: Workers) -> Iterator[Pool]:
-    if workers.dask:
-        with _dask_client(workers) as client:
-            yield partial(_dask_map, client)
-    else:
-        yield local_pool(workers.jobs)
+def open_pool(workers: Workers, foreign: bool) -> Iterator[Pool]:
+    """With one job and no timeout, msic's own code is spared the start of another process."""
+    run = uuid.uuid4().hex
+    work = partial(sandbox.run_supervised, run, workers.timeout)
+    with ExitStack() as stack:
+        if workers.dask:
+            client = stack.enter_context(_dask_client(workers))
+            stack.callback(_close_on_workers, client, run)
+            yield partial(_on_dask, client, work, workers.wait)
+        elif workers.jobs > 1 or foreign or workers.timeout:
+            threads = ThreadPoolExecutor(workers.jobs)
+            stack.callback(threads.shutdown, cancel_futures=True)
+            stack.callback(sandbox.close, run)
+            yield partial(_outcomes, threads, work, lambda: workers.jobs, ())
+        else:
+            yield _in_process
 
 
-def local_pool(jobs: int) -> Pool:
-    return map if jobs == 1 else partial(_joblib_map, jobs)
+def _in_process(tasks: Iterable[Task]) -> Iterator[Outcome]:
+    for task in tasks:
+        outcome = run_task(task)
+        yield outcome
+        yield from _in_process(outcome.remaining)
 
 
-def _start_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _outcomes(
+    executor: Executor, work: Callable[[Task], Outcome], size: Callable[[], int], lost: Any, tasks: Iterable[Task]
+) -> Iterator[Outcome]:
+    """Keep a few tasks submitted for each worker. A task that ends in the error `lost` is submitted again."""
+    waiting, again, losses = iter(tasks), deque[Task](), Counter[int]()
+    running: dict[Future[Outcome], Task] = {}
+    while True:
+        room = 2 * max(size(), 1)
+        while len(running) < room and (task := again.popleft() if again else next(waiting, None)):
+            running[executor.submit(work, task)] = task
+        if not running:
+            return
+        for future in wait(running, 1, FIRST_COMPLETED).done:
+            task = running.pop(future)
+            try:
+                outcome = future.result()
+            except lost:
+                losses[id(task)] += 1
+                if losses[id(task)] > 10:
+                    raise RunFailed(
+                        "One task has lost its dask worker again and again. Look at the workers' logs."
+                    ) from None
+                again.append(task)
+            else:
+                again.extend(outcome.remaining)
+                yield outcome
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
 
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+def _on_dask(client: Any, work: Callable[[Task], Outcome], patience: float, tasks: Iterable[Task]) -> Iterator[Outcome]:
+    from distributed import KilledWorker
 
+    last_seen = time.monotonic()
 
-def _joblib_map(jobs: int, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
-    warnings.filterwarnings("ignore", ".*adjusting the input task iterator")  # said when a run is cut short
-    with parallel_config("loky", inner_max_num_threads=1, initializer=_start_worker, initargs=(os.getpid(),)):
-        parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1)
+    def size() -> int:
+        nonlocal last_seen
+        if threads := sum(client.nthreads().values()):
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > patience:
+            raise RunFailed(f"The dask cluster has had no worker for runner.wait = {patience:g} s.")
+        return threads
+
+    executor = client.get_executor(pure=False)
     try:
-        yield from parallel(map(delayed(function), tasks))
-    except BrokenExecutor:
-        raise RunFailed(_KILLED) from None
+        yield from _outcomes(executor, work, size, KilledWorker, tasks)
+    except (CancelledError, OSError):
+        raise RunFailed("The connection to the dask scheduler was lost.") from None
+
+
+def _close_on_workers(client: Any, run: str) -> None:
+    with suppress(OSError):  # a sandbox that is out of reach ends with its worker
+        client.run(sandbox.close, run, on_error="ignore")
 
 
 @contextmanager
@@ -68,47 +107,22 @@ def _dask_client(workers: Workers) -> Iterator[Any]:
     except ImportError:
         raise InputError("runner=dask needs the dask extra: pip install '.[dask]' in msic's checkout.") from None
     with ExitStack() as stack:
-        cluster: Any = workers.address or stack.enter_context(_local_cluster(workers.jobs))
+        cluster: Any = workers.address or stack.enter_context(
+            distributed.LocalCluster(
+                n_workers=workers.jobs,
+                threads_per_worker=1,
+                processes=False,  # the fits have processes of their own
+                memory_limit=None,
+                protocol="tcp://",
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+            )
+        )
         try:
             client = stack.enter_context(distributed.Client(cluster, timeout=min(workers.wait, 30)))
             client.wait_for_workers(1, timeout=workers.wait)
         except (OSError, ValueError) as error:
             raise InputError(f"runner.address: no scheduler with a worker at {workers.address}: {error}") from None
         yield client
-
-
-def _local_cluster(jobs: int) -> Any:
-    from distributed import LocalCluster
-
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # the workers inherit this, and leave Ctrl-C to us
-    try:
-        return LocalCluster(
-            n_workers=jobs,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-            silence_logs=logging.CRITICAL,
-        )
-    finally:
-        signal.signal(signal.SIGINT, handler)
-
-
-def _dask_map(client: Any, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
-    from concurrent.futures import CancelledError
-
-    from distributed import KilledWorker, as_completed
-
-    waiting, running = iter(tasks), as_completed()
-    try:
-        while True:
-            room = 4 * max(sum(client.nthreads().values()), 1) - running.count()  # the cluster may grow
-            for _, task in zip(range(room), waiting, strict=False):
-                running.add(client.submit(function, task, pure=False))
-            if running.is_empty():
-                return
-            yield next(running).result()
-    except KilledWorker:
-        raise RunFailed(_KILLED) from None
-    except (CancelledError, OSError):
-        raise RunFailed("The connection to the dask scheduler was lost.") from None

@@ -5,14 +5,19 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from msic.errors import InputError
+from msic.inference.progress import progress
+
+from ..simulation import objects
+from ..simulation.records import Record
 from .arm import Arm
-from .pools import open_pool
-from .progress import progress
+from .pools import Pool
 from .settings import Workers
-from .store import Record, Store
+from .store import Store
 from .tasks import Task, run_task
 
 TASK_SIZE = 25  # replicates: enough to hide the cost of sending and saving, few enough to end together
+LOG = "fits.log"
 
 
 class _Need:
@@ -21,8 +26,15 @@ class _Need:
     def __init__(self, arm: Arm) -> None:
         self.arm = arm
         self.lacking: dict[Store, set[int]] = {}
+        self.works = False  # whether any fit has not failed
+
+    def register(self, store: Store) -> None:
+        saved = store.statuses(self.arm.key)
+        self.lacking[store] = set(range(self.arm.replicates)) - saved.keys()
+        self.works |= any(status != "failed" for status in saved.values())
 
     def supply(self, records: list[Record]) -> None:
+        self.works |= any(record["status"] != "failed" for record in records)
         for store, lacking in self.lacking.items():
             if wanted := [record for record in records if record["replicate"] in lacking]:
                 store.save(self.arm.key, wanted)
@@ -32,54 +44,94 @@ class _Need:
         return set().union(*self.lacking.values())
 
 
+def try_out(plans: Mapping[Path, Sequence[Arm]], pool: Pool, config_dir: str | None) -> None:
+    """Refuse a script or a measure whose fault one fit shows, before the run's folder is touched."""
+    first: dict[tuple[str, str], Arm] = {}
+    for path, arms in plans.items():
+        saved = Store(path).keys()
+        for arm in arms:
+            if arm.foreign and arm.key not in saved:
+                first.setdefault((arm.scenario, arm.method), arm)
+    by_key = {arm.key: arm for arm in first.values()}
+    # A method's failure would prove nothing, so where only the method is the user's, it is set up but not fitted.
+    for outcome in pool(_task([a], [] if a.foreign == ["method"] else [(0, 0)], config_dir) for a in first.values()):
+        for key, (record,) in outcome.records.items():
+            if faults := [
+                line for line in record.get("measure_failures", "").splitlines() if line.startswith("measure.")
+            ]:
+                raise InputError(f"{faults[0]} (On a trial fit of {by_key[key].method} to {by_key[key].scenario}.)")
+
+
 def complete(
-    plans: Mapping[Path, Sequence[Arm]], workers: Workers, config_dir: str | None, others: Iterable[Path] = ()
+    plans: Mapping[Path, Sequence[Arm]],
+    pool: Pool,
+    workers: Workers,
+    config_dir: str | None,
+    log: Path,
+    others: Iterable[Path] = (),
 ) -> None:
     """Give each folder the records of its arms, copying any that the other folders already have."""
+    needs = _needs(plans, others, workers.retry_failed)
+    total = sum(len(need.missing()) for need in needs.values())
+    _say(f"{total:,} fits to compute, {sum(need.arm.replicates for need in needs.values()) - total:,} already saved.")
+    if not total:
+        return
+    if workers.jobs > 1 and not workers.address:
+        _compile([need.arm for need in needs.values() if need.missing()], config_dir)
+    size = max(1, min(TASK_SIZE, total // (4 * workers.jobs)))
+    with progress(total, "Fitting", log=True) as advance:
+        for todo in _rounds(list(needs.values()), workers.give_up_after):
+            for outcome in pool(_tasks(todo, size, config_dir)):
+                for key, records in outcome.records.items():
+                    needs[key].supply(records)
+                if outcome.log:
+                    with log.open("a", encoding="utf-8") as file:
+                        file.writelines(outcome.log)
+                advance(sum(map(len, outcome.records.values())))
+
+
+def _needs(plans: Mapping[Path, Sequence[Arm]], others: Iterable[Path], retry_failed: bool) -> dict[str, _Need]:
     stores = {path: Store(path) for path in (*plans, *others)}
     needs: dict[str, _Need] = {}
     for path, arms in plans.items():
         for arm in arms:
-            need = needs.setdefault(arm.key, _Need(arm))
-            need.lacking[stores[path]] = set(range(arm.replicates)) - stores[path].replicates(arm.key)
+            for store in stores.values() if retry_failed else ():
+                store.forget_failed(arm.key)
+            needs.setdefault(arm.key, _Need(arm)).register(stores[path])
         if unused := stores[path].keys() - {arm.key for arm in arms}:
             _say(f"{path} keeps {len(unused)} set(s) of records from other settings or code. They are not used.")
     for key, need in needs.items():
         for store in stores.values() if len(stores) > 1 else ():
             for piece in store.pieces(key) if need.missing() else ():
                 need.supply(piece)
-
-    total = sum(len(need.missing()) for need in needs.values())
-    _say(f"{total:,} fits to compute, {sum(need.arm.replicates for need in needs.values()) - total:,} already saved.")
-    if not total:
-        return
-    pending = [need for need in needs.values() if need.missing()]
-    if workers.jobs > 1 and not workers.address:
-        _compile([need.arm for need in pending], config_dir)
-    size = max(1, min(TASK_SIZE, total // (4 * workers.jobs)))
-    tasks: Iterable[Task] = _tasks(pending, size, config_dir)
-    with open_pool(workers) as pool, progress(total) as advance:
-        while tasks:
-            remaining = []
-            for outcome in pool(run_task, tasks):
-                for key, records in outcome.records.items():
-                    needs[key].supply(records)
-                advance(sum(map(len, outcome.records.values())))
-                remaining += outcome.remaining
-            tasks = remaining
+    return needs
 
 
-def _tasks(needs: list[_Need], size: int, config_dir: str | None) -> Iterator[Task]:
+def _rounds(needs: list[_Need], first: int | None) -> Iterator[list[tuple[Arm, set[int]]]]:
+    """The first replicates of every arm; then the others, of the arms that did not fail in all of those.
+
+    So whether a method stops does not depend on the order in which workers finish.
+    """
+    if first:
+        yield [(need.arm, {r for r in need.missing() if r < first}) for need in needs if not need.works]
+    yield [(need.arm, need.missing()) for need in needs if need.works or not first]
+
+
+def _tasks(todo: list[tuple[Arm, set[int]]], size: int, config_dir: str | None) -> Iterator[Task]:
     """Tasks that draw each sample once, for all the methods that lack it."""
     cells: dict[str, list[tuple[Arm, set[int]]]] = {}
-    for need in needs:
-        cells.setdefault(need.arm.cell, []).append((need.arm, need.missing()))
+    for arm, missing in todo:
+        cells.setdefault(arm.cell, []).append((arm, missing))
     for members in cells.values():
-        arms, missing = [arm for arm, _ in members], [lacking for _, lacking in members]
-        numbers = sorted(set().union(*missing))
+        arms, lacking = [arm for arm, _ in members], [missing for _, missing in members]
+        numbers = sorted(set().union(*lacking))
         for begin in range(0, len(numbers), size):
-            todo = [(r, [k for k, each in enumerate(missing) if r in each]) for r in numbers[begin : begin + size]]
-            yield Task(arms, todo, config_dir)
+            fits = [(r, k) for r in numbers[begin : begin + size] for k, each in enumerate(lacking) if r in each]
+            yield _task(arms, fits, config_dir)
+
+
+def _task(arms: list[Arm], fits: list[tuple[int, int]], config_dir: str | None) -> Task:
+    return Task(arms, fits, config_dir, objects.pickles_for([(arm.design, arm.options, arm.scoring) for arm in arms]))
 
 
 def _compile(arms: list[Arm], config_dir: str | None) -> None:
@@ -87,10 +139,10 @@ def _compile(arms: list[Arm], config_dir: str | None) -> None:
     kinds = {
         str([value for value in arm.options.values() if isinstance(value, str | bool)]): arm
         for arm in arms
-        if arm.options["_target_"].startswith("msic.")
+        if not arm.foreign
     }
     for arm in kinds.values():
-        run_task(Task([replace(arm, n=100)], [(0, [0])], config_dir))
+        run_task(Task([replace(arm, n=100, scoring=arm.scoring | {"intervals": None})], [(0, 0)], config_dir))
 
 
 def _say(message: str) -> None:

@@ -1,23 +1,36 @@
 """A composed config, checked and frozen."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
-
-from joblib import cpu_count
+from typing import Any, NamedTuple, Self
 
 from msic import checks
 from msic.errors import InputError
 
-from ..simulation.keys import as_list, section
+from ..simulation.keys import as_list, section, tidied
 
 MIN_N, MAX_N = 20, 1_000_000
 MAX_FITS = 10_000_000
 MAX_JOBS = 1024
 NAME = re.compile(r"[^\W\d][\w-]{0,59}")
-_KEYS = ("name", "n", "lambda_c", "replicates", "seed", "jobs", "sweep", "out", "runner")
+_KEYS = (
+    "name",
+    "n",
+    "lambda_c",
+    "replicates",
+    "seed",
+    "jobs",
+    "sweep",
+    "out",
+    "runner",
+    "intervals",
+    "resamples",
+    "test_size",
+    "published",
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,15 @@ class Workers:
     dask: bool = False
     address: str | None = None
     wait: float = 3600.0
+    timeout: float | None = None
+    give_up_after: int | None = 10
+    retry_failed: bool = False
+
+
+class Rates(NamedTuple):
+    values: list[float]
+    are_shares: bool  # of censored rows, for which the rates are still to be solved
+    path: str
 
 
 @dataclass(frozen=True)
@@ -33,8 +55,10 @@ class Settings:
     name: str
     scenarios: dict[str, Any]
     methods: dict[str, Any]
-    sizes: list[int]
-    rates: list[float] | None
+    scoring: dict[str, Any]  # measures, intervals, resamples and test_size
+    published: str | None
+    sizes: list[int] | None  # None: each scenario's own, as for the rates
+    rates: Rates | None
     replicates: int
     seed: int
     sweep: dict[tuple[str, ...], list[Any]]
@@ -46,16 +70,20 @@ class Settings:
 
     @classmethod
     def build(cls, config: Mapping[str, Any], config_dir: str | None) -> Self:
-        config = section(config, "", _KEYS, ("scenario", "method", "application"))
+        config = section(config, "", _KEYS, ("scenario", "method", "measure", "application"))
         sweep = _flatten(section(config["sweep"] or {}, "sweep"), ())
         sizes, rates = sweep.pop(("n",), config["n"]), sweep.pop(("lambda_c",), config["lambda_c"])
         if config["out"] in (None, "") or isinstance(config["out"], list | dict):
             raise InputError("out must be the path of a folder.")
+        if config["name"] in (None, ""):
+            raise InputError("name is missing.")
         return cls(
             name=str(config["name"]),
             scenarios=_named(config.get("scenario"), "scenario"),
             methods=_named(config.get("method"), "method"),
-            sizes=list(dict.fromkeys(checks.whole(n, "n", MIN_N, MAX_N) for n in as_list(sizes, "n"))),
+            scoring=_scoring(config),
+            published=None if config["published"] is None else str(config["published"]),
+            sizes=None if sizes is None else sample_sizes(sizes, "n"),
             rates=None if rates is None else censoring_rates(rates, "lambda_c"),
             replicates=checks.whole(config["replicates"], "replicates", 1, MAX_FITS),
             seed=checks.whole(config["seed"], "seed", 0),
@@ -68,8 +96,26 @@ class Settings:
         )
 
 
-def censoring_rates(value: Any, path: str) -> list[float]:
-    return list(dict.fromkeys(checks.number(rate, path, 0) for rate in as_list(value, path)))
+def sample_sizes(value: Any, path: str) -> list[int]:
+    return list(dict.fromkeys(checks.whole(n, path, MIN_N, MAX_N) for n in as_list(tidied(value), path)))
+
+
+def censoring_rates(value: Any, path: str) -> Rates:
+    if are_shares := isinstance(value, Mapping):
+        value, path = section(value, path, ["censored"], [])["censored"], f"{path}.censored"
+    values = [checks.number(each, path, 0, 1 if are_shares else math.inf) for each in as_list(tidied(value), path)]
+    return Rates(list(dict.fromkeys(values)), are_shares, path)
+
+
+def _scoring(config: Mapping[str, Any]) -> dict[str, Any]:
+    kind = config["intervals"] and checks.choice(config["intervals"], "intervals", ("model", "bootstrap"))
+    resamples = checks.whole(config["resamples"], "resamples", 20, 100_000)
+    return {
+        "measures": _named(config.get("measure"), "measure"),
+        "intervals": kind or None,
+        "resamples": resamples if kind == "bootstrap" else 0,
+        "test_size": checks.whole(config["test_size"], "test_size", MIN_N, MAX_N),
+    }
 
 
 def _named(entries: Any, group: str) -> dict[str, Any]:
@@ -94,13 +140,21 @@ def _flatten(tree: Mapping[str, Any], path: tuple[str, ...]) -> dict[tuple[str, 
 
 
 def _workers(jobs: Any, runner: Any) -> Workers:
+    from joblib import cpu_count
+
     count = checks.whole(jobs, "jobs", -1, MAX_JOBS)
     if count == 0:
         raise InputError("jobs must be positive, or -1 for every core.")
-    options = section(runner, "runner", ["backend"], ["address", "wait"])
+    options = section(runner, "runner", ["backend"], ["address", "wait", "timeout", "give_up_after", "retry_failed"])
+    timeout, patience = options.get("timeout"), options.get("give_up_after", 10)
     return Workers(
         cpu_count() if count < 0 else count,
         checks.choice(options["backend"], "runner.backend", ("joblib", "dask")) == "dask",
         None if options.get("address") is None else str(options["address"]),
         checks.positive(options.get("wait", 3600), "runner.wait"),
+        None
+        if timeout is None
+        else checks.number(checks.positive(timeout, "runner.timeout"), "runner.timeout", 0, 10**9),
+        None if patience is None else checks.whole(patience, "runner.give_up_after", 1),
+        checks.flag(options.get("retry_failed", False), "runner.retry_failed"),
     )

@@ -8,11 +8,9 @@ import json
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
+from ..simulation.records import Record
 from .files import FORMAT_VERSION, check_format, write_atomically
-
-Record = dict[str, Any]
 
 
 class Store:
@@ -27,6 +25,9 @@ class Store:
         write_atomically(self.folder / key / name, header + b"\n" + body + b"\n", durable=True)
 
     def pieces(self, key: str) -> Iterator[list[Record]]:
+        return (piece for _, piece in self._sound(key))
+
+    def _sound(self, key: str) -> Iterator[tuple[Path, list[Record]]]:
         """The records of each sound piece. A damaged one is set aside, so that its fits count as missing."""
         for path in sorted((self.folder / key).glob("[0-9]*.json")):
             try:
@@ -40,13 +41,21 @@ class Store:
                 version, sound = FORMAT_VERSION, False
             check_format(version, path)
             if sound:
-                yield json.loads(body)
+                yield path, json.loads(body)
             else:
                 path.replace(path.with_suffix(".damaged"))
                 print(f"msic: {path} is damaged and was set aside; a run recomputes its fits.", file=sys.stderr)
 
-    def replicates(self, key: str) -> set[int]:
-        return {record["replicate"] for piece in self.pieces(key) for record in piece}
+    def statuses(self, key: str) -> dict[int, str]:
+        return {record["replicate"]: record["status"] for piece in self.pieces(key) for record in piece}
 
     def keys(self) -> set[str]:
         return {path.name for path in self.folder.glob("*")}
+
+    def forget_failed(self, key: str) -> None:
+        """So that they count as missing. What a piece keeps is saved anew before the piece goes."""
+        for path, piece in list(self._sound(key)):
+            if len(kept := [record for record in piece if record["status"] != "failed"]) < len(piece):
+                if kept:
+                    self.save(key, kept)
+                path.unlink(missing_ok=True)

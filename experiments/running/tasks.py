@@ -1,82 +1,119 @@
 """What a worker does. It is sent configs and replicate numbers, never arrays."""
 
-import gc
 import json
-import threading
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
-from ..simulation.methods import build_method
-from ..simulation.plugins import fingerprint
-from ..simulation.replicate import Record, fit_record
+from ..simulation import objects, plugins
+from ..simulation.records import Record
+from ..simulation.replicate import Procedure, fit_record
 from ..simulation.scenario import Scenario
+from ..simulation.trial import Draw
 from .arm import Arm
 from .failure import RunFailed
 
 PATIENCE = 3.0  # seconds after which a task returns what it has, so that slow fits are saved promptly
-_ONE_AT_A_TIME = threading.Lock()  # a dask worker may have threads, but warnings and np.random.seed are global
+Fit = tuple[int, int]  # a replicate, and a position in a task's arms
 
 
 @dataclass(frozen=True)
 class Task:
     arms: list[Arm]  # all in one cell
-    todo: list[tuple[int, list[int]]]  # a replicate, and the positions in `arms` that lack it
+    todo: list[Fit]
     config_dir: str | None
+    pickles: Mapping[str, bytes] = field(default_factory=dict)  # of the objects in the arms' configs
+
+    def parts(self, *todos: Sequence[Fit]) -> list["Task"]:
+        return [replace(self, todo=list(todo)) for todo in todos if todo]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Outcome:
-    records: dict[str, list[Record]]  # by the arm's key
-    remaining: list[Task]
+    records: dict[str, list[Record]] = field(default_factory=dict)  # by the arm's key
+    remaining: list[Task] = field(default_factory=list)
+    log: list[str] = field(default_factory=list)
+    spent: bool = False  # the worker ran out of memory, and should not be trusted with more
+
+    def add(self, arm: Arm, record: Record, said: Sequence[str]) -> None:
+        self.records.setdefault(arm.key, []).append(record)
+        if any(said):
+            labels = " ".join(f"{key}={value}" for key, value in arm.labels.items() if value is not None)
+            self.log.append(f"[{labels} replicate={record['replicate']}]\n{''.join(said).rstrip()}\n")
 
 
-def run_task(task: Task) -> Outcome:
-    with _ONE_AT_A_TIME:
-        built = [build(arm, task.config_dir) for arm in task.arms]
-        if any(code != arm.code for arm, (_, _, code) in zip(task.arms, built, strict=True)):
-            raise RunFailed(
-                "A worker's code differs from this run's: a file was edited meanwhile, or the worker has "
-                "another version of msic."
-            )
-        scenario, cell = built[0][0], task.arms[0]
-        records: dict[str, list[Record]] = {}
-        deadline, done = time.monotonic() + PATIENCE, 0
-        for replicate, lacking in task.todo:
-            sample = scenario.sample(cell.n, cell.lambda_c, cell.seed, replicate)
-            for k in lacking:
-                record = fit_record(scenario, sample, built[k][1], replicate)
-                records.setdefault(task.arms[k].key, []).append(record)
-            done += 1
-            if time.monotonic() > deadline:
-                break
-    _freeze_libraries()
-    rest = [replace(task, todo=task.todo[k : k + done]) for k in range(done, len(task.todo), done)]
-    return Outcome(records, rest)
+class Watch:
+    """Looks on while a worker fits. This one sees nothing, which suits msic's own code in the main process."""
+
+    @contextmanager
+    def fit(self, position: int) -> Iterator[None]:
+        yield
+
+    def printed(self) -> str:
+        return ""
 
 
-@cache
-def _freeze_libraries() -> None:
-    """Exempt what is loaded by now from garbage collection, which joblib's workers may run every second."""
-    gc.freeze()
+def run_task(task: Task, watch: Watch | None = None) -> Outcome:
+    watch, outcome, draw = watch or Watch(), Outcome(), None
+    objects.receive(task.pickles)
+    built = {k: build(task.arms[k], task.config_dir) for k in range(len(task.arms))}
+    if any(code != task.arms[k].code for k, (_, _, code) in built.items()):
+        raise RunFailed(
+            "A worker's code differs from this run's: a file was edited meanwhile, or the worker has "
+            "another version of msic."
+        )
+    deadline = time.monotonic() + PATIENCE
+    for done, (replicate, k) in enumerate(task.todo, 1):
+        scenario, procedure, _ = built[k]
+        if draw is None or draw.replicate != replicate:
+            draw = draw_of(task.arms[k], scenario, replicate)
+        with watch.fit(done - 1):
+            record, said = fit_record(draw, procedure)
+        outcome.add(task.arms[k], record, [watch.printed(), *said])
+        outcome.spent = "MemoryError" in record["message"].partition(":")[0]
+        if outcome.spent or time.monotonic() > deadline:
+            outcome.remaining = task.parts(*(task.todo[j : j + done] for j in range(done, len(task.todo), done)))
+            break
+    return outcome
 
 
-def build(arm: Arm, config_dir: str | None) -> tuple[Scenario, Callable[[], Any], list[str]]:
-    """The arm's scenario, its estimator's factory, and the fingerprints of the code that this process has."""
-    scenario, scenario_code = _scenario(arm.scenario, json.dumps(arm.design), arm.code[0], config_dir)
-    make, method_code = _method(arm.method, json.dumps(arm.options), arm.code[1], config_dir)
-    return scenario, make, [scenario_code, method_code]
+def draw_of(arm: Arm, scenario: Scenario, replicate: int) -> Draw:
+    return Draw(scenario, arm.n, arm.lambda_c, arm.seed, replicate, arm.cell, arm.scoring["test_size"])
+
+
+def fingerprints(
+    design: Mapping[str, Any], options: Mapping[str, Any], scoring: Mapping[str, Any], procedure: Procedure
+) -> tuple[list[str], list[str]]:
+    """Of the code behind a scenario, a method and the measures; and which of those are not msic's."""
+    script = getattr(procedure.make(), "source_text", str)()
+    scenario = design.get("_target_") or design["link"].get("_target_")
+    measures = [spec["_target_"] for spec in scoring["measures"].values()]
+    targets = {"scenario": [scenario] if scenario else [], "method": [options["_target_"]], "measure": measures}
+    texts = {"method": script}
+    code = [plugins.fingerprint(each, texts.get(kind, "")) for kind, each in targets.items()]
+    return code, [kind for kind, each in targets.items() if texts.get(kind) or any(t[:5] != "msic." for t in each)]
+
+
+def build(arm: Arm, config_dir: str | None) -> tuple[Scenario, Procedure, list[str]]:
+    """The arm's scenario and procedure, ready to fit, and the fingerprints of the code that this process has."""
+    configs = json.dumps([arm.options, arm.scoring, list(arm.labels), arm.code])
+    return _built(arm.scenario, json.dumps(arm.design), arm.code[0], arm.method, configs, config_dir)
 
 
 @lru_cache(maxsize=4)  # each holds its grid
-def _scenario(name: str, design: str, expected_code: str, config_dir: str | None) -> tuple[Scenario, str]:
-    spec = json.loads(design)
-    return Scenario.build(name, spec, config_dir), fingerprint(spec["link"].get("_target_"))
+def _scenario(name: str, design: str, expected_code: str, config_dir: str | None) -> Scenario:
+    return Scenario(name, json.loads(design), config_dir)
 
 
-@lru_cache(maxsize=256)
-def _method(name: str, options: str, expected_code: str, config_dir: str | None) -> tuple[Callable[[], Any], str]:
-    spec = json.loads(options)
-    return build_method(name, spec, config_dir), fingerprint(spec["_target_"])
+@lru_cache(maxsize=32)
+def _built(
+    name: str, design: str, expected_code: str, method: str, configs: str, config_dir: str | None
+) -> tuple[Scenario, Procedure, list[str]]:
+    scenario = _scenario(name, design, expected_code, config_dir)
+    options, scoring, labels, _ = json.loads(configs)
+    procedure = Procedure.build(scenario, method, options, scoring, config_dir, labels)
+    getattr(procedure.make(), "set_up", str)()  # such as starting R, which is no part of a fit's time
+    return scenario, procedure, fingerprints(json.loads(design), options, scoring, procedure)[0]

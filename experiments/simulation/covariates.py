@@ -1,6 +1,8 @@
 """A scenario's covariates: scipy distributions, joined by a Gaussian copula."""
 
+import json
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -10,73 +12,107 @@ from scipy.special import ndtr
 from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
-from msic.inputs.validation import MAX_COLUMNS
 
 from .keys import as_list, section
+from .terms import OUTCOMES
 
 TAIL = float(ndtr(-3))  # a default grid spans the quantiles of three standard deviations
 POINTS = 101
+MAX_COVARIATES = 10_000
+MAX_BLOCK = 2000  # its correlation matrix is factorised
+Block = tuple[list[str], Floats]  # covariates that are correlated, and the Cholesky factor of their matrix
 
 
 @dataclass(frozen=True)
 class Covariates:
-    names: list[str]
-    distributions: list[Any]
-    axes: list[Floats]  # each covariate's values on the MSE grid
-    correlated: list[int]
-    cholesky: Floats
+    distributions: dict[str, Any]
+    axes: dict[str, Floats]  # each covariate's values on the MSE grid
+    groups: dict[str, list[str]]  # an entry with `count: 3`, such as x, stands for x1, x2 and x3
+    blocks: list[Block]
 
     @classmethod
     def build(cls, spec: Any, correlation: Any, path: str) -> Self:
         entries = section(spec, f"{path}.covariates")
-        checks.whole(len(entries), f"The number of {path}.covariates", 1, MAX_COLUMNS)
-        for name in entries:
-            if not isinstance(name, str) or name in ("time", "event"):
-                raise InputError(f"{path}.covariates: {name!r} cannot be a covariate's name.")
-        built = [_marginal(entry, f"{path}.covariates.{name}") for name, entry in entries.items()]
-        copula = _copula(correlation, list(entries), f"{path}.correlation")
-        return cls(list(entries), [each[0] for each in built], [each[1] for each in built], *copula)
+        checks.whole(len(entries), f"The number of {path}.covariates", 1, MAX_COVARIATES)
+        built = cls({}, {}, {}, [])
+        for name, entry in entries.items():
+            built._add(name, entry, f"{path}.covariates")
+        for block in as_list(correlation, f"{path}.correlation", may_be_empty=True):
+            built._correlate(block, f"{path}.correlation")
+        return built
 
-    def draw(self, rng: np.random.Generator, n: int) -> Floats:
-        values = np.empty((n, len(self.names)))
-        for k, distribution in enumerate(self.distributions):
-            if k not in self.correlated:
-                values[:, k] = distribution.rvs(size=n, random_state=rng)
-        if self.correlated:
-            uniform = ndtr(rng.standard_normal((n, len(self.correlated))) @ self.cholesky.T)
-            for k, quantiles in zip(self.correlated, uniform.T, strict=True):
-                values[:, k] = self.distributions[k].ppf(quantiles)
-        return values
+    def expanded(self, chosen: Any, path: str) -> list[Any]:
+        """A list of names or terms, with each group replaced by its members."""
+        entries = as_list(chosen, path, may_be_empty=True)
+        return [each for entry in entries for each in self.groups.get(str(entry), [entry])]
+
+    def draw(self, rng: np.random.Generator, n: int) -> dict[str, Floats]:
+        correlated = {name for names, _ in self.blocks for name in names}
+        values = {
+            name: law.rvs(size=n, random_state=rng)
+            for name, law in self.distributions.items()
+            if name not in correlated
+        }
+        for names, cholesky in self.blocks:
+            uniform = ndtr(rng.standard_normal((n, len(names))) @ cholesky.T)
+            values |= {name: self.distributions[name].ppf(u) for name, u in zip(names, uniform.T, strict=True)}
+        return {name: values[name].astype(float) for name in self.distributions}
+
+    def _add(self, name: Any, spec: Any, path: str) -> None:
+        if not isinstance(name, str) or name in OUTCOMES:
+            raise InputError(f"{path}: {name!r} cannot be a covariate's name.")
+        options = section(spec, f"{path}.{name}", ["distribution"])
+        count, grid = options.pop("count", None), options.pop("grid", None)
+        if count is not None:
+            count = checks.whole(count, f"{path}.{name}.count", 1, MAX_COVARIATES - len(self.axes))
+            self.groups[name] = [f"{name}{k}" for k in range(1, count + 1)]
+        law = scipy_law(options, f"{path}.{name}")
+        axis = _default_axis(law) if grid is None else _axis(grid, f"{path}.{name}.grid")
+        for member in self.groups.get(name, [name]):
+            if member in self.axes:
+                raise InputError(f"{path} has two covariates called {member}.")
+            self.distributions[member], self.axes[member] = law, axis
+
+    def _correlate(self, spec: Any, path: str) -> None:
+        options = section(spec, path, ["covariates"], ["rho", "matrix", "structure", "block_size"])
+        where = f"{path}.covariates"
+        names = [checks.choice(name, where, self.axes) for name in self.expanded(options["covariates"], where)]
+        taken = [*names, *(name for block, _ in self.blocks for name in block)]
+        if len(set(taken)) < len(taken):
+            raise InputError(f"{where} names a covariate twice.")
+        size = checks.whole(options.get("block_size", len(names)), f"The size of a block of {path}", 1, MAX_BLOCK)
+        if len(names) % size:
+            raise InputError(f"{path}.block_size: {len(names)} covariates do not divide into blocks of {size}.")
+        cholesky: Any = np.linalg.cholesky(_correlation_matrix(options, size, path))
+        self.blocks.extend((names[k : k + size], cholesky) for k in range(0, len(names), size))
 
 
-def positions(chosen: Any, names: list[str], path: str, may_be_empty: bool = False) -> list[int]:
-    """Where the chosen covariates stand among `names`."""
-    found = [names.index(checks.choice(name, path, names)) for name in as_list(chosen, path, may_be_empty)]
-    if len(set(found)) < len(found):
-        raise InputError(f"{path} names a covariate twice.")
-    return found
-
-
-def _marginal(spec: Any, path: str) -> tuple[Any, Floats]:
-    options = section(spec, path, ["distribution"])
-    families = {
+@cache
+def families() -> dict[str, Any]:
+    laws = {
         name: each for name, each in vars(stats).items() if isinstance(each, stats.rv_continuous | stats.rv_discrete)
     }
-    families["normal"] = stats.norm
-    family = families[checks.choice(options.pop("distribution"), f"{path}.distribution", families)]
-    discrete = isinstance(family, stats.rv_discrete)
+    return laws | {"normal": stats.norm}
+
+
+def scipy_law(spec: dict[str, Any], path: str) -> Any:
+    """A frozen distribution, from its name and its parameters."""
+    options = dict(spec)
+    family = families()[checks.choice(options.pop("distribution"), f"{path}.distribution", families())]
     shapes = (family.shapes or "").replace(",", " ").split()
-    section(options, path, shapes, ["grid", "loc"] if discrete else ["grid", "loc", "scale"])
-    grid = options.pop("grid", None)
-    distribution = family(**{key: checks.number(value, f"{path}.{key}") for key, value in options.items()})
+    section(options, path, shapes, ["loc"] if isinstance(family, stats.rv_discrete) else ["loc", "scale"])
+    law = family(**{key: checks.number(value, f"{path}.{key}") for key, value in options.items()})
     with np.errstate(all="ignore"):
-        ends = np.where(np.isfinite(distribution.support()), distribution.support(), distribution.ppf([TAIL, 1 - TAIL]))
-        if not ends[0] < ends[1] or distribution.var() == 0:
+        low, high = law.support()
+        if not low < high or law.var() == 0:
             raise InputError(f"{path}: {options} is not valid for {family.name}, or leaves nothing random.")
-    if grid is not None:
-        return distribution, _axis(grid, f"{path}.grid")
+    return law
+
+
+def _default_axis(law: Any) -> Floats:
+    ends = np.where(np.isfinite(law.support()), law.support(), law.ppf([TAIL, 1 - TAIL]))
     axis = np.linspace(ends[0], ends[1], POINTS)
-    return distribution, np.unique(np.rint(axis - ends[0])) + ends[0] if discrete else axis
+    return np.unique(np.rint(axis - ends[0])) + ends[0] if isinstance(law.dist, stats.rv_discrete) else axis
 
 
 def _axis(spec: Any, path: str) -> Floats:
@@ -88,21 +124,21 @@ def _axis(spec: Any, path: str) -> Floats:
     return np.linspace(start, stop, checks.whole(grid["points"], f"{path}.points", 1, 100_000))
 
 
-def _copula(spec: Any, names: list[str], path: str) -> tuple[list[int], Floats]:
-    if spec is None:
-        return [], np.empty((0, 0))
-    options = section(spec, path, ["covariates"], ["rho", "matrix"])
-    chosen = positions(options["covariates"], names, f"{path}.covariates")
-    size = len(chosen)
-    if ("rho" in options) == ("matrix" in options):
-        raise InputError(f"{path} needs either rho or matrix.")
+def _correlation_matrix(options: dict[str, Any], size: int, path: str) -> Floats:
+    if ("rho" in options) == ("matrix" in options) or {"matrix", "structure"} <= set(options):
+        raise InputError(f"{path} needs either rho, with an optional structure, or matrix.")
     if "rho" in options:
-        matrix = np.where(np.eye(size), 1.0, checks.number(options["rho"], f"{path}.rho", -1, 1))
+        structure = checks.choice(options.get("structure", "equal"), f"{path}.structure", ("equal", "ar1"))
+        lag = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
+        matrix: Any = checks.number(options["rho"], f"{path}.rho", -1, 1) ** (lag if structure == "ar1" else lag > 0)
     else:
-        rows = [as_list(row, f"{path}.matrix") for row in as_list(options["matrix"], f"{path}.matrix")]
-        if [len(row) for row in rows] != [size] * size:
-            raise InputError(f"{path}.matrix must be {size} by {size}, like {path}.covariates.")
-        matrix = np.array([[checks.number(value, f"{path}.matrix") for value in row] for row in rows])
+        try:  # a large matrix comes as JSON text, which Hydra passes on as one value
+            rows = json.loads(options["matrix"]) if isinstance(options["matrix"], str) else options["matrix"]
+            matrix = np.array(rows, dtype=float).reshape(len(rows), -1)
+        except (TypeError, ValueError):
+            matrix = np.empty(0)
+        if matrix.shape != (size, size) or not np.isfinite(matrix).all():
+            raise InputError(f"{path}.matrix must be {size} by {size} numbers, like {path}.covariates.")
     if (matrix != matrix.T).any() or (matrix.diagonal() != 1).any() or np.linalg.eigvalsh(matrix)[0] < 1e-10:
         raise InputError(f"{path} must be symmetric and positive definite, with ones on its diagonal.")
-    return chosen, np.linalg.cholesky(matrix)
+    return matrix

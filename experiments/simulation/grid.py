@@ -14,6 +14,8 @@ from msic.fitters.base import CureFitter
 from msic.kernels.nadaraya_watson import REACH, running_sums
 
 from .grid_kernels import kernel_error, polynomial_error, polynomial_pieces
+from .methods import predicted_cure
+from .terms import Columns, Terms
 
 MAX_POINTS = 500_000  # a larger product grid is replaced by
 QUASI_RANDOM_POINTS = 2**14  # this many of its points, from a Sobol' sequence
@@ -21,8 +23,9 @@ MAX_LATTICE = 50_000  # cells; the lattice of `kernel_error` is this long when t
 
 
 class Grid:
-    def __init__(self, axes: list[Floats], true_probability: Callable[[Floats], Floats]) -> None:
-        """`axes` has each covariate's values. `true_probability` maps points (m, d) to p."""
+    def __init__(self, values: dict[str, Floats], given: Terms, true_probability: Callable[[Columns], Floats]) -> None:
+        """`values` has each covariate's. `points` are the terms that a method is `given`, at each point."""
+        axes = list(values.values()) or [np.zeros(1)]
         self._axes = axes
         self._along = int(np.argmax([len(axis) for axis in axes]))
         self._across = [k for k in range(len(axes)) if k != self._along]
@@ -30,13 +33,16 @@ class Grid:
         if math.prod(map(len, axes)) <= MAX_POINTS:
             order = [*self._across, self._along]  # the longest axis runs fastest
             mesh = np.meshgrid(*(axes[k] for k in order), indexing="ij")
-            self.points = np.column_stack([mesh[order.index(k)].ravel() for k in range(len(axes))])
-            self._regular = len(line) > 1 and np.ptp(np.diff(line)) <= 1e-12 * np.ptp(line)
+            columns = [mesh[order.index(k)].ravel() for k in range(len(axes))]
+            self._regular = (
+                given.names == list(values) and len(line) > 1 and np.ptp(np.diff(line)) <= 1e-12 * np.ptp(line)
+            )
         else:
             uniform = qmc.Sobol(len(axes), scramble=False).random(QUASI_RANDOM_POINTS) + 0.5 / QUASI_RANDOM_POINTS
-            self.points = np.column_stack([a[(u * len(a)).astype(int)] for a, u in zip(axes, uniform.T, strict=True)])
+            columns = [a[(u * len(a)).astype(int)] for a, u in zip(axes, uniform.T, strict=True)]
             self._regular = False
-        self.truth = true_probability(self.points)
+        at = dict(zip(values or [""], columns, strict=True))
+        self.points, self.truth = np.ascontiguousarray(given.matrix(at)), true_probability(at)
         self.points.flags.writeable = False  # users' estimators see it
 
     def mse(self, fitted: Any) -> float:
@@ -45,10 +51,7 @@ class Grid:
         return self.plain_mse(fitted)
 
     def plain_mse(self, fitted: Any) -> float:
-        cure = np.asarray(fitted.predict_cure_probability(self.points), dtype=float).ravel()
-        if cure.shape != self.truth.shape or not ((cure >= 0) & (cure <= 1)).all():
-            raise ValueError("predict_cure_probability must return one value in [0, 1] for each row.")
-        return float(np.mean((1 - cure - self.truth) ** 2))
+        return float(np.mean((1 - predicted_cure(fitted, self.points) - self.truth) ** 2))
 
     @cached_property
     def _truth_by_line(self) -> dict[bool, Floats]:

@@ -1,10 +1,13 @@
 """Reading the keys of a config section, with errors that name the key."""
 
 import inspect
+import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from msic.errors import InputError, suggest
+
+_NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", re.ASCII)
 
 
 def section(
@@ -29,6 +32,15 @@ def as_list(value: Any, path: str, may_be_empty: bool = False) -> list[Any]:
     if not values and not may_be_empty:
         raise InputError(f"{path} needs at least one value.")
     return values
+
+
+def tidied(value: Any) -> Any:
+    """A config without its empty keys, and in which '0.1' is 0.1, as programs that quote every value mean it."""
+    if isinstance(value, Mapping):
+        return {key: tidied(each) for key, each in value.items() if each is not None}
+    if isinstance(value, list):
+        return [tidied(each) for each in value]
+    return float(value) if isinstance(value, str) and _NUMBER.fullmatch(value) else value
 
 
 def check_arguments(function: Callable[..., Any], options: Mapping[str, Any], path: str, skip: int = 0) -> None:

@@ -12,7 +12,7 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from . import plugins
-from .keys import check_arguments, section
+from .keys import check_arguments, section, tidied
 
 
 def logistic(u: Floats, c: float = 0.0, slope: float = 1.0) -> Floats:
@@ -59,15 +59,16 @@ LINKS: dict[str, Callable[..., Floats]] = {
 def build_link(spec: Any, path: str, config_dir: str | None) -> Callable[[Floats], Floats]:
     """The link of a scenario, wrapped so that every value it returns is checked."""
     options = section(spec, path)
-    name = options.pop("name", None)
     if "_target_" in options:
+        options.pop("name", None)
         function = plugins.load(options.pop("_target_"), f"{path}._target_", config_dir)
     else:
-        function = LINKS[checks.choice(name, f"{path}.name", LINKS)]
+        options = section(tidied(options), path, ["name"])
+        function = LINKS[checks.choice(options.pop("name"), f"{path}.name", LINKS)]
         for key in {"c", "slope"} & set(options):
             checks.number(options[key], f"{path}.{key}")
     check_arguments(function, options, path, skip=1)
-    return partial(_evaluate, partial(function, **options), path)
+    return partial(_evaluate, partial(function, **plugins.with_objects(options)), path)
 
 
 def _evaluate(link: Callable[[Floats], Floats], path: str, u: Floats) -> Floats:

@@ -1,13 +1,14 @@
-"""An estimator, built and checked from its config."""
+"""An estimator, built from its config, and what is read from it after a fit."""
 
-import copy
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from msic.errors import InputError
+import numpy as np
+
+from msic.arrays import Floats
 
 from . import plugins
-from .keys import check_arguments, section
+from .keys import section
 
 
 def options_for(spec: Any, path: str, scenario: str) -> dict[str, Any]:
@@ -22,18 +23,53 @@ def options_for(spec: Any, path: str, scenario: str) -> dict[str, Any]:
 
 def build_method(name: str, spec: Mapping[str, Any], config_dir: str | None = None) -> Callable[[], Any]:
     """A function that makes a fresh estimator."""
-    path, options = f"method.{name}", dict(spec)
-    factory = plugins.load(options.pop("_target_"), f"{path}._target_", config_dir)
-    check_arguments(factory, options, path)
+    options = {key: value for key, value in spec.items() if key != "_given_"}
+    return plugins.factory(options, f"method.{name}", config_dir, ["fit_arrays", "predict_cure_probability"])
 
-    def make() -> Any:
-        return factory(**copy.deepcopy(options))
 
+def given_terms(name: str, spec: Mapping[str, Any]) -> dict[str, Any]:
+    return section(spec.get("_given_") or {}, f"method.{name}._given_", [], ["incidence", "latency"])
+
+
+class PredictionError(Exception):
+    """A measure cannot go on through the method's fault, so it is the fit that has failed."""
+
+
+def predicted_cure(fitted: Any, X: Floats) -> Floats:
     try:
-        estimator = make()
+        cure = np.asarray(fitted.predict_cure_probability(X), dtype=float).ravel()
+        if len(cure) != len(X) or not ((cure >= 0) & (cure <= 1)).all():
+            raise ValueError("predict_cure_probability must return one value in [0, 1] for each row.")
     except Exception as error:
-        raise InputError(f"{path}: {error}") from None
-    for needed in ("fit_arrays", "predict_cure_probability"):
-        if not callable(getattr(estimator, needed, None)):
-            raise InputError(f"{path}._target_: {spec['_target_']} has no method {needed}.")
-    return make
+        raise PredictionError from error
+    return cure
+
+
+class Coefficients(NamedTuple):
+    """What a method estimates, of those that it may."""
+
+    intercept: float | None  # it has one exactly when its link is logistic
+    gamma: Floats | None
+    beta: Floats | None
+
+    @classmethod
+    def of(cls, fitted: Any, d: int, q: int) -> "Coefficients":
+        intercept = getattr(fitted, "intercept_", None)
+        number = float(intercept) if isinstance(intercept, int | float | np.number) else None
+        return cls(number, _vector(fitted, "gamma_", d), _vector(fitted, "beta_", q))
+
+    def by_column(self) -> dict[str, float]:
+        """Under their names in a record, in the order of a summary."""
+        found = {} if self.intercept is None else {"intercept": self.intercept}
+        for name, values in (("gamma", self.gamma), ("beta", self.beta)):
+            found |= {f"{name}_{k}": value for k, value in enumerate([] if values is None else values.tolist(), 1)}
+        return found
+
+
+def _vector(fitted: Any, name: str, size: int) -> Floats | None:
+    if (value := getattr(fitted, name, None)) is None:
+        return None
+    values = np.asarray(value, dtype=float).ravel()
+    if len(values) != size or not np.isfinite(values).all():
+        raise ValueError(f"{name} must have {size} finite values, not {values}.")
+    return values

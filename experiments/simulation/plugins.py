@@ -1,10 +1,10 @@
 """Loading what `_target_` names, and fingerprinting the code behind it."""
 
-import ast
+import copy
 import hashlib
 import importlib
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,13 +12,19 @@ from typing import Any
 import msic
 from msic.errors import InputError, suggest
 
+from . import objects
+from .keys import check_arguments
+from .sources import GROUPS, module_sources
+
 _LIBRARY = Path(msic.__file__).parent
 _searched: list[str] = []  # what this module has added to sys.path
 _imported: dict[Path, bytes] = {}  # users' files, as they were when this process imported them
 
 
 def load(target: Any, path: str, config_dir: str | None) -> Any:
-    """Import `module.name`. Files in the config folder and in its scenario/ and method/ are found too."""
+    """Import `module.name`. Files in the config folder and in its GROUPS are found too."""
+    if objects.is_token(target):
+        return objects.restored(target)
     if not isinstance(target, str) or not all(target.rpartition(".")):
         raise InputError(f"{path} must be module.name, such as my_file.my_function, not {target!r}.")
     module_name, _, name = target.rpartition(".")
@@ -41,12 +47,52 @@ def load(target: Any, path: str, config_dir: str | None) -> Any:
     return getattr(module, name)
 
 
+def factory(spec: Mapping[str, Any], path: str, config_dir: str | None, needs: Iterable[str]) -> Callable[[], Any]:
+    """A function that makes a fresh object: from `_target_` and its options, or as a copy of a given object."""
+    options = dict(spec)
+    target = load(options.pop("_target_"), f"{path}._target_", config_dir)
+    ready_made = not callable(target) or (not isinstance(target, type) and all(hasattr(target, n) for n in needs))
+    check_arguments((lambda: None) if ready_made else target, options, path)
+    options = with_objects(options)
+
+    def make() -> Any:
+        return copy.deepcopy(target) if ready_made else target(**copy.deepcopy(options))
+
+    try:
+        made = make()
+    except Exception as error:
+        raise InputError(f"{path}: {error}") from None
+    for name in needs:
+        if not callable(getattr(made, name, None)):
+            raise InputError(f"{path}._target_: {type(made).__name__} has no method {name}.")
+    return make
+
+
+def with_objects(options: Any) -> Any:
+    """Options, with each token replaced by its object."""
+    if isinstance(options, Mapping):
+        return {key: with_objects(value) for key, value in options.items()}
+    if isinstance(options, list):
+        return [with_objects(value) for value in options]
+    return objects.restored(options) if objects.is_token(options) else options
+
+
+def described(error: BaseException) -> str:
+    text = " ".join(str(error).split())
+    return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}"
+
+
+def find(name: str) -> Path | None:
+    """A user's file, in the config folder or else from the working folder."""
+    return next((path.resolve() for folder in (*_searched, "") if (path := Path(folder, name)).is_file()), None)
+
+
 def _look_in(config_dir: str | None) -> None:
     """Put the config folder on the path, and forget users' modules that are edited or from another folder.
 
     A worker of a standing cluster outlives both kinds of change.
     """
-    folders = [str(Path(config_dir, name)) for name in ("", "scenario", "method")] if config_dir else []
+    folders = [str(Path(config_dir, name)) for name in ("", *GROUPS)] if config_dir else []
     if folders != _searched or any(not f.exists() or f.read_bytes() != source for f, source in _imported.items()):
         for name, module in list(sys.modules.items()):
             if Path(getattr(module, "__dict__", {}).get("__file__") or "") in _imported:
@@ -56,9 +102,10 @@ def _look_in(config_dir: str | None) -> None:
         _searched[:] = folders
 
 
-def fingerprint(target: str | None = None) -> str:
-    """A digest of the estimators, of this subpackage and of the source behind a loaded target."""
-    return _digest(_sources(target) if target else [], _own_fingerprint())
+def fingerprint(targets: Iterable[str] = (), text: str = "") -> str:
+    """A digest of the estimators, of this subpackage, of the source behind loaded targets, and of `text`."""
+    named = [target for target in targets if not objects.is_token(target)]  # a token is its own digest
+    return _digest([file for target in named for file in _sources(target)], _own_fingerprint() + text)
 
 
 @cache
@@ -76,35 +123,4 @@ def _digest(files: Iterable[Path], start: str) -> str:
 
 
 def _sources(target: str) -> list[Path]:
-    """The target's file and, transitively, the files beside it that it imports.
-
-    Of an installed package only the target's own file counts: its neighbours are other packages.
-    """
-    module_name = target.rpartition(".")[0]
-    filename = getattr(sys.modules[module_name], "__file__", None)
-    if not filename or module_name.partition(".")[0] == "msic":
-        return []
-    first = Path(filename)
-    if first.suffix != ".py" or any(first.is_relative_to(prefix) for prefix in (sys.prefix, sys.base_prefix)):
-        return [first]
-    root = first.parents[module_name.count(".") + (first.name == "__init__.py")]
-    roots = [root, root / "method", root / "scenario"]
-    if root.name in ("method", "scenario"):
-        roots = [root.parent, root.parent / "method", root.parent / "scenario"]
-    found = [first]
-    for file in found:  # grows as it goes
-        found.extend(each for each in dict.fromkeys(_imports(file, roots)) if each not in found)
-    return found
-
-
-def _imports(file: Path, roots: list[Path]) -> Iterator[Path]:
-    for node in ast.walk(ast.parse(file.read_bytes())):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            package = getattr(node, "module", None) or ""
-            level = getattr(node, "level", 0)
-            for alias in node.names:
-                parts = f"{package}.{alias.name}".strip(".").split(".")
-                for root in [file.parents[level - 1]] if level else roots:
-                    for end in range(1, len(parts) + 1):
-                        stem = root.joinpath(*parts[:end])
-                        yield from filter(Path.is_file, (Path(f"{stem}.py"), stem / "__init__.py"))
+    return module_sources(target.rpartition(".")[0])

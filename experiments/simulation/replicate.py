@@ -1,73 +1,161 @@
 """One fit of one sample, as a record."""
 
+import math
+import re
 import time
+import traceback
 import warnings
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+from typing import Any, Self
 
 import numpy as np
 
-from msic.arrays import Floats
+from . import plugins
+from .intervals import intervals
+from .keys import check_arguments, section
+from .measures import paper
+from .methods import Coefficients, PredictionError, build_method, given_terms, predicted_cure
+from .records import PAPER_METRICS, Record, failed, is_measure
+from .scenario import Scenario
+from .terms import Terms
+from .trial import Draw, Trial
 
-from .scenario import Sample, Scenario
-
-Record = dict[str, Any]
 CURVES = 20  # the replicates whose estimated link is kept for the figures
+Measure = Callable[[Any, Trial], Any]
+# These come once in a process, often from an import, so counting them would make records depend on the worker.
+_UNCOUNTED = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ImportWarning, ResourceWarning)
 
 
-def fit_record(scenario: Scenario, sample: Sample, make: Callable[[], Any], replicate: int) -> Record:
-    """Fit and score. Whatever the estimator raises becomes a `failed` record."""
+@dataclass(frozen=True)
+class Procedure:
+    """What is done to each sample of a scenario: a method's fit, its intervals, and the measures."""
+
+    make: Callable[[], Any]
+    terms: dict[str, Terms]
+    measures: dict[str, partial[Any]]
+    intervals: str | None
+    resamples: int
+    labels: Collection[str]  # columns that the run has taken
+
+    @classmethod
+    def build(
+        cls,
+        scenario: Scenario,
+        method: str,
+        options: Mapping[str, Any],
+        scoring: Mapping[str, Any],
+        config_dir: str | None,
+        labels: Collection[str] = (),
+    ) -> Self:
+        return cls(
+            build_method(method, options, config_dir),
+            scenario.terms(given_terms(method, options), f"method.{method}._given_"),
+            {name: _measure(spec, f"measure.{name}", config_dir) for name, spec in scoring["measures"].items()},
+            scoring["intervals"],
+            scoring["resamples"],
+            labels,
+        )
+
+
+def _measure(spec: Any, path: str, config_dir: str | None) -> partial[Any]:
+    options = section(spec, path, ["_target_"])
+    function = plugins.load(options.pop("_target_"), f"{path}._target_", config_dir)
+    check_arguments(function, options, path, skip=2)
+    return partial(function, **plugins.with_objects(options))
+
+
+def fit_record(draw: Draw, procedure: Procedure) -> tuple[Record, list[str]]:
+    """The record, and lines for the log. Whatever the scenario or the method raises makes a `failed` record."""
+    started, log = time.process_time(), list[str]()
+    blame, shares = "The scenario failed: ", {}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            shares, blame = draw.shares, ""
+            del caught[:]  # only a cell's first method would see the scenario's
+            record = _fit_and_score(Trial(draw, procedure.terms), procedure, log)
+        except (Exception, SystemExit) as error:
+            cause = error.__cause__ if isinstance(error, PredictionError) and error.__cause__ else error
+            log += traceback.format_exception(cause)
+            record = failed(draw.replicate, f"{blame}{type(cause).__name__}: {cause}")
+            record["seconds"] = time.process_time() - started
+    if kinds := [_kind(each) for each in caught if not issubclass(each.category, _UNCOUNTED)]:
+        record["warnings"] = "; ".join(dict.fromkeys(kinds))
+    return record | shares, [*dict.fromkeys(f"Warning: {each.message}\n" for each in caught), *log]
+
+
+def _kind(warning: warnings.WarningMessage) -> str:
+    """A warning's first clause without its numbers, so that like warnings are counted together."""
+    text = re.sub(r"(?<![\w.])-?\d[\d.,]*(e[-+]?\d+)?(?<![.,])", "#", " ".join(str(warning.message).split()))
+    clauses = re.split(r"[:;,.](?: |$)", text)
+    kind = clauses[0] if " " in clauses[0] else ": ".join(filter(None, clauses[:2]))  # as in "glm.fit: ..."
+    return kind[:80] or warning.category.__name__
+
+
+def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record:
+    arrays = trial.arrays(trial.draw.sample)
+    trial.draw.seed_globals("fit")
+    fitted = procedure.make()
     started = time.process_time()
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return fit_and_score(scenario, sample, make, replicate)
-    except (Exception, SystemExit) as error:
-        failure = {"status": "failed", "message": f"{type(error).__name__}: {error}"[:500]}
-        return {"replicate": replicate, **failure, **sample.shares(), "seconds": time.process_time() - started}
-
-
-def fit_and_score(scenario: Scenario, sample: Sample, make: Callable[[], Any], replicate: int) -> Record:
-    np.random.seed(replicate)  # for estimators that use numpy's global generator
-    X, Z = sample.covariates[:, scenario.incidence], sample.covariates[:, scenario.latency]
-    fitted = make()
-    started = time.process_time()
-    fitted.fit_arrays(sample.time.copy(), sample.event.copy(), X, Z)
+    fitted.fit_arrays(*arrays)
     seconds = time.process_time() - started
 
     converged = bool(getattr(fitted, "converged_", True))
     record: Record = {
-        "replicate": replicate,
+        "replicate": trial.draw.replicate,
         "status": "ok" if converged else "not_converged",
         "message": "" if converged else "Stopped before converging; the last iterate is scored.",
-        "mse": scenario.grid.mse(fitted),
-        **sample.shares(),
         "seconds": seconds,
+        **_estimates(fitted, trial),
     }
-    if (gamma := _estimate(fitted, "gamma", len(scenario.gamma), record)) is not None and gamma.any():
-        direction = gamma / np.linalg.norm(gamma)
-        record["gamma_error"] = float(np.linalg.norm(direction - scenario.direction))
-        if replicate < CURVES:
-            cure = fitted.predict_cure_probability(np.outer(scenario.curve_index, direction))
-            record["curve"] = (1 - np.ravel(cure)).round(4).tolist()
-    if (beta := _estimate(fitted, "beta", len(scenario.beta), record)) is not None and beta.size:
-        record["beta_error"] = float(np.linalg.norm(beta - scenario.beta))
+    steps: dict[str, Callable[[], Mapping[str, float]]] = {}
+    if procedure.intervals:
+        steps["intervals"] = partial(intervals, procedure.intervals, procedure.resamples, fitted, procedure.make, trial)
+    for name, measure in procedure.measures.items():
+        steps[f"measure.{name}"] = partial(_measured, measure, fitted, trial, record, procedure.labels)
+    failures = []
+    for name, step in steps.items():
+        try:
+            record.update(step())
+        except (PredictionError, MemoryError):
+            raise
+        except Exception as error:
+            log.append(traceback.format_exc())
+            failures.append(f"{name}: {plugins.described(error)}"[:300])
+    return record | ({"measure_failures": "\n".join(failures)} if failures else {})
+
+
+def _estimates(fitted: Any, trial: Trial) -> Record:
+    x, design = trial.terms["incidence"], trial.draw.scenario.design
+    own = Coefficients.of(fitted, len(x.names), len(trial.terms["latency"].names))
+    found: Record = own.by_column()
+    has_curve = design and trial.draw.replicate < CURVES and x.names == design.x.names and design.gamma.any()
+    if design and has_curve and own.gamma is not None and own.gamma.any():
+        along = np.outer(design.curve_index, own.gamma / np.linalg.norm(own.gamma))
+        found["curve"] = (1 - predicted_cure(fitted, along)).round(4).tolist()
     if bounds := getattr(fitted, "bounds_", None):
-        record["constant_link"] = int(bounds[0] == bounds[1])
-    for name in ("intercept", "bandwidth", "log_likelihood", "n_iter"):
+        found["constant_link"] = int(bounds[0] == bounds[1])
+    for name in ("bandwidth", "log_likelihood", "n_iter"):
         if isinstance(value := getattr(fitted, f"{name}_", None), int | float | np.number):
-            record[name] = float(value)
-    if not np.isfinite(record["mse"]):
-        raise ValueError("The estimated probabilities are not finite.")
-    return record
+            found[name] = float(value)
+    return found
 
 
-def _estimate(fitted: Any, name: str, size: int, record: Record) -> Floats | None:
-    """The estimator's `gamma_` or `beta_`, if it has one, which is also written into the record."""
-    if getattr(fitted, f"{name}_", None) is None:
-        return None
-    values = np.asarray(getattr(fitted, f"{name}_"), dtype=float).ravel()
-    if len(values) != size or not np.isfinite(values).all():
-        raise ValueError(f"{name}_ must have {size} finite values, not {values}.")
-    record.update({f"{name}_{k}": value for k, value in enumerate(values.tolist(), 1)})
-    return values
+def _measured(measure: partial[Any], fitted: Any, trial: Trial, record: Record, labels: Collection[str]) -> Record:
+    values = measure(fitted, trial)
+    if not isinstance(values, Mapping):
+        raise TypeError(f"It must return a dict of names and numbers, not {type(values).__name__}.")
+    for name, value in values.items():
+        if not isinstance(name, str) or not re.fullmatch(r"[^\W\d][\w.-]{0,59}", name):
+            raise ValueError(f"{name!r} cannot be a column's name. Use a letter, then letters, digits or _.")
+        if not is_measure(name) or name in labels or (name in PAPER_METRICS and measure.func is not paper):
+            raise ValueError(f"The name {name!r} is reserved for a column of msic's. Choose another.")
+        if name in record:
+            raise ValueError(f"Another measure has returned {name!r} already. Choose another name.")
+        number = value[()] if isinstance(value, np.ndarray) else value
+        if not isinstance(number, Real | np.bool_) or not math.isfinite(number):
+            raise ValueError(f"{name!r} must be one finite number, not {value!r}. Leave it out where it has no value.")
+    return {name: float(value) for name, value in values.items()}

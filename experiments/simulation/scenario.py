@@ -1,122 +1,141 @@
-"""A data-generating process, built and checked from its config."""
+"""A scenario, from YAML or from Python, behind one protocol, with everything that it returns checked."""
 
-import hashlib
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+import copy
+import random
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from msic import checks
-from msic.arrays import Bools, Floats
 from msic.errors import InputError
 
-from .covariates import Covariates, positions
-from .grid import Grid
-from .keys import as_list, section
-from .links import build_link
-from .times import Censoring, build_baseline
+from . import plugins
+from .terms import Columns, Terms
+from .truth import PARTS, Truth, checked_truth, matched
 
-REQUIRED = ("covariates", "incidence", "link", "gamma", "baseline", "censoring")
-OPTIONAL = ("correlation", "latency", "beta", "lambda_c", "round_times")
-CURVE_POINTS = 81
+if TYPE_CHECKING:
+    from .design import Design
 
-
-@dataclass(frozen=True)
-class Sample:
-    time: Floats
-    event: Floats
-    covariates: Floats
-    uncured: Bools
-
-    def shares(self) -> dict[str, float]:
-        """The columns of the paper's Table 1."""
-        n, last_event = len(self.time), self.time.max(initial=-1.0, where=self.event == 1)
-        return {
-            "cured_share": np.count_nonzero(~self.uncured) / n,
-            "censored_share": np.count_nonzero(self.event == 0) / n,
-            "plateau_share": np.count_nonzero(self.time > last_event) / n,
-        }
+MAX_VALUES = 100_000_000  # of one sample
+REFERENCE_ROWS = 2000
 
 
-@dataclass(frozen=True)
+class Source(Protocol):
+    """Optional members: `truth`, `n`, `uncured_survival(frame, times)` and `draw(rng)`. See docs/extending.md."""
+
+    incidence: Any
+    latency: Any
+
+    def sample(self, n: int, rng: np.random.Generator) -> Any: ...
+
+
 class Scenario:
-    name: str
-    covariates: Covariates
-    incidence: list[int]
-    latency: list[int]
-    link: Callable[[Floats], Floats]
-    gamma: Floats
-    beta: Floats
-    inverse_hazard: Callable[[Floats], Floats]
-    censoring: Censoring
-    round_times: float | None
+    def __init__(self, name: str, spec: Mapping[str, Any], config_dir: str | None = None) -> None:
+        self.name, self.path = name, f"scenario.{name}"
+        self.design: Design | None = None
+        self._source: Source
+        if "_target_" in spec:
+            self._source = plugins.factory(spec, self.path, config_dir, ["sample"])()
+            if not hasattr(self._source, "incidence"):
+                raise InputError(f"{self.path} has no attribute incidence: the terms that methods get.")
+        else:
+            from . import design  # with scipy.stats and numba, which a worker may not need
 
-    @classmethod
-    def build(cls, name: str, spec: Mapping[str, Any], config_dir: str | None = None) -> Self:
-        path = f"scenario.{name}"
-        spec = section(spec, path, REQUIRED, OPTIONAL)
-        covariates = Covariates.build(spec["covariates"], spec.get("correlation"), path)
-        incidence = positions(spec["incidence"], covariates.names, f"{path}.incidence")
-        latency = positions(spec.get("latency"), covariates.names, f"{path}.latency", may_be_empty=True)
-        gamma = _coefficients(spec["gamma"], f"{path}.gamma", len(incidence), f"{path}.incidence")
-        if not gamma.any():
-            raise InputError(f"{path}.gamma is all zeros, and so has no direction.")
-        step = spec.get("round_times")
-        return cls(
-            name,
-            covariates,
-            incidence,
-            latency,
-            build_link(spec["link"], f"{path}.link", config_dir),
-            gamma,
-            _coefficients(spec.get("beta"), f"{path}.beta", len(latency), f"{path}.latency"),
-            build_baseline(spec["baseline"], f"{path}.baseline"),
-            Censoring.build(spec["censoring"], f"{path}.censoring"),
-            None if step is None else checks.positive(step, f"{path}.round_times"),
-        )
+            self._source = self.design = design.Design(spec, self.path, config_dir)
 
-    def sample(self, n: int, lambda_c: float, seed: int, replicate: int) -> Sample:
-        """The stream depends on the arguments and the scenario's name alone.
+    @property
+    def takes_rate(self) -> bool:
+        return self.design is not None and self.design.censoring.law is None
 
-        So every method sees the same sample, and a swept scenario parameter reuses the same random numbers.
-        """
-        cell = hashlib.sha256(f"{self.name} {n} {float(lambda_c)!r} {seed} {replicate}".encode())
-        rng = np.random.default_rng(int.from_bytes(cell.digest()[:16]))
-        covariates = self.covariates.draw(rng, n)
-        uncured = rng.random(n) < self.link(covariates[:, self.incidence] @ self.gamma)
-        with np.errstate(over="ignore"):
-            hazard = rng.standard_exponential(n) * np.exp(-covariates[:, self.latency] @ self.beta)
-            event_time = np.where(uncured, self.inverse_hazard(hazard), np.inf)
-        censoring_time = self.censoring.draw(rng, n, lambda_c)
-        time = np.minimum(event_time, censoring_time)
-        if self.round_times:
-            time = np.ceil(time / self.round_times) * self.round_times
-        return Sample(time, (event_time <= censoring_time).astype(float), covariates, uncured)
+    @property
+    def own_size(self) -> Any:
+        return getattr(self._source, "n", None)
+
+    def source(self, lambda_c: float | None, rng: np.random.Generator) -> Source:
+        """What one replicate's sample and test sample are both drawn from."""
+        if self.design:
+            return self.design.at(lambda_c)
+        source: Any = copy.deepcopy(self._source)  # so that no replicate can leave anything for the next
+        return source.draw(rng) if hasattr(source, "draw") else source
+
+    def terms(self, given: Mapping[str, Any], path: str) -> dict[str, Terms]:
+        """Each part's terms for a method, which `given` may replace."""
+        found = {}
+        for part in PARTS:
+            where = f"{path if part in given else self.path}.{part}"
+            spec = given.get(part, getattr(self._source, part, None))
+            if self.design:
+                spec, numeric = self.design.covariates.expanded(spec, where), list(self.design.covariates.axes)
+            else:
+                numeric = [name for name, values in self.reference.items() if values.dtype.kind in "biuf"]
+            found[part] = Terms(spec, where, numeric, lambda: self.reference)
+        return found
+
+    def truth(self, terms: Mapping[str, Terms], source: Source | None = None) -> Truth:
+        """That of one replicate's `source`, or else what holds in every replicate."""
+        holder = source or (None if hasattr(self._source, "draw") else self._source)
+        truth = checked_truth(getattr(holder, "truth", None), f"{self.path}.truth")
+        return matched(truth, {part: each.names for part, each in terms.items()}, self.design is not None)
 
     @cached_property
-    def direction(self) -> Floats:
-        """gamma at unit norm, which is what an index model can estimate."""
-        return self.gamma / np.linalg.norm(self.gamma)
+    def reference(self) -> Columns:
+        """A sample that no seed changes. It shows the columns, and any fault that one sample can show."""
+        rng = np.random.default_rng(0)
+        try:
+            with own_global_generators():
+                np.random.seed(0)
+                random.seed(0)
+                return checked_sample(self.source(1.0 if self.takes_rate else None, rng), REFERENCE_ROWS, rng)
+        except Exception as error:
+            raise InputError(f"{self.path} cannot draw a sample: {plugins.described(error)}") from None
 
-    @cached_property
-    def grid(self) -> Grid:
-        axes = [self.covariates.axes[k] for k in self.incidence]
-        return Grid(axes, lambda points: self.link(points @ self.gamma))
-
-    @cached_property
-    def curve_index(self) -> Floats:
-        """Where links are recorded for the figures: across the range of the unit-norm index on the grid."""
-        ends = np.array([self.covariates.axes[k][[0, -1]] for k in self.incidence]) * self.direction[:, None]
-        return np.linspace(ends.min(axis=1).sum(), ends.max(axis=1).sum(), CURVE_POINTS)
-
-    def true_curve(self) -> Floats:
-        return self.link(self.curve_index * np.linalg.norm(self.gamma))
+    def check_size(self, n: int) -> None:
+        columns = len(self.design.covariates.axes if self.design else self.reference)
+        if n * columns > MAX_VALUES:
+            raise InputError(
+                f"{self.path}: {n:,} rows by {columns:,} columns is past the limit of {MAX_VALUES:,} values."
+            )
 
 
-def _coefficients(spec: Any, path: str, count: int, covariates_path: str) -> Floats:
-    values = [checks.number(value, path) for value in as_list(spec, path, may_be_empty=True)]
-    if len(values) != count:
-        raise InputError(f"{path} has {len(values)} value(s), but {covariates_path} names {count}.")
-    return np.array(values)
+@contextmanager
+def own_global_generators() -> Iterator[None]:
+    """Leave numpy's and Python's global generators as they were found."""
+    states = np.random.get_state(), random.getstate()
+    try:
+        yield
+    finally:
+        np.random.set_state(states[0])
+        random.setstate(states[1])
+
+
+def checked_sample(source: Source, n: int, rng: np.random.Generator) -> Columns:
+    frame = source.sample(n, rng)
+    if not isinstance(frame, Mapping) and not hasattr(frame, "columns"):
+        raise InputError(f"sample must return a DataFrame, not {type(frame).__name__}.")
+    columns = {str(name): np.asarray(frame[name]) for name in getattr(frame, "columns", frame)}
+    for name in ("time", "event"):
+        if name not in columns:
+            raise InputError(f"The sample has no column {name!r}.")
+    for name, values in columns.items():
+        if values.shape != (n,):
+            raise InputError(f"The sample's {name!r} has the shape {values.shape}, but n is {n}.")
+        if values.dtype.kind == "f" and not np.isfinite(values).all():
+            raise InputError(f"The sample's {name!r} has missing or infinite values.")
+    for name, (kind, holds, rule) in _OUTCOMES.items():
+        if name in columns:
+            if columns[name].dtype.kind not in "biuf" or not holds(columns[name]).all():
+                raise InputError(f"The sample's {name!r} must be {rule}.")
+            columns[name] = columns[name].astype(kind)
+    if "cured" in columns and (columns["cured"] & columns["event"]).any():
+        raise InputError("The sample has cured rows with an event. `cured` is 1 for those who never have one.")
+    return columns
+
+
+_OUTCOMES: dict[str, tuple[type, Any, str]] = {
+    "time": (float, lambda values: values >= 0, "numbers from 0 up"),
+    "event": (int, lambda values: (values == 0) | (values == 1), "0 or 1"),
+    "cured": (bool, lambda values: (values == 0) | (values == 1), "0 or 1"),
+    "cure_probability": (float, lambda values: (values >= 0) & (values <= 1), "between 0 and 1"),
+}

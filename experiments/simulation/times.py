@@ -1,76 +1,127 @@
-"""Event and censoring times."""
+"""Event and censoring times. A law is its cumulative hazard H, and a time is H's inverse at an exponential draw."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from scipy.special import ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp
 
 from msic import checks
 from msic.arrays import Floats
+from msic.errors import InputError
 
+from .covariates import families, scipy_law
 from .keys import check_arguments, section
 
-# A baseline is the inverse of its cumulative hazard H.
+
+class Law(NamedTuple):
+    hazard: Callable[[Any], Floats]
+    inverse: Callable[[Floats], Floats]
 
 
-def weibull(hazard: Floats, rate: float, shape: float) -> Floats:
-    """H(t) = rate * t**shape."""
-    return (hazard / rate) ** (1 / shape)
+def weibull(rate: float, shape: float) -> Law:
+    return Law(lambda t: rate * t**shape, lambda h: (h / rate) ** (1 / shape))
 
 
-def exponential(hazard: Floats, rate: float) -> Floats:
-    """H(t) = rate * t."""
-    return hazard / rate
+def exponential(rate: float) -> Law:
+    return Law(lambda t: rate * t, lambda h: h / rate)
 
 
-def gompertz(hazard: Floats, rate: float, shape: float) -> Floats:
-    """H(t) = rate / shape * (exp(shape * t) - 1)."""
-    return np.log1p(hazard * shape / rate) / shape
+def gompertz(rate: float, shape: float) -> Law:
+    return Law(lambda t: rate / shape * np.expm1(shape * t), lambda h: np.log1p(h * shape / rate) / shape)
 
 
-def lognormal(hazard: Floats, mu: float, sigma: float) -> Floats:
-    """log T is normal with mean mu and standard deviation sigma."""
-    return np.exp(mu - sigma * ndtri_exp(-hazard))
+def lognormal(mu: float, sigma: float) -> Law:
+    return Law(lambda t: -log_ndtr((mu - np.log(t)) / sigma), lambda h: np.exp(mu - sigma * ndtri_exp(-h)))
 
 
-def loglogistic(hazard: Floats, scale: float, shape: float) -> Floats:
-    """H(t) = log(1 + (t / scale)**shape)."""
-    return scale * np.expm1(hazard) ** (1 / shape)
+def loglogistic(scale: float, shape: float) -> Law:
+    return Law(lambda t: np.log1p((t / scale) ** shape), lambda h: scale * np.expm1(h) ** (1 / shape))
 
 
-BASELINES: dict[str, Callable[..., Floats]] = {
-    baseline.__name__: baseline for baseline in (weibull, exponential, gompertz, lognormal, loglogistic)
+def uniform(high: float, low: float = 0.0) -> Law:
+    if not 0 <= low < high:
+        raise ValueError("low must be at least 0, and less than high")
+    return Law(lambda t: -np.log(np.clip((high - t) / (high - low), 0, 1)), lambda h: low - (high - low) * np.expm1(-h))
+
+
+LAWS: dict[str, Callable[..., Law]] = {
+    law.__name__: law for law in (weibull, exponential, gompertz, lognormal, loglogistic, uniform)
 }
 
 
-def build_baseline(spec: Any, path: str) -> Callable[[Floats], Floats]:
-    options = section(spec, path, ["distribution"])
-    inverse = BASELINES[checks.choice(options.pop("distribution"), f"{path}.distribution", BASELINES)]
-    check_arguments(inverse, options, path, skip=1)
+def build_law(spec: dict[str, Any], path: str) -> Law:
+    """One of LAWS, or any of scipy.stats. Where both have the name, the parameters' names tell which is meant."""
+    options = dict(spec)
+    name = checks.choice(options.pop("distribution"), f"{path}.distribution", LAWS | families())
+    if name not in LAWS or (name in families() and {"c", "loc", "scale"} & set(options)):
+        law = scipy_law(spec, path)
+        if law.support()[0] < 0:
+            raise InputError(f"{path}: this {name} has negative values, which cannot be times.")
+        return Law(lambda t: -law.logsf(t), lambda h: law.isf(np.exp(-h)))
+    check_arguments(LAWS[name], options, path)
     for key, value in options.items():
-        (checks.number if key == "mu" else checks.positive)(value, f"{path}.{key}")
-    return partial(inverse, **options)
+        (checks.number if key in ("mu", "low") else checks.positive)(value, f"{path}.{key}")
+    try:
+        return LAWS[name](**options)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}.") from None
+
+
+def build_baseline(spec: Any, path: str) -> Law:
+    options = section(spec, path, ["distribution"])
+    truncate, cap = (_end(options.pop(key, None), f"{path}.{key}") for key in ("truncate_at", "cap_at"))
+    law = build_law(options, path)
+    if truncate < np.inf:
+        if (tail := float(np.exp(-law.hazard(truncate)))) == 1:
+            raise InputError(f"{path}.truncate_at: the baseline has no time before {truncate:g}.")
+        law = _truncated(law, tail, truncate)
+    return _capped(law, cap) if cap < np.inf else law
+
+
+def _truncated(law: Law, tail: float, end: float) -> Law:
+    """The law given T < end, where `tail` is S(end): its survival is (S - tail) / (1 - tail)."""
+    return Law(
+        lambda t: -np.log(np.maximum(np.exp(-law.hazard(t)) - tail, 0) / (1 - tail)),
+        lambda h: np.minimum(law.inverse(-np.log1p((1 - tail) * np.expm1(-h))), end),
+    )
+
+
+def _capped(law: Law, end: float) -> Law:
+    return Law(lambda t: np.where(t < end, law.hazard(t), np.inf), lambda h: np.minimum(law.inverse(h), end))
+
+
+def _end(value: Any, path: str) -> float:
+    return np.inf if value is None else checks.positive(value, path)
 
 
 @dataclass(frozen=True)
 class Censoring:
-    """Random censoring with mean 1 / lambda_c, or none if that is 0, and then the end of follow-up."""
+    """Random censoring, and then the end of follow-up.
 
+    A law with parameters is fixed. Without any, exponential and uniform censoring have the mean 1 / lambda_c.
+    """
+
+    law: Law | None
     uniform: bool
     end_of_follow_up: float
 
     @classmethod
-    def build(cls, spec: Any, path: str) -> Self:
-        options = section(spec, path, ["distribution"], ["end_of_follow_up"])
-        name = checks.choice(options["distribution"], f"{path}.distribution", ("exponential", "uniform"))
-        end = options.get("end_of_follow_up")
-        return cls(name == "uniform", np.inf if end is None else checks.positive(end, f"{path}.end_of_follow_up"))
+    def build(cls, options: dict[str, Any], path: str) -> Self:
+        end = _end(options.pop("end_of_follow_up", None), f"{path}.end_of_follow_up")
+        if len(options) == 1 and options["distribution"] in ("exponential", "uniform"):
+            return cls(None, options["distribution"] == "uniform", end)
+        return cls(build_law(options, path), False, end)
 
-    def draw(self, rng: np.random.Generator, n: int, lambda_c: float) -> Floats:
-        if lambda_c == 0:
-            return np.full(n, self.end_of_follow_up)
-        with_mean_one = rng.uniform(0, 2, n) if self.uniform else rng.standard_exponential(n)
-        return np.minimum(with_mean_one / lambda_c, self.end_of_follow_up)
+    def draw(self, rng: np.random.Generator, n: int, risk: Floats | None) -> Callable[[float | None], Floats]:
+        """The times at any lambda_c, from one draw. `risk` multiplies each row's hazard of censoring."""
+        if self.uniform:
+            draws = rng.uniform(0, 2, n)
+            return partial(self._at, draws if risk is None else 2 - 2 * (1 - draws / 2) ** (1 / risk))
+        draws = rng.standard_exponential(n) / (1.0 if risk is None else risk)
+        return partial(self._at, self.law.inverse(draws) if self.law else draws)
+
+    def _at(self, times: Floats, lambda_c: float | None) -> Floats:
+        return np.minimum(times if lambda_c is None else times / lambda_c, self.end_of_follow_up)

@@ -2,6 +2,7 @@
 NAME:
   # Any distribution of scipy.stats, with its parameters by name. The MSE is taken over a grid of the
   # incidence's covariates; `grid` is a list of values or {start, stop, points}, and has a default.
+  # `count: 50` makes 50 of a kind, x1 to x50 for the name x, which then stands for them all.
   covariates:
     x1: {distribution: norm, loc: 0, scale: 1, grid: {start: -2, stop: 2, points: 81}}
     x2: {distribution: norm, loc: 0, scale: 1, grid: {start: -2, stop: 2, points: 81}}
@@ -9,23 +10,31 @@ NAME:
     x4: {distribution: bernoulli, p: 0.5}
 
   # Correlated covariates: one `rho` for all pairs, or a full `matrix`. null for none.
+  # `structure: ar1` gives rho to the power of the distance, and `block_size: 10` makes independent blocks.
   correlation: {covariates: [x1, x2], rho: 0.3}
 
   # The chance of being uncured is link(gamma'x). Links by name: logistic, probit and cloglog (c, slope);
   # flat, steep and non_monotone (c); piecewise_linear (index, probability). Or your own function of an
   # array, from a file in the config folder: {_target_: my_links.ramp, width: 2}
+  # A term may be a formula, such as 'x1:x2' or 'I(x1**2)'. `c: {cured: 0.3}` solves for that cure fraction.
   incidence: [x1, x2, x3, x4]
   gamma: [0.7, -0.5, 0.1, 0.5]
   link: {name: probit, c: 0.3, slope: 1.0}
 
   # The uncured have the baseline hazard times exp(beta'z). Both lists may be empty.
   # Baselines: weibull and gompertz (rate, shape); exponential (rate); lognormal (mu, sigma);
-  # loglogistic (scale, shape).
+  # loglogistic (scale, shape); uniform (low, high); or any law of scipy.stats.
+  # `cap_at: 8` makes later times 8, and `truncate_at: 8` conditions the baseline on T < 8.
   latency: [x1, x4]
   beta: [0.5, -0.5]
   baseline: {distribution: weibull, rate: 1.5, shape: 2.2}
 
+  # The terms that methods get, if not the true ones: {incidence: [x1, x2], latency: []}
+  given: null
+
   # Censoring is exponential or uniform, with mean 1 / lambda_c. Each rate is a cell of the study.
+  # `lambda_c: {censored: [0.4, 0.6]}` solves for the rates that censor those shares. Or give censoring any
+  # baseline's law with its parameters, and leave lambda_c out. `terms: [x1], beta: [0.5]` scale its hazard.
   censoring: {distribution: exponential, end_of_follow_up: 10}
   lambda_c: [0.1, 0.3]
 

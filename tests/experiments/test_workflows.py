@@ -13,7 +13,7 @@ from msic.experiments.running.folder import Folder
 
 from support import ONE_CELL, ROOT, records, write
 
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = pytest.mark.usefixtures("no_figures", "unguarded")
 RUN = ["run", *ONE_CELL, "method=msic", "replicates=8"]
 
 
@@ -165,10 +165,12 @@ def test_output_goes_where_it_is_told_and_names_no_path(cli, tmp_path):
     )
 
 
-def test_a_folder_of_format_1_opens_whole(cli):
-    shutil.copytree(ROOT / "tests" / "stored" / "format_1", "old")
+@pytest.mark.parametrize(("version", "table"), [(1, "replicates.csv")])
+def test_a_stored_folder_opens_whole(cli, version, table):
+    shutil.copytree(ROOT / "tests" / "stored" / f"format_{version}", "old")
     cli("report", "old")
-    expected = records(ROOT / "tests" / "stored")
+    expected = pd.read_csv(ROOT / "tests" / "stored" / table, dtype=str).drop(columns="seconds")
+    assert pd.read_csv("old/parameters.csv")["truth"].notna().any()
     assert records("old")[expected.columns].equals(expected)
     manifest = json.loads(Path("old/manifest.json").read_text())
     write("old/manifest.json", json.dumps(manifest | {"format_version": 99}))

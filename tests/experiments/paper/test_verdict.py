@@ -12,8 +12,8 @@ from msic.experiments.paper.verdict import verdict
 from msic.experiments.reporting import statistics
 from msic.experiments.reporting.results import Result
 from msic.experiments.reporting.tabular import Table
+from msic.experiments.running.configs import settings_for
 from msic.experiments.running.plan import plan
-from msic.experiments.workflows import settings_for
 
 
 def result(arm=None, **columns):

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from msic.experiments import simulate
+
 from support import write
 
 REFUSED = {
@@ -21,7 +23,7 @@ REFUSED = {
     "+sweep.method.msic.tol=[]": "sweep.method.msic.tol needs at least one value",
     "+sweep.scenario.A.lnk.c=[1]": "Did you mean 'link'?",
     "scenario.A.gamma=[1,2]": "scenario.A.gamma has 2 value(s), but scenario.A.incidence names 4",
-    "scenario.A.latency=[x1,x9]": "scenario.A.latency: unknown name 'x9'",
+    "scenario.A.latency=[x1,x9]": "scenario.A.latency: There is no column 'x9'",
     "scenario.A.link.name=logit": "scenario.A.link.name",
     "scenario.A.link.c=high": "scenario.A.link.c must be a finite number",
     "scenario.A.baseline.rate=-1": "scenario.A.baseline.rate must be positive",
@@ -29,6 +31,19 @@ REFUSED = {
     "scenario.A.covariates.x2.distribution=nrom": "Did you mean 'norm'?",
     "scenario.A.correlation={covariates:[x1,x2,x3],rho:-0.9}": "scenario.A.correlation must be",
     "method.msic._target_=nowhere.Model": "method.msic._target_",
+    "scenario.A.link.name=null": "scenario.A.link.name is missing",
+    "scenario.A.baseline.rate=null": "scenario.A.baseline.rate is missing",
+    "scenario.A.baseline={distribution:norm,rate:null,shape:null}": "has negative values",
+    "+scenario.A.censoring.rate=2": "scenario.A.lambda_c has no effect",
+    "scenario.A.incidence=[x1,x2,x3,x3]": "names a term twice",
+    "+scenario.A.given.latency=[cured]": "There is no column 'cured'",
+    "+scenario.A.covariates.x2.count=1000000": "past the limit",
+    "+method.msic._given_.incidnce=[x1]": "Did you mean 'incidence'?",
+    "measure=predicton": "Did you mean 'prediction'?",
+    "intervals=boot": "Did you mean 'bootstrap'?",
+    "runner.timeout=0": "runner.timeout must be positive",
+    "published=nowhere.csv": "there is no file nowhere.csv",
+    "name=null": "name is missing",
     "lambda_c=-0.1": "lambda_c must be at least 0",
     "n=5": "n must be at least 20",
     "n=1e12": "n = 1000000000000.0 is past the limit",
@@ -81,3 +96,13 @@ def test_help_has_an_example_and_loads_nothing_heavy(command):
     arguments = [sys.executable, "-X", "importtime", "-m", "msic.experiments", *command.split(), "--help"]
     result = subprocess.run(arguments, capture_output=True, text=True, check=True)
     assert "example" in result.stdout and "numpy" not in result.stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_a_scenario_in_any_unicode_with_quoted_numbers(cli, encoding):
+    cli("new", "scenario", "E")
+    expected, path = simulate("E", 50, config_dir="my"), Path("my/scenario/E.yaml")
+    path.write_bytes(
+        path.read_text().replace("rate: 1.5", "rate: '1.5'").replace("c: 0.3,", "c: '0.3',").encode(encoding)
+    )
+    assert simulate("E", 50, config_dir="my").equals(expected) and "A scenario of your own" in cli("list", "-cd", "my")

@@ -4,18 +4,20 @@ import os
 import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import psutil
 import pytest
 from distributed import LocalCluster
 
-from support import COMMAND, ONE_CELL, records, write
+from support import COMMAND, ONE_CELL, assert_all_end, records, write
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 RUN = ["run", *ONE_CELL, "scenario=[A,B]", "method=[msic,sic,gated]", "replicates=8", "--config-dir", "my"]
 LINK = "+scenario.A.link._target_=gated_model.link"
 MODEL = """
-import os, signal, time
+import os, time
 import numpy as np
 from msic import LogisticCureFitter
 
@@ -23,11 +25,9 @@ def link(u, c):
     return np.clip(0.5 + u / (4 * c), 0.1, 0.9)
 
 class Gated(LogisticCureFitter):
-    '''Hangs or dies on request, once some work is saved.'''
+    '''Hangs on request, once some work is saved.'''
     def fit_arrays(self, *sample):
         if os.path.exists("out/records"):
-            if os.path.exists("die"):
-                os.kill(os.getpid(), signal.SIGKILL)
             if os.path.exists("hang"):
                 open("hanging", "w").close()
                 time.sleep(600)
@@ -71,27 +71,40 @@ def test_submitit_launcher(cli, serial):
 def test_a_stopped_run_resumes_to_the_same_records(cli, serial, sent):
     write("hang", "")
     process = subprocess.Popen(
-        [*COMMAND, *RUN, LINK, "jobs=2", "replicates=100"], stderr=subprocess.PIPE, text=True, start_new_session=True
+        [*COMMAND, *RUN, LINK, "jobs=2", "replicates=30"],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits it ignored
     )
     try:
         while not Path("hanging").exists():
             assert process.poll() is None, process.stderr.read()
             time.sleep(0.05)
+        workers = psutil.Process(process.pid).children(recursive=True)
         (os.killpg if sent == signal.SIGINT else os.kill)(process.pid, sent)
-        printed = process.communicate(timeout=120)[1]  # returns only when the workers have gone too
+        printed = process.communicate(timeout=120)[1]
     finally:
         process.kill()
+    assert_all_end(workers)
     if sent == signal.SIGINT:
         assert process.returncode == 130 and "repeat the same command" in printed and "Traceback" not in printed
     Path("hang").unlink()
-    assert ", 0 already saved" not in cli(*RUN, LINK, "replicates=100")
-    cli(*RUN, LINK, "replicates=100", "out=serial")
+    assert ", 0 already saved" not in cli(*RUN, LINK, "replicates=30")
+    cli(*RUN, LINK, "replicates=30", "out=serial")
     assert records("out").equals(records("serial"))
 
 
-def test_a_killed_worker_is_explained(cli, serial):
-    write("die", "")
-    result = subprocess.run([*COMMAND, *RUN, LINK, "jobs=2", "replicates=100"], capture_output=True, text=True)
-    assert result.returncode == 1 and "A worker was killed" in result.stderr and "Traceback" not in result.stderr
-    Path("die").unlink()
-    assert ", 0 already saved" not in cli(*RUN, LINK, "replicates=100")
+def test_a_cluster_that_loses_its_last_worker_ends_the_run(cli, serial):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    write("hang", "")
+    with LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster, ThreadPoolExecutor() as threads:
+
+        def leave():
+            while not Path("hanging").exists():
+                time.sleep(0.05)
+            cluster.scale(0)
+
+        threads.submit(leave)
+        command = [*RUN, LINK, "runner=dask", f"runner.address={cluster.scheduler_address}", "runner.wait=1"]
+        assert "has had no worker for runner.wait = 1 s. Finished fits are saved" in cli(*command, status=1)

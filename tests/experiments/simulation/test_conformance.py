@@ -1,23 +1,35 @@
-"""Every packaged scenario and method keeps to its protocol."""
+"""Every packaged scenario, method and measure, and every template, keeps to its protocol."""
 
-from msic.experiments.running.configs import config_files, packaged_dir
+import numpy as np
+
+from msic.experiments.running.catalog import NAMED, config_files, packaged_dir
+from msic.experiments.running.configs import settings_for
 from msic.experiments.running.plan import plan
-from msic.experiments.running.tasks import build
+from msic.experiments.running.tasks import build, draw_of
 from msic.experiments.simulation.replicate import fit_record
-from msic.experiments.workflows import settings_for
+from msic.experiments.simulation.trial import Trial
 
 
-def test_conformance_of_every_scenario_and_method(cli, tmp_path):
-    cli("new", "scenario", "mine")
-    cli("new", "method", "mine")
-    choices = [f"{group}=[mine,{','.join(config_files(group, packaged_dir()))}]" for group in ("scenario", "method")]
+def test_conformance(cli, tmp_path):
+    for arguments in ("scenario mine", "scenario coded --language python", "method mine", "measure mine"):
+        cli("new", *arguments.split())
     folder = str(tmp_path / "my")
-    arms = plan(settings_for([*choices, "n=300", "lambda_c=0.2"], folder))
-    assert len(arms) == 5 * 7
+    names = {group: [*config_files(group, packaged_dir()), *config_files(group, folder)] for group in NAMED}
+    choices = [f"{group}=[{','.join(each)}]" for group, each in names.items()]
+    arms = plan(settings_for([*choices, "n=300", "lambda_c=0.2", "intervals=model", "test_size=200"], folder))
+    assert len(arms) == len(names["scenario"]) * len(names["method"])
     for arm in arms:
-        source, make, _ = build(arm, folder)
-        first, again = (fit_record(source, source.sample(arm.n, arm.lambda_c, 1, 0), make, 0) for _ in range(2))
-        assert first["status"] != "failed", first["message"]
+        scenario, procedure, _ = build(arm, folder)
+        draws = [draw_of(arm, scenario, replicate) for replicate in (0, 0, 1)]
+        trial = Trial(draws[0], procedure.terms)
+        assert {"time", "event", "cured", "cure_probability"} <= set(trial.sample) == set(trial.test)
+        assert (len(trial.sample), len(trial.test)) == (300, 200)
+        assert not np.array_equal(draws[0].sample["time"], draws[2].sample["time"])
+        assert not np.array_equal(draws[0].sample["time"][:200], draws[0].test["time"])
+
+        first, again = (fit_record(draw, procedure)[0] for draw in draws[:2])
+        assert first["status"] != "failed" and "measure_failures" not in first, first
         assert first | {"seconds": 0} == again | {"seconds": 0}
-        assert 0 < first["mse"] < 0.1 and first["gamma_error"] < 2 and first["beta_error"] < 1.5
-        assert min(first["curve"]) >= 0 and max(first["curve"]) <= 1
+        assert 0 < first["mse"] < 0.1 and 0 < first["test_mse"] < 0.1 and 0.3 < first["auc"] < 1
+        assert first["gamma_error"] < 2 and first.get("beta_error", 0) < 1.5
+        assert all(0 <= value <= 1 for value in first.get("curve", []))

@@ -1,0 +1,50 @@
+"""A run's results, as Python sees them."""
+
+import io
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from . import run_tables
+from .page import block_html
+from .parameter_blocks import parameter_blocks
+from .parameters import parameters
+from .results import Result
+from .run_report import replicates_csv, shortfalls
+from .statistics import summary
+from .tabular import Table
+from .text import to_csv
+
+
+class Outputs:
+    """`summary`, `replicates` and `parameters` equal the CSV files of those names in `path`, as pandas reads them."""
+
+    def __init__(self, path: Path, results: Sequence[Result]) -> None:
+        self.path, self._results = path, results
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row per cell and method."""
+        return pd.read_csv(io.StringIO(to_csv(summary(self._results))))
+
+    @cached_property
+    def replicates(self) -> pd.DataFrame:
+        """A row per fit."""
+        return pd.read_csv(io.StringIO("".join(replicates_csv(self._results))), low_memory=False)
+
+    @cached_property
+    def parameters(self) -> pd.DataFrame:
+        """A row per cell, method and coefficient."""
+        return pd.read_csv(io.StringIO(to_csv(parameters(self._results))))
+
+    def __repr__(self) -> str:
+        fits = sum(len(result.records) for result in self._results)
+        return f"<{fits:,} fits in {self.path}: see .summary, .replicates and .parameters>"
+
+    def _repr_html_(self) -> str:
+        results = self._results
+        coefficients = [block for block in parameter_blocks(results) if isinstance(block, Table)]
+        blocks = [*shortfalls(results), run_tables.means(results), run_tables.paired(results), *coefficients]
+        return "\n".join(block_html(block, {}) for block in (*blocks, run_tables.warnings(results)) if block)

@@ -1,0 +1,46 @@
+"""The config files that msic ships and that a user's folder holds. It needs no Hydra, which is slow to import."""
+
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from msic.errors import InputError
+
+NAMED = ("scenario", "method", "measure")  # a file of these groups has one top-level key, its name
+GROUPS = ("study", *NAMED, "runner", "application")
+
+
+def packaged_dir() -> Path:
+    return Path(str(import_module("msic.conf").__file__)).parent
+
+
+def config_files(group: str, folder: Path | str | None) -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(folder, group).glob("*.yaml"))} if folder else {}
+
+
+@cache
+def packaged(group: str, name: str) -> Any:
+    """The packaged scenario, method or measure of that name, or None."""
+    import yaml
+
+    path = config_files(group, packaged_dir()).get(name)
+    return path and yaml.safe_load(path.read_bytes())[name]
+
+
+def resolve_config_dir(folder: Path | str | None) -> str | None:
+    if folder is not None and not Path(folder).is_dir():
+        raise InputError(f"--config-dir: there is no folder {folder}.")
+    return str(Path(folder).resolve()) if folder else None
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, UTF-16 or UTF-32. A file that starts with ASCII shows which by where its zero bytes stand."""
+    from json import detect_encoding
+
+    content = path.read_bytes()
+    try:
+        return content.decode(detect_encoding(content))
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise InputError(f"{path} is not Unicode text, at line {line}. Save it as UTF-8.") from None

@@ -1,0 +1,242 @@
+"""Running tasks in a process that may die or hang, and finding out which fit is to blame.
+
+A thread that runs tasks, ours or a dask worker's, owns one loky process. That process notes in a shared file which
+fit it is on, and sends its output to the same file. So after a death the thread knows the fit, and its last words.
+"""
+
+import ctypes
+import faulthandler
+import gc
+import math
+import mmap
+import multiprocessing
+import os
+import re
+import signal
+import struct
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
+
+from joblib.externals.loky import ProcessPoolExecutor
+
+from ..simulation.records import failed
+from .failure import RunFailed
+from .parallel import end_with
+from .tasks import Outcome, Task, Watch, run_task
+
+# A fit is blamed when it has died this often in a row, alone in a new process after the first time. SIGKILL and
+# SIGTERM come from people and schedulers as well as from a lack of memory, so they need more proof.
+DEATHS, DEATHS_BY_KILL = 2, 4
+MOST_LOSSES = 50  # of processes, on one task
+MOST_OUTPUT = 20_000  # bytes of one fit that reach the log
+_NOTE = struct.Struct("qqd")  # the process, its fit's position in the task or -1, and that fit's deadline
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "OMP", "MKL")}
+
+_sandboxes: dict[tuple[str, int], "_Sandbox"] = {}  # by run and thread
+_closed_runs: set[str] = set()
+_lock = threading.Lock()
+
+
+def run_supervised(run: str, timeout: float | None, task: Task) -> Outcome:
+    """Like `run_task`, but a fit that kills its process or passes the timeout becomes a failed record."""
+    postponed: list[Task] = []
+    deaths = 0
+    for _ in range(MOST_LOSSES):
+        sandbox, future = _submit(run, timeout, task)
+        try:
+            outcome = future.result()
+            if outcome.spent:
+                _discard(run)
+        except BrokenExecutor as error:
+            death = sandbox.inquest(error)
+            _discard(run)
+            if death.position < 0:
+                continue
+            k, deaths = death.position, deaths + 1
+            postponed += task.parts(task.todo[:k], task.todo[k + 1 :])
+            (task,) = task.parts(task.todo[k : k + 1])
+            if not death.late and deaths < (DEATHS_BY_KILL if death.killed else DEATHS):
+                continue
+            outcome, (replicate, arm) = Outcome(), task.todo[0]
+            reason = f"Timeout: the fit passed runner.timeout = {timeout:g} s." if death.late else death.reason
+            outcome.add(task.arms[arm], failed(replicate, reason), [death.output, reason])
+        outcome.remaining += postponed
+        return outcome
+    raise RunFailed(
+        f"A worker died {MOST_LOSSES} times before it could fit, last with {death.cause}. Try a lower jobs=."
+    )
+
+
+def close(run: str) -> None:
+    """End this process's sandboxes for a run, whatever they are doing."""
+    with _lock:
+        _closed_runs.add(run)
+        ours = [_sandboxes.pop(key) for key in list(_sandboxes) if key[0] == run]
+    for sandbox in ours:
+        sandbox.close()
+
+
+def _submit(run: str, timeout: float | None, task: Task) -> tuple["_Sandbox", Any]:
+    with _lock:
+        if run in _closed_runs:
+            raise RunFailed("The run has ended.")
+        if (key := (run, threading.get_ident())) not in _sandboxes:
+            _sandboxes[key] = _Sandbox(timeout)
+        process = multiprocessing.current_process()
+        daemon, process.daemon = process.daemon, False  # dask's workers are daemons, which may have no children
+        try:
+            return _sandboxes[key], _sandboxes[key].executor.submit(_run, task)
+        except BrokenExecutor as error:  # it died while idle
+            future: Future[Outcome] = Future()
+            future.set_exception(error)
+            return _sandboxes[key], future
+        finally:
+            process.daemon = daemon
+
+
+def _discard(run: str) -> None:
+    with _lock:
+        sandbox = _sandboxes.pop((run, threading.get_ident()), None)
+    if sandbox:
+        sandbox.close()
+
+
+class _Death(NamedTuple):
+    position: int
+    late: bool
+    cause: str
+    output: str
+
+    @property
+    def killed(self) -> bool:
+        return self.cause in ("SIGKILL", "SIGTERM")
+
+    @property
+    def reason(self) -> str:
+        hint = ", most likely for lack of memory" if self.cause == "SIGKILL" else ""
+        return f"Crash: the fit ended its process with {self.cause}{hint}."
+
+
+class _Sandbox:
+    def __init__(self, timeout: float | None) -> None:
+        descriptor, self._path = tempfile.mkstemp(prefix="msic-")
+        self._file = os.fdopen(descriptor, "r+b", buffering=0)
+        self._file.write(_NOTE.pack(0, -1, math.inf))
+        arguments = (self._path, os.getpid(), timeout)
+        self.executor = ProcessPoolExecutor(1, initializer=_start, initargs=arguments, env=_ONE_THREAD)
+
+    def _note(self) -> tuple[int, int, float]:
+        self._file.seek(0)
+        return _NOTE.unpack(self._file.read(_NOTE.size))
+
+    def inquest(self, error: BaseException) -> _Death:
+        _, position, deadline = self._note()
+        ended = re.search(r"\{(\w+)\((-?\d+)\)\}", str(error))  # loky gives the status only in its message
+        cause = "an unknown status" if not ended else f"exit status {ended[2]}" if ended[1] == "EXIT" else ended[1]
+        return _Death(position, time.monotonic() >= deadline, cause, _output(self._file))
+
+    def close(self) -> None:
+        process = self._note()[0]
+        self.executor.shutdown(kill_workers=True)
+        with suppress(OSError, AttributeError):
+            if process:
+                os.killpg(process, signal.SIGKILL)  # whatever a method has started
+        with suppress(OSError):
+            os.unlink(self._path)
+
+
+def _output(file: Any) -> str:
+    """What follows the note; of a flood, the end."""
+    size = file.seek(0, os.SEEK_END)
+    start = file.seek(max(_NOTE.size, size - MOST_OUTPUT))
+    text = file.read().decode(errors="replace")
+    return ("(The start is left out.)\n" if start > _NOTE.size else "") + text + "\n" * (text[-1:] not in "\n")
+
+
+# The rest runs in the sandbox.
+
+_watch: Watch | None = None
+
+
+def _start(path: str, parent: int, timeout: float | None) -> None:
+    global _watch
+    _watch = keeper = _Timekeeper(path, timeout)
+    end_with(parent)
+    if os.name == "posix":
+        os.setpgid(0, 0)
+    if sys.platform == "linux":  # `end_with` cannot act while compiled code holds the interpreter's lock
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+    if timeout:
+        import pandas  # noqa: F401  (no fit should be timed out for being the first to need it)
+        from numba.core import event
+
+        event.Listener.register(_Timekeeper)
+        event.register("numba:compiler_lock", keeper)
+
+
+def _run(task: Task) -> Outcome:
+    outcome = run_task(task, _watch)
+    if not gc.get_freeze_count():
+        gc.freeze()  # what is loaded by now need not be searched by loky's collection every second
+    return outcome
+
+
+class _Timekeeper(Watch):
+    """faulthandler's timer needs no lock of Python's, so it ends a hang in compiled code, and shows where it was."""
+
+    def __init__(self, path: str, timeout: float | None) -> None:
+        self._file = open(path, "a+b", buffering=0)  # noqa: SIM115  (for the life of the process)
+        with suppress(OSError):
+            os.unlink(path)
+        self._note = mmap.mmap(self._file.fileno(), _NOTE.size)
+        self._timeout, self._position, self._deadline, self._depth = timeout or math.inf, -1, math.inf, 0
+        self._libc = ctypes.CDLL(None) if os.name == "posix" else None
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        for descriptor in (1, 2):
+            os.dup2(self._file.fileno(), descriptor)
+        sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
+        self._allow(math.inf)
+
+    def _allow(self, seconds: float) -> None:
+        if self._deadline < math.inf:
+            faulthandler.cancel_dump_traceback_later()
+        self._deadline = time.monotonic() + seconds
+        _NOTE.pack_into(self._note, 0, os.getpid(), self._position, self._deadline)
+        if seconds < math.inf:
+            faulthandler.dump_traceback_later(max(seconds, 1e-3), file=2, exit=True)
+
+    @contextmanager
+    def fit(self, position: int) -> Iterator[None]:
+        self._position = position
+        self._allow(self._timeout)
+        try:
+            yield
+        finally:
+            self._position = -1
+            self._allow(math.inf)
+
+    def notify(self, event: Any) -> None:
+        """The clock stops while numba compiles or loads a function, which only a process's first fit would pay for."""
+        self._depth += 1 if event.is_start else -1
+        if event.is_start and self._depth == 1:
+            self._left = self._deadline - time.monotonic()
+            self._allow(math.inf)
+        elif self._depth == 0:
+            self._allow(self._left)
+
+    def printed(self) -> str:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        if self._libc:
+            self._libc.fflush(None)
+        if self._file.seek(0, os.SEEK_END) == _NOTE.size:
+            return ""
+        text = _output(self._file)
+        self._file.truncate(_NOTE.size)
+        return text

@@ -1,0 +1,62 @@
+"""How Hydra reads a user's YAML files: in any Unicode encoding, and quickly even with a large matrix."""
+
+import json
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+from hydra._internal.core_plugins.file_config_source import FileConfigSource
+from hydra._internal.sources_registry import SourcesRegistry
+from hydra.plugins.config_source import ConfigResult
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from msic.errors import InputError
+
+from .catalog import read_text
+
+SCHEME = "user"
+MAX_BYTES = 20_000_000
+LARGE = 100_000  # characters. OmegaConf spends a fifth of a millisecond on each value, several times over.
+MANY_ROWS = 50
+
+
+def load(path: Path) -> Any:
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(f"{path} is past the limit of {MAX_BYTES // 10**6} MB.")
+    text = read_text(path)
+    try:
+        return OmegaConf.create(_packed(text) if len(text) > LARGE else text)
+    except (yaml.YAMLError, OmegaConfBaseException, AssertionError) as error:  # OmegaConf asserts on a bare number
+        reason = " ".join(str(error).split()).replace('in "<unicode string>", ', "at ")
+        raise InputError(f"{path} is not valid YAML: {reason or 'it holds no keys'}") from None
+
+
+@lru_cache(maxsize=2)
+def _packed(text: str) -> Any:
+    """The file's contents, with each large correlation matrix as one string of JSON."""
+
+    def pack(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(pack, value))
+        if not isinstance(value, dict):
+            return value
+        large = "covariates" in value and isinstance(value.get("matrix"), list) and len(value["matrix"]) > MANY_ROWS
+        return {key: json.dumps(each) if large and key == "matrix" else pack(each) for key, each in value.items()}
+
+    return pack(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+
+
+class UserSource(FileConfigSource):
+    @staticmethod
+    def scheme() -> str:
+        return SCHEME
+
+    def load_config(self, config_path: str) -> ConfigResult:
+        path = Path(self.path, self._normalize_file_name(config_path))
+        config, header = load(path), self._get_header_dict(read_text(path)[:512])
+        return ConfigResult(config=config, path=f"{SCHEME}://{self.path}", provider=self.provider, header=header)
+
+
+SourcesRegistry.instance().register(UserSource)

@@ -1,0 +1,165 @@
+"""The scenario that YAML keys describe: a single-index incidence, a proportional hazards latency, and censoring."""
+
+import copy
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from msic import checks
+from msic.arrays import Floats
+from msic.errors import InputError
+
+from .covariates import Covariates
+from .grid import Grid
+from .keys import as_list, section, tidied
+from .links import build_link
+from .terms import Columns, Terms
+from .times import Censoring, build_baseline
+from .truth import declared_truth
+
+REQUIRED = ("covariates", "incidence", "link", "gamma", "baseline", "censoring")
+OPTIONAL = ("correlation", "latency", "beta", "given", "lambda_c", "round_times")
+CURVE_POINTS = 81
+SOLVING_ROWS, SOLVING_VALUES = 400_000, 20_000_000  # a solved share then has a standard error under 0.001
+
+
+class Design:
+    """It keeps to the protocol of a user's scenario. `at` gives it a censoring rate, if its censoring takes one."""
+
+    lambda_c: float | None = None
+
+    def __init__(self, spec: Mapping[str, Any], path: str, config_dir: str | None = None) -> None:
+        written, spec, self._path = spec, section(tidied(spec), path, REQUIRED, OPTIONAL), path
+        link = section(written["link"], f"{path}.link")  # a user's link gets its options as they are written
+        self.covariates = Covariates.build(spec["covariates"], spec.get("correlation"), path)
+        self.x, self.gamma = self._predictor(spec, path, "incidence", "gamma")
+        self.z, self.beta = self._predictor(spec, path, "latency", "beta")
+        self.baseline = build_baseline(spec["baseline"], f"{path}.baseline")
+        censoring = section(spec["censoring"], f"{path}.censoring", ["distribution"])
+        self._censored_by = self._predictor(censoring, f"{path}.censoring", "terms", "beta")
+        self.censoring = Censoring.build(_without(censoring, "terms", "beta"), f"{path}.censoring")
+        step = spec.get("round_times")
+        self._step = None if step is None else checks.positive(step, f"{path}.round_times")
+        self.link_spec = self._with_intercept(link, config_dir)
+        self.link = build_link(self.link_spec, f"{path}.link", config_dir)
+        given = section(spec.get("given") or {}, f"{path}.given", [], ["incidence", "latency"])
+        self.incidence, self.latency = (given.get(part, spec.get(part)) for part in ("incidence", "latency"))
+        self.truth = declared_truth(self.link_spec, self.x.names, self.gamma, self.z.names, self.beta)
+        self._grids: dict[tuple[str, ...], Grid] = {}
+
+    def at(self, lambda_c: float | None) -> Self:
+        if lambda_c == 0 and np.isinf(self.censoring.end_of_follow_up):
+            raise InputError(f"lambda_c = 0 needs {self._path}.censoring.end_of_follow_up.")
+        other = copy.copy(self)  # which shares the grids
+        other.lambda_c = lambda_c
+        return other
+
+    def sample(self, n: int, rng: np.random.Generator) -> Columns:
+        covariates, p, uncured, event_time, censoring = self._latent(n, rng)
+        with np.errstate(divide="ignore"):
+            censoring_time = censoring(self.lambda_c)
+        time = np.minimum(event_time, censoring_time)
+        if self._step:
+            time = np.ceil(time / self._step) * self._step
+        outcome = {"time": time, "event": event_time <= censoring_time}
+        return outcome | covariates | {"cured": ~uncured, "cure_probability": 1 - p}
+
+    def uncured_survival(self, frame: Columns, times: Floats) -> Floats:
+        """S_u, with a row per time and a column per row of `frame`."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.exp(-np.outer(self.baseline.hazard(times), np.exp(self.z.matrix(frame) @ self.beta)))
+
+    def _latent(self, n: int, rng: np.random.Generator) -> tuple[Any, ...]:
+        covariates = self.covariates.draw(rng, n)
+        p = self.link(self.x.matrix(covariates) @ self.gamma)
+        uncured = rng.random(n) < p
+        with np.errstate(over="ignore", divide="ignore"):
+            hazard = rng.standard_exponential(n) * np.exp(-self.z.matrix(covariates) @ self.beta)
+            event_time = np.where(uncured, self.baseline.inverse(hazard), np.inf)
+        terms, beta = self._censored_by
+        risk = np.exp(terms.matrix(covariates) @ beta) if len(beta) else None
+        return covariates, p, uncured, event_time, self.censoring.draw(rng, n, risk)
+
+    def _predictor(self, spec: Mapping[str, Any], path: str, part: str, key: str) -> tuple[Terms, Floats]:
+        names = self.covariates.expanded(spec.get(part), f"{path}.{part}")
+        terms = Terms(names, f"{path}.{part}", self.covariates.axes, lambda: self._reference)
+        values = [checks.number(value, f"{path}.{key}") for value in as_list(spec.get(key), key, may_be_empty=True)]
+        if spec.get(key) == 0:
+            values *= len(terms.names)
+        if len(values) != len(terms.names):
+            raise InputError(f"{path}.{key} has {len(values)} value(s), but {path}.{part} names {len(terms.names)}.")
+        return terms, np.array(values)
+
+    @cached_property
+    def _reference(self) -> Columns:
+        return self.covariates.draw(np.random.default_rng(0), 2000)
+
+    # Solving for a wanted share, on one large sample that no seed changes.
+
+    @property
+    def _solving_rows(self) -> int:
+        return min(SOLVING_ROWS, SOLVING_VALUES // len(self.covariates.axes))
+
+    def _with_intercept(self, link: dict[str, Any], config_dir: str | None) -> dict[str, Any]:
+        """The link's config, in which `c: {cured: 0.3}` is replaced by the c that cures that share."""
+        if not isinstance(link.get("c"), Mapping):
+            return link
+        path = f"{self._path}.link"
+        wanted = tidied(section(link["c"], f"{path}.c", ["cured"], []))["cured"]
+        index = self.x.matrix(self.covariates.draw(np.random.default_rng(0), self._solving_rows)) @ self.gamma
+
+        def cured(c: float) -> float:
+            return float(1 - build_link(link | {"c": c}, path, config_dir)(index).mean())
+
+        return link | {"c": round(_solve(cured, wanted, 50 + 10 * np.abs(index).max(), f"{path}.c.cured"), 5)}
+
+    def rate_that_censors(self, share: Any, path: str) -> float:
+        *_, event_time, censoring = self._latent(self._solving_rows, np.random.default_rng(0))
+        log_rate = _solve(lambda x: float(np.mean(event_time > censoring(np.exp(x)))), share, 30, path)
+        return float(f"{np.exp(log_rate):.5g}")
+
+    # What the paper's measure and figures need.
+
+    @property
+    def grid(self) -> Grid:
+        return self.grid_for(self.x)
+
+    def grid_for(self, given: Terms) -> Grid:
+        """The MSE grid, over the covariates of the true incidence and of the terms that a method is given."""
+        if (key := tuple(given.names)) not in self._grids:
+            axes = {name: self.covariates.axes[name] for name in (*self.x.covariates, *given.covariates)}
+            self._grids[key] = Grid(
+                axes, given, lambda at: self.link(np.ascontiguousarray(self.x.matrix(at)) @ self.gamma)
+            )
+        return self._grids[key]
+
+    @cached_property
+    def curve_index(self) -> Floats:
+        """Where links are recorded for the figures: across the range of the unit-norm index, if there is one."""
+        if not self.gamma.any():
+            return np.empty(0)
+        direction = self.gamma / np.linalg.norm(self.gamma)
+        if self.x.names != self.x.covariates:
+            index = self.x.matrix(self._reference) @ direction
+            return np.linspace(index.min(), index.max(), CURVE_POINTS)
+        ends = np.array([self.covariates.axes[name][[0, -1]] for name in self.x.names]) * direction[:, None]
+        return np.linspace(ends.min(axis=1).sum(), ends.max(axis=1).sum(), CURVE_POINTS)
+
+    def true_curve(self, points: int = CURVE_POINTS) -> Floats:
+        ends = self.curve_index
+        return self.link(np.linspace(ends[0], ends[-1], points) * np.linalg.norm(self.gamma)) if len(ends) else ends
+
+
+def _without(options: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if key not in keys}
+
+
+def _solve(share_at: Callable[[float], float], wanted: Any, reach: float, path: str) -> float:
+    from scipy.optimize import brentq
+
+    low, high = sorted((share_at(-reach), share_at(reach)))
+    if not low < checks.number(wanted, path, 0, 1) < high:
+        raise InputError(f"{path}: {wanted} is out of this scenario's reach, which is {low:.3f} to {high:.3f}.")
+    return brentq(lambda x: share_at(x) - wanted, -reach, reach, xtol=1e-6)

@@ -1,0 +1,76 @@
+"""The packaged measures. Like a user's, each is a function of a fitted method and a trial."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from msic.arrays import Floats
+
+from .methods import Coefficients, predicted_cure
+from .trial import Trial
+from .truth import INTERCEPT
+
+TIMES = 50  # of the midpoint rule
+SURVIVAL_ROWS = 500
+HORIZON = 0.95  # a quantile of the event times: the last of them can be far out
+
+
+def paper(fitted: Any, trial: Trial) -> dict[str, float]:
+    """The MSE of the cure probability, and the distances of gamma's direction and of beta from the truth.
+
+    The MSE is over the grid of a scenario in YAML, and over the test sample of one in Python.
+    """
+    x, z = trial.terms["incidence"], trial.terms["latency"]
+    found = {}
+    if design := trial.draw.scenario.design:
+        found["mse"] = design.grid_for(x).mse(fitted)
+    elif "cure_probability" in (test := trial.draw.test):
+        found["mse"] = float(np.mean((predicted_cure(fitted, x.matrix(test)) - test["cure_probability"]) ** 2))
+    _, gamma, beta = Coefficients.of(fitted, len(x.names), len(z.names))
+    if (pair := _aligned(gamma, x.names, trial.truth["incidence"])) and pair[0].any() and pair[1].any():
+        estimate, truth = (each / np.linalg.norm(each) for each in pair)
+        found["gamma_error"] = float(np.linalg.norm(estimate - truth))
+    if pair := _aligned(beta, z.names, trial.truth["latency"]):
+        found["beta_error"] = float(np.linalg.norm(pair[0] - pair[1]))
+    return found
+
+
+def _aligned(estimate: Floats | None, names: list[str], truth: Mapping[str, float]) -> tuple[Floats, Floats] | None:
+    """The estimate and the truth over the terms of both. A method estimates 0 for a term that it lacks."""
+    if estimate is None or not names or not truth.keys() >= set(names):
+        return None
+    left_out = sorted(truth.keys() - {*names, INTERCEPT})
+    return np.concatenate((estimate, np.zeros(len(left_out)))), np.array([truth[name] for name in (*names, *left_out)])
+
+
+def prediction(fitted: Any, trial: Trial) -> dict[str, float]:
+    """Errors on the test sample: those that the scenario knows the truth for, and the method has a prediction for."""
+    test, source = trial.draw.test, trial.draw.source
+    time, event, X, Z = trial.arrays(test)
+    cure, found = predicted_cure(fitted, X), {}
+    if "cured" in test and 0 < test["cured"].sum() < len(time):
+        found["auc"] = auc(cure, test["cured"])
+    if "cure_probability" not in test:
+        return found
+    found["test_mse"] = float(np.mean((cure - test["cure_probability"]) ** 2))
+    if hasattr(source, "uncured_survival") and hasattr(fitted, "predict_survival_function") and event.any():
+        horizon = float(np.quantile(time[event == 1], HORIZON))
+        times, rows = (np.arange(TIMES) + 0.5) * horizon / TIMES, slice(None, None, max(1, len(time) // SURVIVAL_ROWS))
+        ours = np.asarray(fitted.predict_survival_function((X[rows], Z[rows]), times, uncured=True), dtype=float)
+        true = np.asarray(source.uncured_survival(trial.test.iloc[rows], times), dtype=float)
+        if not ours.shape == true.shape == (TIMES, len(X[rows])):
+            raise ValueError(
+                f"Survival needs a row per time and a column per subject, not {ours.shape} and {true.shape}."
+            )
+        gap = (1 - cure[rows]) * (1 - ours) - (1 - test["cure_probability"][rows]) * (1 - true)
+        found["ise_population"] = horizon * float(np.mean(gap**2))
+        found["ise_uncured"] = horizon * float(np.mean((ours - true) ** 2))
+    return found
+
+
+def auc(score: Floats, positive: Any) -> float:
+    """The chance that a positive row scores above a negative one, with ties counted half."""
+    negatives = np.sort(score[~positive])
+    below = sum(np.searchsorted(negatives, score[positive], side) for side in ("left", "right"))
+    return float(np.mean(below) / (2 * len(negatives)))

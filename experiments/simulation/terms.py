@@ -1,0 +1,67 @@
+"""The terms of one part of a model, such as [x1, 'x1:x2', 'I(x1**2)'], as a matrix of a sample's columns."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from msic.arrays import Floats
+from msic.errors import InputError
+
+from .keys import as_list
+
+Columns = Mapping[str, Any]  # arrays by name
+OUTCOMES = ("time", "event", "cured", "cure_probability")
+
+
+class Terms:
+    """A column of numbers is taken as it is. Any other term is a formula, whose state (the knots of a spline, the
+    levels of a factor) is learned once from `reference`, so that it means the same in every sample.
+    """
+
+    def __init__(self, spec: Any, path: str, numeric: Iterable[str], reference: Callable[[], Columns]) -> None:
+        self.names: list[str] = []  # of the matrix's columns
+        self.covariates: list[str] = []  # that they are computed from
+        self._parts: list[Any] = []
+        plain = set(numeric) - set(OUTCOMES)
+        for term in as_list(spec, path, may_be_empty=True):
+            if not isinstance(term, str):
+                raise InputError(f"{path}: {term!r} is not a covariate's name or a formula term.")
+            part: Any = term if term in plain else _formula(term, path, reference())
+            self._parts.append(part)
+            self.names += [term] if term in plain else part.terms
+            self.covariates += [term] if term in plain else part.columns
+        self.covariates = list(dict.fromkeys(self.covariates))
+        if len(set(map(canonical, self.names))) < len(self.names):
+            raise InputError(f"{path} names a term twice.")
+
+    def matrix(self, columns: Columns) -> Floats:
+        """(rows, terms), in memory of its own."""
+        rows = len(columns[next(iter(columns))])
+        values: list[Any] = []
+        for part in self._parts:
+            values.extend([columns[part]] if isinstance(part, str) else part.matrix(_frame(columns, part.columns)).T)
+        return np.array(values, dtype=float).reshape(len(values), rows).T
+
+
+def canonical(term: str) -> str:
+    """A term without what does not change its meaning: spaces, and the order of an interaction."""
+    return ":".join(sorted("".join(term.split()).split(":")))
+
+
+def _frame(columns: Columns, names: Iterable[str]) -> Any:
+    import pandas as pd
+
+    return pd.DataFrame({name: columns[name] for name in names})
+
+
+def _formula(term: str, path: str, reference: Columns) -> Any:
+    from msic.inputs.formulas import parse
+
+    frame = _frame(reference, [name for name in reference if name not in OUTCOMES])
+    try:
+        design = parse(term, "term's", frame)
+        design.matrix(frame)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return design

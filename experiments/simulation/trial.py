@@ -1,0 +1,109 @@
+"""One replicate of a cell: its random streams and samples, and the view of them that a measure gets."""
+
+import hashlib
+import random
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from msic.arrays import Floats
+
+from .scenario import Scenario, Source, checked_sample, own_global_generators
+from .terms import Columns, Terms
+from .truth import Truth
+
+if TYPE_CHECKING:  # the paper's studies run without pandas in the workers
+    import pandas as pd
+
+Arrays = tuple[Floats, Floats, Floats, Floats]  # time, event, X, Z
+
+
+@dataclass(frozen=True)
+class Draw:
+    """What every method of the cell shares."""
+
+    scenario: Scenario
+    n: int
+    lambda_c: float | None
+    seed: int
+    replicate: int
+    cell: str  # tells this cell from every other, those of a sweep too
+    test_size: int
+
+    def rng(self, purpose: str = "") -> np.random.Generator:
+        """It ignores the scenario's parameters, so that a sweep of one reuses the same random numbers."""
+        rate = None if self.lambda_c is None else float(self.lambda_c)
+        text = f"{self.scenario.name} {self.n} {rate!r} {self.seed} {self.replicate} {purpose}".rstrip()
+        return np.random.default_rng(int.from_bytes(_hash(text)))
+
+    def seed_globals(self, purpose: str) -> None:
+        """For code that uses numpy's or Python's global generator."""
+        seed = _hash(f"{self.cell} {self.replicate} {purpose}")
+        np.random.seed(np.frombuffer(seed, np.uint32))
+        random.seed(seed)
+
+    @cached_property
+    def source(self) -> Source:
+        self.seed_globals("design")
+        return self.scenario.source(self.lambda_c, self.rng("design"))
+
+    @cached_property
+    def sample(self) -> Columns:
+        source = self.source
+        self.seed_globals("sample")
+        return checked_sample(source, self.n, self.rng())
+
+    @cached_property
+    def test(self) -> Columns:
+        source = self.source
+        with own_global_generators():  # only the first method's measure draws it, and must not differ for that
+            self.seed_globals("test")
+            return checked_sample(source, self.test_size, self.rng("test"))
+
+    @cached_property
+    def shares(self) -> dict[str, float]:
+        """The columns of the paper's Table 1."""
+        time, event = self.sample["time"], self.sample["event"]
+        rows = {"cured": self.sample.get("cured"), "censored": event == 0}
+        rows["plateau"] = time > time.max(initial=-1.0, where=event == 1)
+        return {f"{name}_share": np.count_nonzero(each) / self.n for name, each in rows.items() if each is not None}
+
+
+def _hash(text: str) -> bytes:
+    return hashlib.sha256(text.encode()).digest()[:16]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One method's view of a replicate. Its frames and arrays are copies, which a measure may change."""
+
+    draw: Draw
+    terms: dict[str, Terms]
+
+    @cached_property
+    def sample(self) -> "pd.DataFrame":
+        """The rows that were fitted."""
+        return as_frame(self.draw.sample)
+
+    @cached_property
+    def test(self) -> "pd.DataFrame":
+        """Fresh rows from the same scenario."""
+        return as_frame(self.draw.test)
+
+    @cached_property
+    def truth(self) -> Truth:
+        """The true coefficients by part and term, as far as they are known."""
+        return self.draw.scenario.truth(self.terms, self.draw.source)
+
+    def arrays(self, frame: Columns) -> Arrays:
+        """(time, event, X, Z) as this method gets them."""
+        time, event = (np.array(frame[name], dtype=float) for name in ("time", "event"))
+        return time, event, self.terms["incidence"].matrix(frame), self.terms["latency"].matrix(frame)
+
+
+def as_frame(columns: Columns) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(columns, copy=True)
