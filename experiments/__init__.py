@@ -1,1 +1,23 @@
-"""The simulation framework and the command line. Nothing here is a public Python interface."""
+"""The simulation framework and the command line.
+
+The names in `__all__` are the public interface. They are imported on first use, so that the command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .api import load, run, simulate
+    from .simulation.r_method import RMethod
+
+__all__ = ["RMethod", "load", "run", "simulate"]
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        return getattr(import_module(".simulation.r_method" if name == "RMethod" else ".api", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,124 @@
+"""Studies from Python: the command line's keys as arguments, with objects where it has names."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from msic import checks
+from msic.errors import InputError, suggest
+
+from . import workflows
+from .reporting import results
+from .reporting.outputs import Outputs
+from .running import configs
+from .running.arm import cell_name
+from .running.catalog import NAMED, resolve_config_dir
+from .running.folder import Folder
+from .running.plan import scenario_variants
+from .running.settings import NAME, Settings
+from .simulation import objects
+from .simulation.scenario import own_global_generators
+from .simulation.trial import Draw, as_frame
+
+
+def run(*, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Outputs:
+    """Run a study, or resume it, and write its folder as `msic run` does.
+
+    The keys are the command line's: study, scenario, method, measure, n, lambda_c, replicates, seed, intervals,
+    jobs, out and so on. `scenario`, `method` and `measure` each take a name, a list of names, or a dict from a
+    label to a name, a config or an object. A dict changes part of a config, as in `runner={"timeout": 60}`, and
+    so does a dotted key, as in `**{"method.msic.bandwidth_scale": 2}`.
+    """
+    settings = _settings(keys, config_dir)
+    if settings.application:
+        raise InputError("run() is for simulations. Run the application with msic run study=application.")
+    with own_global_generators():
+        return workflows.run(settings, quiet=True)
+
+
+def load(out: str | os.PathLike[str]) -> Outputs:
+    """The results in a run's folder, from its records. It fits nothing, and needs none of the run's code."""
+    folder = Folder(Path(out).expanduser())
+    if not (arms := folder.arms()):
+        raise InputError(f"{out} holds no simulated replicates. For the paper, name a study's folder in it.")
+    return Outputs(folder.path, results.load(arms, folder.stores()))
+
+
+def simulate(
+    scenario: Any,
+    n: int | None = None,
+    lambda_c: Any = None,
+    seed: int = 1,
+    replicate: int = 0,
+    *,
+    config_dir: str | os.PathLike[str] | None = None,
+    **keys: Any,
+) -> pd.DataFrame:
+    """The very sample that a run fits: `time`, `event`, the covariates, and the true `cured` and `cure_probability`.
+
+    A sample depends on its scenario's label, so give an object as in the run: `simulate({"mine": Design()}, n=300)`.
+    Without `lambda_c`, it has the scenario's first rate.
+    """
+    settings = _settings({"scenario": scenario, "n": n, "lambda_c": lambda_c, "seed": seed, **keys}, config_dir)
+    first, *others = scenario_variants(settings)
+    if others or len(first.sizes) > 1 or (settings.rates and len(first.rates) > 1):
+        raise InputError("simulate() draws one sample: give it one scenario, and one value of each key.")
+    cell = first.scenario.name, first.sizes[0], first.rates[0], settings.seed
+    number = checks.whole(replicate, "replicate", 0)
+    with own_global_generators():
+        return as_frame(Draw(first.scenario, *cell[1:], number, cell_name(*cell, first.design), 0).sample)
+
+
+def _settings(keys: Mapping[str, Any], folder: str | os.PathLike[str] | None) -> Settings:
+    """Hydra composes what has a name, and the values that its grammar cannot hold are then put in their places."""
+    config_dir, keys = resolve_config_dir(None if folder is None else Path(folder)), dict(keys)
+    chosen = {group: _labelled(keys.pop(group), group) for group in NAMED if group in keys}
+    overrides = [f"{key}={_name(keys.pop(key), key)}" for key in ("study", "runner") if isinstance(keys.get(key), str)]
+    overrides += [f"name={configs.quoted(str(keys.pop('name')))}"] if "name" in keys else []
+    for group, entries in chosen.items():
+        names = [_name(value, group) for value in entries.values() if isinstance(value, str)]
+        overrides.append(f"{group}=[{','.join(dict.fromkeys(names))}]")
+    config = configs.compose(configs.prepare_overrides(overrides, config_dir), config_dir)
+    for group, entries in chosen.items():
+        config[group] = {label: _config(value, config.get(group, {})) for label, value in entries.items()}
+    for key, value in keys.items():
+        _put(config, key, objects.as_plain(value))
+    return Settings.build(config, config_dir)
+
+
+def _labelled(choice: Any, group: str) -> Mapping[str, Any]:
+    if isinstance(choice, Mapping):
+        return choice
+    values = list(choice) if isinstance(choice, list | tuple) else [choice]
+    entries = {value if isinstance(value, str) else objects.name_of(value): value for value in values}
+    if len(entries) < len(values):
+        raise InputError(f"{group}: two entries have one name. Give a dict with a label for each.")
+    return entries
+
+
+def _name(value: str, key: str) -> str:
+    if not NAME.fullmatch(value):
+        raise InputError(f"{key}: {value!r} is not a name. msic list shows the names.")
+    return value
+
+
+def _config(value: Any, named: Mapping[str, Any]) -> Any:
+    if isinstance(value, str):
+        return objects.as_plain(named[value])  # a copy
+    return objects.as_plain(value if isinstance(value, Mapping) else {"_target_": value})
+
+
+def _put(config: dict[str, Any], key: str, value: Any) -> None:
+    *parents, last = key.split(".")
+    if parents[:1] == ["sweep"]:
+        parents, last = ["sweep"], key.removeprefix("sweep.")
+    node = config
+    for part in parents:
+        if not isinstance(node.get(part), dict):
+            raise InputError(f"{key}: unknown key. {suggest(part, node)}")
+        node = node[part]
+    both = isinstance(value, dict) and isinstance(node.get(last), dict)
+    node[last] = node[last] | value if both and not parents else value  # a new key is checked by its owner

@@ -1,0 +1,157 @@
+"""A method written in R. Each worker embeds one R session, through rpy2."""
+
+import os
+import shutil
+import warnings
+from collections.abc import Mapping
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from msic.arrays import Floats
+from msic.errors import InputError
+
+from . import plugins
+
+# Calls f, and returns its value, its error's message and its warnings. The arguments are passed by name, so that
+# R never has a call with a whole matrix in it to deparse.
+_GUARDED = """function(f, arguments, tags) {
+  warned <- character()
+  call <- as.call(c(quote(f), stats::setNames(lapply(names(arguments), as.name), tags)))
+  note <- function(w) { warned <<- c(warned, conditionMessage(w)); invokeRestart("muffleWarning") }
+  outcome <- tryCatch(
+    list(withCallingHandlers(eval(call, c(list(f = f), arguments), globalenv()), warning = note), character()),
+    error = function(e) list(NULL, conditionMessage(e)))
+  c(outcome, list(warned))
+}"""
+_LOAD = """function(path) {
+  home <- new.env(parent = globalenv())
+  source(path, local = home, chdir = TRUE, encoding = "UTF-8")
+  mget(c("fit", "predict_cure"), home, mode = "function", ifnotfound = list(NULL))
+}"""
+_MATRIX = "function(values, rows, names) matrix(values, rows, length(names), dimnames = list(NULL, names))"
+_scripts: dict[Path, tuple[Any, Any]] = {}  # each loaded script's fit and predict_cure
+
+
+class RError(RuntimeError):
+    """An error in R, with R's message."""
+
+
+class RWarning(UserWarning):
+    """A warning in R, with R's message."""
+
+
+class RMethod:
+    """The method that an R script defines, by `fit(time, event, X, Z, ...)` and `predict_cure(model, X)`.
+
+    `fit` returns a list, which may hold gamma, beta, intercept, converged and se. Further options are passed to it.
+    """
+
+    def __init__(self, script: str | os.PathLike[str], **options: Any) -> None:
+        if not (shutil.which("R") or os.environ.get("R_HOME")) or find_spec("rpy2") is None:
+            raise InputError(
+                "A method in R needs R (on Debian or Ubuntu: apt install r-base-dev) and then the r extra "
+                "(pip install '.[r]' in msic's checkout)."
+            )
+        if (path := plugins.find(str(script))) is None:
+            raise InputError(f"There is no script {script} in the config folder, its method/ or the working folder.")
+        self.script, self.options = path, options
+
+    def source_text(self) -> str:
+        return self.script.read_text("utf-8", "replace")
+
+    def set_up(self) -> None:
+        """Start R, and run the script."""
+        try:
+            functions = tuple(_call(_function(_LOAD), {"path": str(self.script)}))
+        except RError as error:
+            raise InputError(f"{self.script.name} cannot be loaded: {error}") from None
+        for name, function in zip(("fit", "predict_cure"), functions, strict=True):
+            if not callable(function):
+                raise InputError(f"{self.script.name} defines no function {name}.")
+        _scripts[self.script] = functions[0], functions[1]
+
+    def fit_arrays(self, time: Floats, event: Floats, X: Floats, Z: Floats | None = None) -> Self:
+        if self.script not in _scripts:
+            self.set_up()
+        _function("set.seed")(int(np.random.randint(2**31 - 1)))  # a run seeds numpy's generator for each fit
+        sample = [
+            _vector(time),
+            _vector(event),
+            _matrix(X, "x"),
+            _matrix(np.empty((len(X), 0)) if Z is None else Z, "z"),
+        ]
+        self._model = model = _call(_scripts[self.script][0], self.options, *sample)
+        r = _session()
+        if not isinstance(model, r.ListSexpVector):
+            raise RError("fit must return a list.")
+        parts = {} if model.names is r.NULL else dict(zip(model.names, model, strict=True))
+        self.gamma_, self.beta_, intercept, converged, se = (
+            _numbers(parts.get(name, r.NULL)) for name in ("gamma", "beta", "intercept", "converged", "se")
+        )
+        self.intercept_ = None if intercept is None else intercept.item()
+        self.converged_ = converged is None or converged.item() == 1
+        self.summary = None if se is None else {"se": se}
+        return self
+
+    def predict_cure_probability(self, X: Floats) -> Floats | None:
+        return _numbers(_call(_scripts[self.script][1], {}, self._model, _matrix(X, "x")))
+
+
+@cache
+def _session() -> Any:
+    try:
+        from rpy2 import rinterface
+        from rpy2.rinterface_lib import callbacks
+    except Exception as error:  # cffi's own, when rpy2 and R do not match
+        raise InputError(f"rpy2 cannot load this R: {error}. Install the rpy2 that suits its version.") from None
+
+    callbacks.consolewrite_warnerror = callbacks.consolewrite_print  # rpy2 would put each piece on a line of its own
+    rinterface.initr(interactive=False)
+    return rinterface
+
+
+@cache
+def _function(code: str) -> Any:
+    return _session().evalr(code)
+
+
+def _call(function: Any, named: Mapping[str, Any], *positional: Any) -> Any:
+    values = [*positional, *map(_option, named.values())]
+    arguments = _function("list")(**{f".{k}.": value for k, value in enumerate(values)})
+    tags = _session().StrSexpVector([""] * len(positional) + list(named))
+    value, error, warned = _function(_GUARDED)(function, arguments, tags)
+    for message in warned:
+        warnings.warn(message, RWarning, stacklevel=2)
+    if len(error):
+        raise RError(" ".join(error[0].split()))
+    return value
+
+
+def _option(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return _function("list")(**{key: _option(each) for key, each in value.items()})
+    if isinstance(value, list | tuple):
+        return _function("list" if any(isinstance(e, list | dict) for e in value) else "c")(*map(_option, value))
+    return _session().NULL if value is None else value
+
+
+def _vector(values: Floats) -> Any:
+    return _session().FloatSexpVector.from_memoryview(np.array(values, dtype=float).ravel("F").data)
+
+
+def _matrix(values: Floats, letter: str) -> Any:
+    rows, columns = np.shape(values)
+    return _function(_MATRIX)(
+        _vector(values), rows, _session().StrSexpVector([f"{letter}{k + 1}" for k in range(columns)])
+    )
+
+
+def _numbers(value: Any) -> Floats | None:
+    if value is _session().NULL:
+        return None
+    numbers = _call(_function("as.double"), {}, value)
+    return np.array(numbers.memoryview()) if len(numbers) else np.empty(0)
