@@ -1,0 +1,2 @@
+screened:
+  _target_: screened_method.Screened

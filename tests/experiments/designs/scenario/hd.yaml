@@ -1,0 +1,3 @@
+hd:
+  _target_: hd_design.Design
+  shape: 1.5

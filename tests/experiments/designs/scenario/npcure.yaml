@@ -1,0 +1,2 @@
+npcure:
+  _target_: npcure_design.Design
