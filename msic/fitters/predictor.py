@@ -20,7 +20,8 @@ from ..estimation.latency import Latency, fit_latency
 from ..estimation.model import CureModel
 from ..inference import scores
 from ..inference.diagnostics import diagnose
-from ..inputs.matrices import ArrayInputs, Inputs, as_times
+from ..inputs.labels import check_same_rows
+from ..inputs.matrices import ArrayInputs, Inputs, as_times, times_by_row
 from ..inputs.validation import Names, prepare
 
 if TYPE_CHECKING:  # pandas and formulaic load only when they are used
@@ -76,9 +77,10 @@ class Predictor(ABC):
 
     def fit_arrays(self, time: ArrayLike, event: ArrayLike, X: ArrayLike | None, Z: ArrayLike | None = None) -> Self:
         """Fit to arrays: `event` is 0 or 1, X is (n, d) and Z is (n, q). None stands for no covariates."""
+        check_same_rows(time=time, event=event, X=X, Z=Z)
         data = prepare(time, event, X, Z, self.standardize, Names())
         self._estimate(data)
-        return self._finish(ArrayInputs.learn(data))
+        return self._finish(ArrayInputs.learn(data, X, Z))
 
     def _estimate(self, data: SurvivalData, diagnostics: bool = True) -> None:
         start, latency = LogisticIncidence(data), fit_latency(data, data.event)
@@ -119,7 +121,7 @@ class Predictor(ABC):
         """
         cure = 1 - self._fitted.uncured_probability(self._inputs.incidence(new))
         if survived_to is not None:
-            times = as_times(survived_to, "survived_to", len(cure))
+            times = times_by_row(survived_to, "survived_to", self._inputs, new, len(cure))
             alive = cure + (1 - cure) * self._fitted.uncured_survival(self._inputs.latency(new), times)
             cure = np.divide(cure, alive, out=np.ones_like(cure), where=alive > 0)
         return self._inputs.by_row(cure, new, "cure_probability")
@@ -134,12 +136,12 @@ class Predictor(ABC):
         import pandas as pd
 
         data = self._fitted.data
-        at = np.union1d(0.0, data.time[data.deaths > 0]) if times is None else as_times(times, "times")
+        times = np.union1d(0.0, data.time[data.deaths > 0]) if times is None else times
+        at = as_times(times, "times", self._inputs.in_days)
         survival = self._fitted.uncured_survival(self._inputs.latency(new), at[:, None])
         if not uncured:
             survival = 1 - self._fitted.uncured_probability(self._inputs.incidence(new)) * (1 - survival)
-        columns = new.index if isinstance(new, pd.DataFrame) else None
-        return pd.DataFrame(survival, index=pd.Index(at, name="time"), columns=columns)
+        return pd.DataFrame(survival, index=pd.Index(at, name="time"), columns=self._inputs.row_labels(new))
 
     def prediction_error(self, test: Any) -> float:
         """The paper's prediction error on held-out rows: a DataFrame, or (time, event, X, Z).

@@ -52,7 +52,7 @@ class FrameInputs:
         *start, time, event = outcome = [str(column(df, name).name) for name in (*several(duration_col), event_col)]
         if len(set(outcome)) < len(outcome):
             raise InputError(f"The time and the status need different columns, not {listing(map(repr, outcome))}.")
-        x, z = parse(incidence, "incidence", df), parse(latency, "latency", df)
+        x, z = parse(incidence, "incidence", df, outcome), parse(latency, "latency", df, outcome)
         used = [*outcome, *x.columns, *z.columns]
         markers = [(name, marker) for name in used for marker in markers_in(missing, name, df)]
         if both := {*outcome} & {*x.columns, *z.columns}:
@@ -96,8 +96,11 @@ class FrameInputs:
         self._coding.warn_of_new(table[self.event], event, self.counts or {})
         return Sample(time, event, self.incidence(test), self.latency(test))
 
+    def row_labels(self, new: Any) -> pd.Index:
+        return as_frame(new).index
+
     def by_row(self, values: Floats, new: Any, name: str) -> pd.Series:
-        return pd.Series(values, index=as_frame(new).index, name=name)
+        return pd.Series(values, index=self.row_labels(new), name=name)
 
     @property
     def _coding(self) -> Coding:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,11 +54,25 @@ def prepare(
     return arrange(y, delta, x, z, x_names, z_names, standardize)
 
 
-def as_numbers(values: ArrayLike, name: str) -> Floats:
+def as_numbers(values: Any, name: str) -> Floats:
+    """Refuses what numpy would turn into a wrong number: dates and time spans, complex and masked values."""
     try:
-        return np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name!r} must be numeric: {error}.") from None
+        array = np.asarray(values)
+        kinds = {array.dtype.kind} if array.dtype != object else set(map(_kind, set(map(type, array.flat))))
+        if not kinds & set("mMc"):
+            floats = np.asarray(values if array.dtype == object else array, dtype=float)
+            return np.where(values.mask, np.nan, floats) if isinstance(values, np.ma.MaskedArray) else floats
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name!r} must hold numbers only, with none missing and the same count in each row."
+        ) from None
+    if "c" in kinds:
+        raise InputError(f"{name!r} holds complex numbers.")
+    raise InputError(f"{name!r} holds dates or time spans. Convert it to numbers, in the unit of the model's times.")
+
+
+def _kind(cls: type) -> str:
+    return "m" if issubclass(cls, date | timedelta) else np.dtype(cls).kind if issubclass(cls, np.generic) else "O"
 
 
 def as_matrix(values: ArrayLike, name: str) -> Floats:

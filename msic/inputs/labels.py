@@ -1,0 +1,65 @@
+"""Arrays that carry labels, such as pandas and polars objects. pandas is not imported for those that do not."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, listing
+
+
+def row_labels(values: Any) -> Any:
+    """A pandas object's index, or None."""
+    return values.index if hasattr(values, "iloc") else None
+
+
+def column_labels(values: Any) -> list[str] | None:
+    """The names of a table's columns, or a Series' own name. pandas' default 0, 1, 2, ... are not names."""
+    if isinstance(values, Mapping):
+        return list(map(str, values))
+    for attribute in ("column_names", "columns"):
+        if hasattr(type(values), attribute):
+            names = list(getattr(values, attribute))
+            return None if names == list(range(len(names))) else list(map(str, names))
+    name = getattr(values, "name", None)
+    return [name] if name and isinstance(name, str) else None
+
+
+def check_same_rows(**arrays: Any) -> None:
+    """Refuse pandas objects whose rows are labelled differently: neither label nor position is sure to be meant."""
+    labelled = [(name, index) for name, each in arrays.items() if (index := row_labels(each)) is not None]
+    for name, index in labelled[1:]:
+        if len(index) == len(labelled[0][1]) and not index.equals(labelled[0][1]):
+            raise InputError(
+                f"The rows of {labelled[0][0]} and {name} are labelled differently. Align them with .loc, or pass "
+                "their .to_numpy() to match them by position."
+            )
+
+
+def by_label(values: Any, index: Any, name: str) -> Any:
+    """`values` in the order of `index`, if both have labels."""
+    own = row_labels(values)
+    if own is None or index is None or own.equals(index):
+        return values
+    if not own.is_unique or not index.isin(own).all():
+        lacks = f"lacks {listing(index[~index.isin(own)])}" if own.is_unique else "repeats some"
+        raise InputError(
+            f"{name} is matched to the rows by their labels, but {lacks}. Pass its .to_numpy() to match by position."
+        )
+    return values.reindex(index)
+
+
+def select(values: Any, names: Sequence[str] | None) -> Any:
+    """The columns that had these names in training, if `values` has names too."""
+    if not names:
+        return values
+    from .columns import as_frame, position
+
+    index, own = row_labels(values), column_labels(values)
+    named_by_index = index is not None and values.ndim == 1 and index.inferred_type == "string"
+    if isinstance(values, Mapping) or (named_by_index and (len(names) > 1 or names[0] in index)):
+        values = as_frame(values)  # one subject, or a dict of columns
+    elif own is None or own == list(names):
+        return values
+    places = [position(column_labels(values) or [], name) for name in names]
+    return values if np.ndim(values) == 1 else as_frame(values).iloc[:, places]
