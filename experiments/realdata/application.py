@@ -19,6 +19,7 @@ from msic import checks
 from msic.errors import InputError
 from msic.fitters.base import CureFitter
 from msic.inference.bootstrap import MAX_SAMPLES
+from msic.inputs.columns import several
 from msic.inputs.frames import FrameInputs
 
 from ..running.arm import digest
@@ -50,10 +51,15 @@ class Application:
     empty_window: str
     bootstrap: int
     splits: int
+    censored_value: Any = None
+    missing: Any = None
 
     @classmethod
     def build(cls, spec: Any) -> Self:
-        options = section(spec, "application", list(cls.__dataclass_fields__), [])
+        optional = ("censored_value", "missing")
+        options = section(
+            spec, "application", [key for key in cls.__dataclass_fields__ if key not in optional], optional
+        )
         options["bootstrap"] = checks.whole(options["bootstrap"], "application.bootstrap", 2, MAX_SAMPLES)
         options["splits"] = checks.whole(options["splits"], "application.splits", 1, 1000)
         application = cls(**options)
@@ -76,26 +82,27 @@ class Application:
         )
 
     def fit(self, model: str, rows: pd.DataFrame) -> CureFitter:
+        """Fit to rows from `load`, whose status is 0 or 1."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", msic.CureModelWarning)  # the report shows them
-            return self.fitter(model).fit(
-                rows, self.time, self.event, self.incidence, self.latency, event_value=self.event_value
-            )
+            return self.fitter(model).fit(rows, self.time, self.event, self.incidence, self.latency)
 
     def load(self) -> Rows:
         """The complete rows, in an order that does not depend on the file's, and what to say of them."""
         if not self.available:
             raise InputError(NO_DATA)
+        keys = ("incidence", "latency", "event_value", "censored_value", "drop_missing")
+        options, missing = {key: getattr(self, key) for key in keys}, list(map(str, several(self.missing)))
         if self.file is None:
             data, source = melanoma(), MELANOMA
+            options |= {"duration_col": self.time, "event_col": self.event, "missing": missing}
         else:
-            path = Path(self.file)
-            data, source = Source(path, self.time, self.event, self.incidence, self.latency).read().frame, path.name
-        inputs, sample, complete = FrameInputs.learn(
-            data, self.time, self.event, self.incidence, self.latency, self.event_value, self.drop_missing
-        )
+            read = Source(Path(self.file), self.time, self.event, missing=missing, **options).read()
+            data, options, source = read.frame, read.arguments, Path(self.file).name
+        inputs, sample, complete = FrameInputs.learn(data, **options)
         used = list(dict.fromkeys([inputs.time, inputs.event, *inputs.x.columns, *inputs.z.columns]))
-        data = data[complete].sort_values(used, ignore_index=True)
+        data = data[complete].reset_index(drop=True)
+        data = data.assign(**{inputs.event: sample.event}).loc[data.sort_values(used).index].reset_index(drop=True)
         order = np.lexsort((sample.event, sample.time))
         facts = {"source": source, "time_name": inputs.time, "notes": list(inputs.notes)}
         return data, facts | {"time": sample.time[order].tolist(), "event": sample.event[order].tolist()}

@@ -1,19 +1,23 @@
 """From a user's file and flags to a frame and the arguments of `fit`."""
 
+import sys
 from argparse import Namespace
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
-from msic.errors import InputError
+from msic.errors import InputError, suggest
+from msic.inputs.columns import column, distinct, folded, position, several
 from msic.inputs.dates import as_dates
-from msic.inputs.formulas import parse
+from msic.inputs.formulas import mentioned
 from msic.inputs.frames import FrameInputs
+from msic.inputs.status import status
 
 from .reader import read_cells
+from .tables import Query
 from .values import typed
 
 
@@ -23,6 +27,21 @@ class Dataset:
 
     frame: pd.DataFrame
     arguments: dict[str, Any]
+    query: Query  # with the delimiter and the decimal mark that the file turned out to have
+
+    def read_new(self, path: Path, columns: Sequence[str]) -> pd.DataFrame:
+        """These columns of another file, by this one's rules where it proves none of its own."""
+        text = [name for name in columns if self.frame[name].dtype == object]
+        query = replace(
+            self.query,
+            path=path,
+            required=columns,
+            others=lambda header: (),
+            text=text,
+            hint=" ".join(str(label) for name in text for label in distinct(self.frame[name])[1]),
+            sheet=self.query.sheet if path == self.query.path else None,
+        )
+        return typed(read_cells(query), query)[0]
 
     def usable(self) -> tuple[pd.DataFrame, FrameInputs]:
         """The rows that a fit keeps, and how it reads them. What a fit would refuse in them is refused here."""
@@ -68,14 +87,46 @@ class Source:
         return {"Time, event": outcome, "Incidence": self.incidence, "Latency": self.latency or "none"}
 
     def read(self) -> Dataset:
-        required = [*self.times, self.event]
-        cells = read_cells(self.file, required, f"{self.incidence} {self.latency}", self.encoding, self.sheet)
-        formulas = {"incidence": self.incidence, "latency": self.latency}
-        used = [name for part, formula in formulas.items() for name in parse(formula, part, cells.table).columns]
-        frame = typed(cells, [*required, *used], self.decimal)
+        query = Query(
+            self.file,
+            [*self.times, self.event],
+            self._covariates,
+            text=self.times if self.time is None else [],
+            missing=self.missing,
+            hint=f"{self.incidence} {self.latency} {self.event_value} {self.censored_value} {self.missing}",
+            encoding=self.encoding,
+            decimal=self.decimal,
+            sheet=self.sheet,
+            labels=not self.no_labels,
+        )
+        cells = read_cells(query)
+        frame, mark = typed(cells, query)
         if self.time is None:
-            frame[frame.columns[0]], frame[frame.columns[1]] = as_dates(
-                frame.iloc[:, 0], frame.iloc[:, 1], self.date_format
-            )
-        options = {name: getattr(self, name) for name in ("event_value", "censored_value", "missing", "drop_missing")}
-        return Dataset(frame, {"duration_col": self.times, "event_col": self.event, **formulas, **options})
+            for dates in as_dates(column(frame, self.start), column(frame, self.end), self.date_format):
+                frame[dates.name] = dates
+        event = str(column(frame, self.event).name)
+        for name in cells.labels.keys() - {event}:
+            if frame[name].dtype == object and any(isinstance(value, str) for value in distinct(frame[name])[1]):
+                print(f"msic: only some values of {name!r} have labels. --no-labels uses its codes.", file=sys.stderr)
+        arguments = {"duration_col": self.times, "event_col": self.event, "drop_missing": self.drop_missing}
+        arguments |= {"incidence": self.incidence, "latency": self.latency}
+        arguments |= self._statuses(cells.labels.get(event, {}), cells.table[event])
+        return Dataset(frame, arguments, replace(query, usual=(cells.delimiter, mark)))
+
+    def _covariates(self, header: list[str]) -> Iterator[str]:
+        for name in (marker.rpartition("=")[0] for marker in self.missing):
+            if any(map(str.isalpha, name)) and folded(name) not in map(folded, header):
+                raise InputError(f"--missing: there is no column {name!r}. {suggest(name, header)}")
+        outcome = [header[position(header, name)] for name in (*self.times, self.event)]
+        yield from mentioned(self.incidence, "incidence", header, outcome)
+        yield from mentioned(self.latency, "latency", header, outcome)
+
+    def _statuses(self, labels: Mapping[Any, str], codes: pd.Series) -> dict[str, list[Any]]:
+        """A status with value labels may be named by code or by label. The codes 0 and 1 need no naming."""
+        words = set(map(status, labels.values()))
+        names = {status(code): label for code, label in labels.items() if status(code) not in words}
+        events = several(self.event_value)
+        if not events and names and set(distinct(codes)[1]) <= {0, 1}:
+            events = [1]
+        named = {"event_value": events, "censored_value": several(self.censored_value)}
+        return {key: [names.get(status(value), value) for value in values] for key, values in named.items()}

@@ -8,17 +8,14 @@ import pandas as pd
 import msic
 from msic.errors import InputError
 from msic.fitters.base import CureFitter
-from msic.inputs.formulas import parse
 from msic.inputs.frames import complete_rows
 
 from ..reporting.page import publish
 from ..reporting.text import to_csv
 from ..running.folder import Folder
-from .dataset import Source
+from .dataset import Dataset, Source
 from .fit_report import fit_report
 from .methods import FITTERS
-from .reader import read_cells
-from .values import typed
 
 
 def fit_file(
@@ -33,11 +30,10 @@ def fit_file(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", msic.CureModelWarning)  # the summary and the report show them
         model = FITTERS[method]().fit(data.frame, **data.arguments)
-        rows = {"predictions.csv": data.usable()[0]}
+        fitted, inputs = data.usable()
+        rows = {"predictions.csv": fitted}
         if predict:
-            columns = parse(source.incidence, "incidence", data.frame).columns
-            new = _new_rows(model, columns, source, predict)
-            rows = {"predictions.csv": new, "fitted.csv": rows["predictions.csv"]}
+            rows = {"predictions.csv": _new_rows(model, data, inputs.x.columns, predict), "fitted.csv": fitted}
         if bootstrap:
             model.bootstrap(bootstrap, seed, intervals=intervals)
         tables = {"coefficients.csv": model.summary} | {name: _predictions(model, each) for name, each in rows.items()}
@@ -55,11 +51,10 @@ def _predictions(model: CureFitter, rows: pd.DataFrame) -> pd.DataFrame:
     return model.predict_cure_interval(rows).dropna(axis="columns").rename_axis("row").reset_index()
 
 
-def _new_rows(model: CureFitter, columns: list[str], source: Source, path: Path) -> pd.DataFrame:
-    cells = read_cells(path, columns, "", source.encoding, source.sheet if path == source.file else None)
-    new = typed(cells, columns, source.decimal)
+def _new_rows(model: CureFitter, data: Dataset, columns: list[str], path: Path) -> pd.DataFrame:
+    new = data.read_new(path, columns)
     complete, gaps = complete_rows(new)
-    if gaps and not source.drop_missing:
+    if gaps and not data.arguments["drop_missing"]:
         raise InputError(f"{path} has missing values: {gaps}. --drop-missing leaves those rows out.")
     if gaps:
         print(f"Left out {(~complete).sum()} row(s) of {path} with missing values: {gaps}.")

@@ -1,170 +1,118 @@
-"""Reading a table from a CSV, TSV or xlsx file, as people save them. Nothing in the file is evaluated."""
+"""Reading a table from a file, whose format its first bytes tell. Nothing in the file is evaluated."""
 
-import codecs
-import csv
-import io
-import itertools
+import bz2
+import gzip
+import lzma
 import re
-import sys
-import unicodedata
+import tempfile
+import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
+from msic.errors import InputError, listing
 
-from msic.errors import InputError, listing, suggest
-from msic.inputs.columns import folded
-from msic.inputs.validation import MAX_ROWS
+from . import formats
+from .delimited import read_delimited
+from .tables import Cells, Query
 
-MAX_BYTES = 500_000_000
-HEADER_SEARCH = 100  # lines
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "mac_roman", "cp850", "cp932", "gbk")
-# Invisible marks are dropped, and full-width letters and digits become the ordinary ones.
-_PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a")) | {k + 0xFEE0: k for k in range(0x21, 0x7F)}
-Row = list[str]
+_PACKED: dict[bytes, Callable[[Path], Any]] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
+_READERS: dict[bytes, tuple[str, Callable[[Path, Query], Cells]]] = {
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("a Stata file", formats.read_stata),
+    rb"\$FL[23]": ("an SPSS file", partial(formats.read_with_readstat, "sav")),
+    rb"\0{12}\xc2\xea\x81\x60": ("a SAS file", partial(formats.read_with_readstat, "sas7bdat")),
+    rb"HEADER RECORD\*{7}LIB": ("a SAS transport file", partial(formats.read_with_readstat, "xport")),
+    rb"PAR1[\0-\x1f]": ("a Parquet file", formats.read_parquet),
+    rb"RD[XA][23]\n|X\n\0\0\0|A\n[23]\n\d{6}\n": ("an R file", formats.read_r),
+}
+_UNREAD = {
+    rb"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
+    rb"ARROW1|FEA1": "a Feather or Arrow file",
+    rb"\x89HDF": "an HDF5 file",
+    rb"SQLite format": "an SQLite database",
+    rb"MATLAB \d": "a MATLAB file",
+    rb"\0{12}\xc2\xea\x81\x63": "a SAS catalog, without data",
+    rb"\*\*COMPRESSED\*\*": "a SAS CPORT file",
+    rb".{0,500}SPSSPORT": "an SPSS portable file",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+    rb"%PDF": "a PDF",
+    rb"\x89PNG|\xff\xd8\xff": "an image",
+    rb"7z\xbc\xaf": "a 7-Zip archive",
+    rb"Rar!\x1a": "a RAR archive",
+    rb"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    rb".{257}ustar": "a tar archive",
+    rb"\{\\rtf": "an RTF document",
+    rb"version https://git-lfs": "a Git LFS pointer, without the data",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{]|\{\s*")': "JSON",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": "HTML or XML",
+}
+_ZIPPED = {
+    "xl/workbook.bin": "an .xlsb workbook",
+    "content.xml": "an OpenDocument file",
+    "word/document.xml": "a Word file",
+}
+_ADVICE = "msic reads CSV and other text tables, xlsx, Stata, SAS, SPSS, Parquet and RDS: save it as one of those."
 
 
-@dataclass(frozen=True)
-class Cells:
-    """A file's table as text. `delimiter` is empty for a workbook."""
+def read_cells(query: Query) -> Cells:
+    if not query.path.is_file():
+        raise InputError(f"{query.path} is not a file." if query.path.exists() else f"There is no file {query.path}.")
+    cells = _read(query.path, query, 2)
+    if not len(cells.table):
+        raise InputError(f"{query.path} has a header but no rows.")
+    return cells
 
-    table: pd.DataFrame
-    delimiter: str
 
+def _read(file: Path, query: Query, depth: int) -> Cells:
+    query.check_bytes(file.stat().st_size)
+    with file.open("rb") as stream:
+        top = stream.read(600)
 
-def read_cells(
-    path: Path, required: Sequence[str], hint: str = "", encoding: str | None = None, sheet: str | None = None
-) -> Cells:
-    """The table whose header row names the `required` columns.
+    def find(signatures: dict[bytes, Any]) -> Any:
+        return next((each for start, each in signatures.items() if re.match(start, top, re.DOTALL)), None)
 
-    `hint` holds other names that the user typed, which help to tell an unmarked code page.
-    """
-    if not path.is_file():
-        raise InputError(f"There is no file {path}.")
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(f"{path} is past the limit of {MAX_BYTES // 10**6} MB.")
-    content = path.read_bytes()
-    if content.startswith(b"PK\x03\x04"):
-        return Cells(_table(_worksheet(path, content, required, sheet), required, path), "")
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old .xls or a password-protected workbook. Save it as .xlsx or CSV.")
-    if content.count(b"\n") > MAX_ROWS + HEADER_SEARCH:
-        raise InputError(f"{path} is past the limit of {MAX_ROWS:,} rows.")
-    text = _decode(content, " ".join([*required, hint]), encoding, path)
+    if top.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        name, read = "an xlsx workbook or a zip archive", partial(_read_zip, depth)
+    elif unpack := find(_PACKED):
+        name, read = "a compressed file", partial(_read_packed, unpack, depth)
+    elif found := find(_READERS):
+        name, read = found
+    elif name := find(_UNREAD):
+        raise InputError(f"{query.path} is {name}. {_ADVICE}")
+    else:
+        return read_delimited(file, query)
     try:
-        # The delimiter is the one that yields the header or, for the error message, the most columns.
-        tops = {each: list(itertools.islice(_split(text, each, False), HEADER_SEARCH)) for each in ",;\t|"}
-        delimiter = max(tops, key=lambda each: _best_header(tops[each], required)[1])
-        return Cells(_table(_split(text, delimiter, True), required, path), delimiter)
-    except csv.Error as error:
-        raise InputError(f"{path} cannot be read as a table: {error}. Look for an unclosed quote.") from None
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about the file's styles, classes and other parts that are not used
+            return read(file, query)
+    except InputError:
+        raise
+    except Exception:  # each library has errors of its own for a damaged file, and passes on many others
+        raise InputError(
+            f"{query.path} begins as {name}, but cannot be read as one. It may be cut short, damaged or encrypted."
+        ) from None
 
 
-def _decode(content: bytes, names: str, encoding: str | None, path: Path) -> str:
-    encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and content[:2000].count(0) > len(content[:2000]) / 4:  # UTF-16 without its mark
-        encoding = "utf-16-be" if content[:2000:2].count(0) > content[1:2000:2].count(0) else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"--encoding: unknown encoding {encoding!r}.") from None
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"{path} is not valid {encoding} at byte {error.start}. Give --encoding.") from None
-        text = _from_code_page(content, names, path)
-    if "\0" in text.rstrip("\0"):
-        raise InputError(f"{path} is not a text table or an xlsx workbook.")
-    return text.rstrip("\0")
+def _read_zip(depth: int, file: Path, query: Query) -> Cells:
+    with zipfile.ZipFile(file) as archive:
+        names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/|(^|/)\.", name)]
+        if kind := next(filter(None, map(_ZIPPED.get, names)), None):
+            raise InputError(f"{query.path} is {kind}. {_ADVICE}")
+        if "[Content_Types].xml" in names:
+            return formats.read_xlsx(file, query)
+        if len(names) != 1:
+            raise InputError(f"{query.path} must hold one file, but has {listing(names) or 'none'}. Unpack it first.")
+        return _read_packed(lambda _: archive.open(names[0]), depth, file, query)
 
 
-def _from_code_page(content: bytes, names: str, path: Path) -> str:
-    """The first code page in which the most of the user's accented names appear."""
-    words = [word for word in re.findall(r"\w+", folded(names)) if not word.isascii()]
-    readings = {}
-    for page in _CODE_PAGES:
-        try:
-            top = folded(content.decode(page)[:100_000])
-        except UnicodeDecodeError:
-            continue
-        readings[page] = sum(word in top for word in words)
-    page = max(readings, key=lambda each: readings[each])  # mac_roman reads any bytes, so there is one
-    print(f"msic: {path} is not UTF-8; reading it as {page}. If labels look wrong, give --encoding.", file=sys.stderr)
-    return content.decode(page)
-
-
-def _clean(cell: str) -> str:
-    if cell.isascii() and "\x1a" not in cell:
-        return cell.strip()
-    return unicodedata.normalize("NFC", cell).translate(_PLAIN).strip()
-
-
-def _split(text: str, delimiter: str, checked: bool) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    for row in reader:
-        if checked and any(cell.count("\n") > 1 and cell.count(delimiter) > 2 * cell.count("\n") for cell in row):
-            raise csv.Error(f"a quoted cell that ends on line {reader.line_num} swallows whole rows")
-        yield list(map(_clean, row))
-
-
-def _worksheet(path: Path, content: bytes, required: Sequence[str], sheet: str | None) -> Iterator[Row]:
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError("Reading xlsx needs the excel extra: pip install '.[excel]' in msic's checkout.") from None
-    try:
-        if sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_BYTES:
-            raise ValueError(f"unpacked, it is past the limit of {MAX_BYTES // 10**6} MB")
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        sheets = {}
-        for each in book.worksheets:
-            each.reset_dimensions()  # some programs record them wrongly
-            sheets[each.title] = [["" if cell is None else _clean(str(cell)) for cell in row] for row in each.values]
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"{path} cannot be read as an xlsx workbook: {error}.") from None
-    if sheet is None:
-        scores = {name: _best_header(rows[:HEADER_SEARCH], required)[1] for name, rows in sheets.items()}
-        if len(fitting := [name for name, score in scores.items() if score[0] == len(required)]) > 1:
-            raise InputError(f"{path} has these columns on several sheets: {listing(fitting)}. Give --sheet.")
-        sheet = max(scores, key=lambda name: scores[name])
-    elif sheet not in sheets:
-        raise InputError(f"{path} has no sheet {sheet!r}. {suggest(sheet, sheets)}")
-    width = max(map(len, sheets[sheet]), default=0)
-    return (row + [""] * (width - len(row)) for row in sheets[sheet])
-
-
-def _best_header(rows: Sequence[Row], required: Sequence[str]) -> tuple[int, tuple[int, int]]:
-    """The row with the most required names, and its score. Among equals, the first of the widest."""
-    wanted = list(map(folded, required))
-    scores = [(sum(name in map(folded, row) for name in wanted), sum(map(bool, row))) for row in rows] or [(0, 0)]
-    return scores.index(max(scores)), max(scores)
-
-
-def _table(rows: Iterable[Row], required: Sequence[str], path: Path) -> pd.DataFrame:
-    rows = iter(rows)
-    top = list(itertools.islice(rows, HEADER_SEARCH))
-    if not any(map(any, top)):
-        raise InputError(f"{path} is empty.")
-    start = _best_header(top, required)[0]
-    header = top[start]
-    for name in required:
-        if folded(name) not in map(folded, header):
-            raise InputError(f"{path} has no column {name!r}. {suggest(name, filter(None, header))}")
-    width = max(k for k, name in enumerate(header) if name) + 1
-    body = []
-    for line, row in enumerate(itertools.chain(top[start + 1 :], rows), start + 2):
-        if any(row):
-            if len(row) < width or any(row[len(header) :]):
-                raise InputError(f"{path}, row {line}, has {len(row)} cell(s), but the header has {width}.")
-            body.append(row[:width])
-    if not body:
-        raise InputError(f"{path} has a header but no rows.")
-    return pd.DataFrame(body, columns=header[:width], index=pd.RangeIndex(1, len(body) + 1), dtype=object)
+def _read_packed(unpack: Callable[[Path], Any], depth: int, file: Path, query: Query) -> Cells:
+    if not depth:
+        raise InputError(f"{query.path} is packed more than twice. Unpack it first.")
+    with tempfile.TemporaryDirectory() as folder:
+        with unpack(file) as source, (unpacked := Path(folder, "table")).open("wb") as target:
+            while block := source.read(1 << 20):
+                query.check_bytes(target.tell() + len(block))
+                target.write(block)
+        return _read(unpacked, query, depth - 1)

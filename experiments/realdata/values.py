@@ -1,15 +1,17 @@
-"""From a file's text cells to numbers, labels and missing values."""
+"""From a file's cells to numbers, labels and missing values."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from msic.errors import InputError
-from msic.inputs.columns import column
+from msic.inputs.columns import distinct, is_text, meaning, plain, unmarked
 
-from .reader import Cells
+from .tables import Cells, Query, clean
 
 MISSING = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "."}
 _TRUTH = {"true": 1.0, "false": 0.0}
@@ -24,43 +26,98 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
-def typed(cells: Cells, names: Sequence[str], decimal: str | None = None) -> pd.DataFrame:
-    """The named columns. One that is not all numbers keeps its text, for the model to judge."""
-    columns = {str(found.name): found for found in (column(cells.table, name) for name in names)}
-    distinct = {name: list(values.unique()) for name, values in columns.items()}
-    mark = decimal or _decimal_mark(distinct, cells.delimiter)
-    table = {}
-    for name, values in columns.items():
-        parsed = {text: _value(text, mark) for text in distinct[name]}
-        if any(isinstance(value, str) for value in parsed.values()):
-            parsed = {text: _label(text, value) for text, value in parsed.items()}
-        table[name] = values.map(parsed)
-    return pd.DataFrame(table, index=cells.table.index)
+def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
+    """The table, with its rows numbered from 1, and the decimal mark if it is known.
+
+    A column that is not all numbers keeps its text, for the model to judge.
+    """
+    table = dict(cells.table.items())
+    texts = {name: _texts(values, query) for name, values in table.items() if _is_text(values, cells)}
+    evidence = {name: found for name, (_, found) in texts.items()}
+    if cells.head is not None:
+        evidence = {name: _texts(values, query)[1] for name, values in cells.head.items()} | evidence
+    usual = query.usual[1] if cells.delimiter == query.usual[0] else None
+    mark = query.decimal or _decimal_mark(evidence, cells.delimiter, usual)
+    for name, (codes, found) in texts.items():
+        parsed = [_value(cell, mark or ".") for cell in found]
+        if query.stays_text(name) or not all(isinstance(value, int | float) for value in parsed):
+            table[name] = pd.Series(
+                np.array([*map(_label, found, parsed), np.nan], object)[codes], dtype=object, copy=False
+            )
+        else:
+            table[name] = pd.Series(np.array([*parsed, np.nan])[codes], copy=False)
+    for name, values in table.items():
+        markers = query.markers(name)
+        values = unmarked(values, [*markers, *(_value(marker, ",") for marker in markers if mark == ",")])
+        if name in cells.labels:
+            values = unmarked(_labelled(values, cells.labels[name]), markers)
+        table[name] = values
+    frame = pd.DataFrame(table, index=cells.table.index, copy=False)
+    frame.index = pd.RangeIndex(1, len(frame) + 1)
+    return frame, mark
 
 
-def _label(text: str, value: float | str) -> float | str:
-    """A cell of a column that has text. It keeps its spelling, except that 1,5 must still count as a number."""
-    if text.casefold() in MISSING:
+def plain_numbers(head: pd.DataFrame, delimiter: str, query: Query) -> tuple[str, list[str]]:
+    """The decimal mark that the first rows prove, and the columns that pandas can read as numbers with it.
+
+    Without proof the mark is one that no number has, so that pandas gives up at the first that needs one.
+    """
+    texts = {name: _texts(values, query)[1] for name, values in head.items()}
+    mark = query.decimal
+    with suppress(InputError):
+        mark = mark or _decimal_mark(texts, delimiter, None)
+    mark = mark if mark and mark != delimiter else "\x02"
+    number = re.compile(rf"|[-+]?\d*[{mark}]?\d+([eE][-+]?\d+)?", re.ASCII)
+    return mark, [name for name in texts if not query.stays_text(name) and all(map(number.fullmatch, texts[name]))]
+
+
+def _is_text(values: pd.Series, cells: Cells) -> bool:
+    """Only in a text file is a categorical column not a factor: there it just saves time."""
+    return is_text(values) and (bool(cells.delimiter) or not isinstance(values.dtype, pd.CategoricalDtype))
+
+
+def _texts(values: pd.Series, query: Query) -> tuple[np.ndarray, list[Any]]:
+    """As `distinct`, with the text cleaned and every marker of a missing value made empty."""
+    codes, found = distinct(values)
+    markers = set(map(meaning, query.markers(str(values.name))))
+    cleaned = (clean(cell) if isinstance(cell, str) else cell for cell in found)
+    return codes, [
+        "" if str(cell).casefold() in MISSING or (markers and meaning(cell) in markers) else cell for cell in cleaned
+    ]
+
+
+def _value(cell: Any, mark: str) -> Any:
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, int) else cell
+    if _NUMBER[mark].fullmatch(cell):
+        digits = re.sub(f"[{',' if mark == '.' else '.'}{_GROUPING}]", "", cell)
+        return float(digits.replace(",", ".").replace("−", "-"))
+    return _TRUTH.get(cell.casefold(), cell) if cell else np.nan
+
+
+def _label(cell: Any, value: Any) -> Any:
+    """A cell of a column that has text. It keeps its spelling, unless it is a number that would then be misread."""
+    if cell == "":
         return np.nan
-    return str(value) if "," in text else text
+    misread = isinstance(cell, str) and isinstance(value, float) and meaning(cell) != value
+    return str(value) if misread and cell.casefold() not in _TRUTH else cell
 
 
-def _value(text: str, mark: str) -> float | str:
-    if text.casefold() in MISSING:
-        return np.nan
-    if _NUMBER[mark].fullmatch(text):
-        plain = re.sub(f"[{',' if mark == '.' else '.'}{_GROUPING}]", "", text)
-        return float(plain.replace(",", ".").replace("−", "-"))
-    return _TRUTH.get(text.casefold(), text)
+def _labelled(codes: pd.Series, labels: Mapping[Any, str]) -> pd.Series:
+    """A factor in the order of its codes if each has a label, and else labels among numbers, for the model to judge."""
+    names = {code: clean(labels.get(code, "")) or plain(code) for code in sorted(codes.dropna().unique())}
+    if not all(isinstance(name, str) for name in names.values()):
+        return codes.map(names)
+    return codes.map(names).astype(pd.CategoricalDtype(list(dict.fromkeys(names.values()))))
 
 
-def _decimal_mark(distinct: dict[str, list[str]], delimiter: str) -> str:
-    """The mark that the values prove. 1,234 proves nothing: it is a number under both."""
+def _decimal_mark(texts: Mapping[str, Iterable[Any]], delimiter: str, usual: str | None) -> str | None:
+    """The mark that the values prove, if any. 1,234 proves nothing: it is a number under both."""
     proof: dict[str, tuple[str, str]] = {}
     doubtful: dict[str, tuple[str, str]] = {}
-    for name, texts in distinct.items():
-        for text in texts:
-            if "." in text or "," in text:
+    for name, cells in texts.items():
+        for text in cells:
+            if isinstance(text, str) and ("." in text or "," in text):
                 marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
                 if len(marks) == 1:
                     proof.setdefault(marks[0], (name, text))
@@ -71,9 +128,9 @@ def _decimal_mark(distinct: dict[str, list[str]], delimiter: str) -> str:
         raise InputError(f"Decimal marks are mixed: {point} in {first!r}, but {comma} in {second!r}. Use one.")
     # A point is the decimal mark unless semicolons hint at a European program. A comma is never assumed.
     unclear = doubtful.get(",") or (doubtful.get(".") if delimiter == ";" else None)
-    if unclear and not proof:
+    if unclear and not proof and not usual:
         raise InputError(
             f"{unclear[1]} in {unclear[0]!r} could have a decimal mark or a thousands separator. Say which is "
             "the decimal mark with --decimal . or --decimal ,"
         )
-    return next(iter(proof), ".")
+    return next(iter(proof), usual)

@@ -105,7 +105,7 @@ def test_names_and_labels_stay_text(cli, clinic):
     )
     cli("fit", "data.csv", *FIT[:5], f"`{name}` + site", *FIT[6:], "--bootstrap", 10)
     table = pd.read_csv("out/coefficients.csv")
-    assert list(table.columns) == ["part", "term", "estimate", "se", "lower", "upper"]
+    assert list(table.columns[:6]) == ["part", "term", "estimate", "se", "lower", "upper"]
     assert list(table["term"]) == ["'" + name, f"site[T.{label}]"]
     assert "<script>" not in Path("out/report.html").read_text()
     assert r"\$\textbackslash{}bad\{\$ \& 5\%" in Path("out/tables/coefficients.tex").read_text()

@@ -1,0 +1,95 @@
+"""What is asked of a file, what comes back, and the way from rows of cells to a table."""
+
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from msic.errors import InputError, suggest
+from msic.inputs.columns import folded, position
+from msic.inputs.validation import MAX_CELLS, MAX_ROWS
+
+MAX_BYTES = 500_000_000
+HEADER_SEARCH = 100  # rows
+# Invisible marks are dropped, and full-width letters and digits become the ordinary ones.
+_PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a\0")) | {k + 0xFEE0: k for k in range(0x21, 0x7F)}
+Row = Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Query:
+    path: Path  # as messages name it
+    required: Sequence[str]  # the columns by which the header is found
+    others: Callable[[list[str]], Iterable[str]] = lambda header: ()  # further columns to read, given the header
+    text: Sequence[str] = ()  # columns that stay text, even if they look like numbers
+    missing: Sequence[str] = ()  # each is VALUE or COLUMN=VALUE
+    hint: str = ""  # other names and labels to expect, which help to tell an unmarked code page
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    labels: bool = True
+    usual: tuple[str, str | None] = (",", None)  # the delimiter and the decimal mark where the file proves none
+
+    def places(self, header: Sequence[object]) -> dict[str, int]:
+        """Where the wanted columns are, in the file's order and spelling."""
+        names = [clean(str(name)) for name in header]
+        for name in self.required:
+            if folded(name) not in map(folded, names):
+                raise InputError(f"{self.path} has no column {name!r}. {suggest(name, filter(None, names))}")
+        return {names[k]: k for k in sorted(position(names, name) for name in (*self.required, *self.others(names)))}
+
+    def stays_text(self, name: str) -> bool:
+        return folded(name) in map(folded, self.text)
+
+    def markers(self, name: str) -> list[str]:
+        pairs = (marker.rpartition("=") for marker in self.missing)
+        return [*self.missing, *(value for column, _, value in pairs if column and folded(column) == folded(name))]
+
+    def check_size(self, rows: int, columns: int) -> None:
+        if rows > MAX_ROWS or rows * columns > MAX_CELLS:
+            raise InputError(f"{self.path} is past the limit of {MAX_ROWS:,} rows and {MAX_CELLS:,} values.")
+
+    def check_bytes(self, size: int) -> None:
+        if size > MAX_BYTES:
+            raise InputError(f"{self.path} is past the limit of {MAX_BYTES // 10**6} MB, unpacked.")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The wanted columns as the file has them: text is still to be read as numbers, and codes as their labels."""
+
+    table: pd.DataFrame
+    delimiter: str = ""
+    head: pd.DataFrame | None = None  # the first rows as text, if `table` has some columns as numbers already
+    labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
+
+
+def clean(cell: str) -> str:
+    if cell.isascii() and cell.isprintable():
+        return cell.strip()
+    return unicodedata.normalize("NFC", cell).translate(_PLAIN).strip()
+
+
+def filled(row: Row) -> bool:
+    return any(clean(str(cell)) for cell in row)
+
+
+def best_header(rows: Sequence[Row], required: Sequence[str]) -> tuple[int, tuple[int, int]]:
+    """The row with the most required names, and its score. Among equals, the first of the widest."""
+    wanted = set(map(folded, required))
+    names = ([folded(clean(str(cell))) for cell in row] for row in rows)
+    scores = [(len(wanted.intersection(row)), sum(map(bool, row))) for row in names] or [(0, 0)]
+    return scores.index(max(scores)), max(scores)
+
+
+def collect(rows: Iterable[Row], places: Mapping[str, int], query: Query) -> pd.DataFrame:
+    """The wanted cells of the rows that are not blank. A row may end early."""
+    body = []
+    for count, row in enumerate(rows, 1):
+        query.check_size(count, len(places))
+        if filled(row):
+            body.append([row[k] if k < len(row) else "" for k in places.values()])
+    return pd.DataFrame(body, columns=list(places), index=range(len(body)), dtype=object)

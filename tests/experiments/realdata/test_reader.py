@@ -1,0 +1,160 @@
+"""Every format gives the frame that was written, and any other file a refusal that names the cause."""
+
+import gzip
+import zipfile
+
+import fuzzing
+import numpy as np
+import pandas as pd
+import pyreadstat
+import pytest
+from numpy.testing import assert_allclose
+
+import msic
+from msic.experiments.realdata import delimited, tables
+from msic.experiments.realdata.dataset import Source
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "table"  # no extension: the contents tell the format
+
+
+def read(path, incidence=".", time="days", **options):
+    return Source(path, time, "died", incidence, **options).read()
+
+
+@pytest.mark.parametrize("form", fuzzing.WRITERS)
+def test_each_format_gives_the_fit_of_the_frame(path, form):
+    for seed in range(4):
+        frame = fuzzing.frame(seed)
+        fuzzing.WRITERS[form](frame, path)
+        data = read(path)
+        ours = msic.LogisticCureFitter(max_iter=5).fit(data.frame, **data.arguments)
+        expected = msic.LogisticCureFitter(max_iter=5).fit(frame, "days", "died", ".")
+        pd.testing.assert_frame_equal(ours.summary.iloc[:, :3], expected.summary.iloc[:, :3], rtol=1e-6)
+
+
+@pytest.mark.parametrize("form", fuzzing.TEXT)
+def test_a_long_file_is_read_by_pandas_to_the_same_values(path, form, monkeypatch):
+    frame = fuzzing.frame(2, 1200)
+    frame.loc[1100, "size"], frame.loc[1101, "size"] = np.nan, 1.23e-19
+    fuzzing.WRITERS[form](frame, path)
+    lengths, collect = [], delimited.collect
+    monkeypatch.setattr(delimited, "collect", lambda *a: lengths.append(len(rows := collect(*a))) or rows)
+    pd.testing.assert_frame_equal(read(path).frame.reset_index(drop=True), frame, check_dtype=False, atol=0, rtol=1e-14)
+    assert lengths == [1000]
+
+
+@pytest.mark.parametrize(
+    ("row", "result"),
+    [
+        ("1,0,50,0.000000000000000000123,1,I", 1.23e-19),
+        ('1,0,50,"1,234",1,I', 1234),
+        ("1,0,50,2.5,1", "has 5 cell"),
+        ("1,0,50,2,5,1,I", "has 7 cell"),
+        ('1,0,50,"2,5",1,I', "Decimal marks are mixed"),
+        ('1,0,50,2.5,1,"I\n1,0,50,2.5,1,"I', "unclosed quote"),
+    ],
+)
+def test_an_odd_row_late_in_a_long_file(path, row, result):
+    path.write_text(fuzzing.frame(0, 1100).to_csv(index=False) + row)
+    if isinstance(result, str):
+        with pytest.raises(msic.InputError, match=result):
+            read(path)
+    else:
+        assert read(path).frame["size"].iloc[-1] == result
+
+
+def test_an_extra_cell_is_not_taken_for_a_row_name(path):
+    path.write_text(fuzzing.frame(0).to_csv(index=False).replace(".", ","))
+    with pytest.raises(msic.InputError, match="has 7 cell"):
+        read(path)
+
+
+@pytest.mark.parametrize("write", [pyreadstat.write_sav, pyreadstat.write_dta])
+def test_value_labels(path, write):
+    frame = fuzzing.frame(0).assign(age=lambda d: [999, *d["age"][1:]])
+    labels = {"died": {0: "Alive", 1: "Dead"}, "grade": {1: "low", 2: "mid", 3: "high"}, "age": {999: "Refused"}}
+    write(frame, str(path), variable_value_labels=labels)
+    for value in (None, "1", "dead"):
+        inputs = read(path, "grade", event_value=value).usable()[1]
+        assert inputs.counts["event"] == {"Dead": frame["died"].sum()}
+        assert inputs.x.terms == ["grade[T.mid]", "grade[T.high]"]
+    with pytest.raises(msic.InputError, match="--missing Refused"):
+        read(path, "age").usable()
+    for marker in ("999", "Refused"):
+        rows, inputs = read(path, "age", missing=[marker], drop_missing=True).usable()
+        assert_allclose(inputs.incidence(rows)[:, 0], frame["age"][1:])
+    assert read(path, "grade", no_labels=True).usable()[1].x.terms == ["grade"]
+
+
+@pytest.mark.parametrize(
+    "form", ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y %H:%M", "%Y%m%d", "%d%b%Y", "%B %d, %Y", "%Y-%m-%dT%H:%MZ"]
+)
+def test_dates(path, form):
+    frame = fuzzing.frame(0)
+    start = pd.Series(pd.Timestamp("2005-02-01"), frame.index)  # which does not tell the order on its own
+    end = start + pd.to_timedelta(frame["days"], unit="D")
+    frame.assign(a=start.dt.strftime(form), b=end.dt.strftime(form)).to_csv(path, index=False)
+    rows, inputs = read(path, "age", None, start="a", end="b").usable()
+    assert_allclose(inputs.sample(rows).time, frame["days"])
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "form"), [("01/02/2005", "01/03/2005", "%d/%m/%Y"), ("010205", "010305", "%d%m%y")]
+)
+def test_unclear_dates_need_their_format(path, start, end, form):
+    fuzzing.frame(0).assign(a=start, b=end).to_csv(path, index=False)
+    with pytest.raises(msic.InputError, match=f"'{start}' in 'a'.*--date-format"):
+        read(path, "age", None, start="a", end="b")
+    rows, inputs = read(path, "age", None, start="a", end="b", date_format=form).usable()
+    assert set(inputs.sample(rows).time) == {28}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"%PDF-1.7", "is a PDF"),
+        (b"ARROW1\0\0", "Feather"),
+        (b'[{"days": 1}]', "is JSON"),
+        (b"\x80\x04\x95", "pickle"),
+        (b"<stata_dta><header>", "begins as a Stata file"),
+        (gzip.compress(b"days,died\n1,1\n")[:-9], "cut short"),
+        (gzip.compress(gzip.compress(gzip.compress(b"days"))), "more than twice"),
+    ],
+)
+def test_a_format_that_cannot_be_read_is_named(path, content, message):
+    path.write_bytes(content)
+    with pytest.raises(msic.InputError, match=message):
+        read(path)
+
+
+def test_an_archive_of_several_files_is_refused(path):
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("a.csv", "")
+        archive.writestr("b.csv", "")
+    with pytest.raises(msic.InputError, match="a.csv, b.csv"):
+        read(path)
+
+
+@pytest.mark.parametrize("form", ["csv", "gzip", "zip", "xlsx", "stata", "spss", "parquet", "rds"])
+def test_the_row_limit_holds_for_every_format(path, form, monkeypatch):
+    fuzzing.WRITERS[form](fuzzing.frame(0), path)
+    monkeypatch.setattr(tables, "MAX_ROWS", 50)
+    with pytest.raises(msic.InputError, match="past the limit of 50 rows"):
+        read(path)
+
+
+@pytest.mark.parametrize("form", ["gzip", "bzip2", "xz", "zip", "xlsx", "rds"])
+def test_the_size_limit_is_on_what_a_file_unpacks_to(path, form, monkeypatch):
+    fuzzing.WRITERS[form](fuzzing.frame(0).assign(note="x" * 30_000), path)
+    monkeypatch.setattr(tables, "MAX_BYTES", 25_000)
+    with pytest.raises(msic.InputError, match="MB, unpacked"):
+        read(path)
+    assert path.stat().st_size < 25_000
+
+
+def test_fuzzed_files_are_read_or_refused(tmp_path):
+    outcomes = [fuzzing.fuzz_file(seed, tmp_path) for seed in range(100)]
+    assert min(outcomes.count("read"), outcomes.count("refused")) > 20
