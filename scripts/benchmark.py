@@ -4,6 +4,7 @@ parts:
   peers     warm fits on one core, beside the R packages on the same samples (15 minutes with R)
   growth    time per EM iteration and peak memory, from 1,000 to 100,000 rows
   scaling   a run at ten times the replicates
+  reading   a CSV file of a million rows, beside pandas.read_csv
   startup   msic --help, and first-use compilation
   paper     msic paper with two workers and with one (10 minutes)
 """
@@ -25,6 +26,7 @@ from typing import Any, NamedTuple
 
 os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
 
+import numpy as np
 import pandas as pd
 
 from msic.experiments.running.configs import packaged
@@ -146,6 +148,51 @@ def scaling(options: argparse.Namespace) -> None:
     show("One cell of mSIC, with jobs=1.", ["Replicates", "Seconds", "Peak MB"], rows)
 
 
+def one_read(reader: str, file: str) -> None:
+    """Print the CPU time of one reading. It has a process of its own, for the peak memory."""
+    from msic.experiments.realdata.dataset import Source
+
+    form: dict[str, Any] = {"sep": ";", "decimal": ","} if "semicolons" in file else {}
+    readers = {
+        "msic": Source(Path(file), "days", "died", ".").read,
+        "pandas": lambda: pd.read_csv(file, **form),
+        "imports": lambda: None,
+    }
+    print(cpu_seconds(readers[reader]))
+
+
+def write_files(folder: str) -> None:
+    rng, n = np.random.default_rng(1), 1_000_000
+    columns = {"days": rng.integers(1, 4000, n), "died": rng.integers(0, 2, n), "age": rng.integers(20, 90, n)}
+    labels = {"stage": rng.choice(["local", "regional", "distant, or not known"], n), "arm": rng.choice(["a", "b"], n)}
+    mixed = pd.DataFrame(
+        columns | {"size": np.where(rng.random(n) < 0.02, np.nan, rng.gamma(3, size=n).round(2))} | labels
+    )
+    mixed.to_csv(f"{folder}/numbers and labels.csv", index=False)
+    mixed.to_csv(f"{folder}/semicolons.csv", index=False, sep=";", decimal=",", na_rep="NA")
+    pd.DataFrame(columns | {f"x{k}": rng.normal(size=n) for k in range(3)}).to_csv(
+        f"{folder}/17 digits.csv", index=False
+    )
+
+
+def reading(options: argparse.Namespace) -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        measure([sys.executable, __file__, "--write-files", folder])  # a child's peak memory starts at its parent's
+        for file in sorted(Path(folder).iterdir()):
+            command = [sys.executable, __file__, "--one-read"]
+            imports = measure([*command, "imports", str(file)]).megabytes
+            figures = []
+            for reader in ("msic", "pandas"):
+                runs = [measure([*command, reader, str(file)]) for _ in range(3)]
+                figures.append([min(float(run.output.split()[-1]) for run in runs), runs[0].megabytes - imports])
+            (ours, our_peak), (theirs, their_peak) = figures
+            seconds = [f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}"]
+            rows.append([file.stem, *seconds, f"{our_peak:.0f}", f"{their_peak:.0f}", f"{our_peak / their_peak:.2f}"])
+    columns = ["File", "msic, s", "pandas, s", "Ratio", "msic, MB", "pandas, MB", "Ratio"]
+    show("Reading 1,000,000 rows of 6 columns: least CPU time of 3, and peak memory above the imports.", columns, rows)
+
+
 def every_method(out: str, **environment: str) -> Usage:
     design = ["scenario=B", "n=250", "lambda_c=0.1", f"method=[msic_score,{','.join(METHODS)}]", "replicates=3"]
     return measure([*MSIC, "run", *design, "jobs=1", f"out={out}"], **environment)
@@ -192,7 +239,7 @@ def paper(options: argparse.Namespace) -> None:
     print(f"\nSpeed-up: {walls[1] / walls[0]:.2f}. Two independent processes reach {two_process_ceiling():.2f}.")
 
 
-PARTS = {part.__name__: part for part in (peers, growth, scaling, startup, paper)}
+PARTS = {part.__name__: part for part in (peers, growth, scaling, reading, startup, paper)}
 
 
 def main() -> None:
@@ -201,12 +248,18 @@ def main() -> None:
     parser.add_argument("--sic-source", metavar="FILE", help="your copy of the SIC authors' Functions-SIC.R")
     parser.add_argument("--without-r", action="store_true", help="use the stored R times only")
     parser.add_argument("--one-size", nargs=2, help=argparse.SUPPRESS)
+    parser.add_argument("--one-read", nargs=2, help=argparse.SUPPRESS)
+    parser.add_argument("--write-files", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"unknown part {min(unknown)}; choose from {', '.join(PARTS)}")
     warnings.simplefilter("ignore")
     if options.one_size:
         return one_size(options.one_size[0], int(options.one_size[1]))
+    if options.one_read:
+        return one_read(*options.one_read)
+    if options.write_files:
+        return write_files(options.write_files)
     print("{system}, {processor}, {cores} cores".format(**machine()))
     with tempfile.TemporaryDirectory() as out:
         if not (options.without_r and options.parts == ["peers"]):  # which warms itself, and is timed by `paper`
