@@ -4,7 +4,6 @@ Designs under 1000 are for developing an estimator. Those from 1001 are for repo
 """
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -69,7 +68,7 @@ class RandomDesign:
         self._draw_times(stream, pilot)
 
     def _draw_incidence(self, stream: np.random.RandomState, pilot: Floats) -> None:
-        effects = stream.standard_normal(pilot.shape[1])
+        effects = np.asarray(stream.standard_normal(pilot.shape[1]))
         effects[0] += np.copysign(0.5, effects[0])  # a continuous covariate must matter, to identify the index
         if self.sparse:
             effects[1:] *= stream.random_sample(len(effects) - 1) < 0.25
@@ -142,12 +141,13 @@ def _draw_shape(stream: np.random.RandomState, kind: str) -> Curve:
     if kind == "bounded":
         return lambda v: expit(2 * v)
     if kind == "ramp":
-        return partial(np.interp, xp=[-1.5, 1.5], fp=[0.0, 1.0])
+        return lambda v: np.interp(v, [-1.5, 1.5], [0.0, 1.0])
     if kind == "steps":
         count = stream.randint(1, 5)
         jumps, levels = np.sort(stream.uniform(-2, 2, count)), _rising(stream, count, 3.0)
         return lambda v: levels[np.searchsorted(jumps, v)]
-    return partial(np.interp, xp=np.linspace(-3, 3, 9), fp=_rising(stream, 8, 0.7))
+    levels = _rising(stream, 8, 0.7)
+    return lambda v: np.interp(v, np.linspace(-3, 3, 9), levels)
 
 
 def _rising(stream: np.random.RandomState, count: int, evenness: float) -> Floats:
