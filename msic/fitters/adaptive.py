@@ -5,7 +5,6 @@ from ..estimation.data import SurvivalData
 from ..estimation.em import Incidence, run_em
 from ..estimation.incidence.adaptive import AdaptiveIncidence
 from ..estimation.incidence.logistic import LogisticIncidence
-from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence
 from ..estimation.latency import Latency
 from .base import CureFitter
 
@@ -23,7 +22,5 @@ class AdaptiveIndexCureFitter(CureFitter):
         super().__init__(standardize=True, max_iter=200, tol=1e-5)
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
-        monotone = MonotoneIncidence(data, start, (EPSILON, 1 - EPSILON), 1.0)
-        run_em(data, monotone, latency, 20, self.tol)
         latency = run_em(data, start, latency, self.max_iter, self.tol).latency
-        return AdaptiveIncidence(data, start, latency.survival, monotone.gamma)
+        return AdaptiveIncidence(data, start, latency.survival)

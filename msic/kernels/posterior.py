@@ -1,11 +1,7 @@
-"""The posterior of the adaptive model's incidence, and a random-walk Metropolis chain on it.
+"""The approximate posterior of the incidence's coefficients under one given link, and that link's evidence.
 
-A point is (b, alpha, tau, f). With u the index b'x in units of its standard deviation,
-
-    logit p = alpha + sd(b'x) * G(u),    G'(u) proportional to exp(FLEXIBILITY * |tau| * sum(f[k] * basis[k](u))),
-
-where G has mean 0 and mean slope 1 for a standard normal u. So every link is increasing, tau = 0 is logistic
-regression with slopes b, and b = 0 is a constant. p is computed at NODES and interpolated between them.
+p = link(intercept + slopes @ x), where the link is a table of values at NODES. The slopes have independent Student t
+priors, which shrink small effects and spare large ones, and the logarithm of their common scale is normal.
 """
 
 from typing import NamedTuple
@@ -14,110 +10,128 @@ import numpy as np
 
 from ..arrays import Floats
 from .jit import kernel
+from .linalg import combine, dot, gram, moved, times
 
-NODES = np.linspace(-5.0, 5.0, 41)
-MIDPOINTS = (NODES[1:] + NODES[:-1]) / 2
-SPACING = NODES[1] - NODES[0]
-_NORMAL_WEIGHTS = np.exp(-(MIDPOINTS**2) / 2) / np.exp(-(MIDPOINTS**2) / 2).sum()
+REACH, PER_UNIT = 16.0, 16.0
+NODES = np.linspace(-REACH, REACH, int(2 * REACH * PER_UNIT) + 1)
 
-# The prior. tau and f are standard normal. b is Laplace, with a scale that is itself uncertain: its density
-# is proportional to (1 + sum(|b|) / SLOPE_SCALE) ** -(d + SLOPE_TAIL).
-FLEXIBILITY = 1.5
-INTERCEPT_SD = 2.5
-SLOPE_SCALE = 1.0
-SLOPE_TAIL = 2.0
+INTERCEPT_VARIANCE = 9.0
+FREEDOM = 3.0  # of the t priors
+SCALE_VARIANCE = 4.0  # of the logarithm of their squared scale, whose median is 1 / (number of slopes)
 
-EPSILON = 1e-6
-FACTORS = 48  # this many likelihood terms, each at least EPSILON, can be multiplied without underflow
-ACCEPTANCE = 0.25
-THINNING = 20
+TOLERANCE = 0.01  # on the squared length of a step, in posterior standard deviations
+MAX_STEPS = 100
 
 
 class Problem(NamedTuple):
     """Row i's likelihood is proportional to offset[i] + factor[i] * p: p for an event, else 1 - p F_u."""
 
-    x: Floats  # (d, n), centred
-    covariance: Floats
+    design: Floats  # (1 + d, n): ones, then the standardised covariates
     offset: Floats
     factor: Floats
-    basis: Floats  # (functions, MIDPOINTS)
+    seen: float  # the share of the uncured whose event is observed
 
 
 @kernel
-def log_posterior(point: Floats, problem: Problem, link: Floats, terms: Floats) -> float:
-    """Up to a constant. Writes p at the NODES into `link`; `terms` is scratch space for n values."""
-    x, covariance, offset, factor, basis = problem
-    d, n = x.shape
-    cells = len(MIDPOINTS)
-    variance = size = 0.0
-    for k in range(d):
-        size += abs(point[k])
-        for m in range(d):
-            variance += point[k] * covariance[k, m] * point[m]
-    sd, alpha, tau = np.sqrt(variance) + 1e-12, point[d], point[d + 1]
-    total = -(d + SLOPE_TAIL) * np.log(1 + size / SLOPE_SCALE) - ((alpha / INTERCEPT_SD) ** 2 + tau**2) / 2
-
-    for j in range(cells + 1):  # the link: first log G' by cell, then G', then G, then p
-        link[j] = 0.0
-    for k in range(len(basis)):
-        f = point[d + 2 + k]
-        total -= f * f / 2
-        for j in range(cells):
-            link[j + 1] += f * basis[k, j]
-    mean_slope = centre = 0.0
-    for j in range(cells):
-        link[j + 1] = np.exp(FLEXIBILITY * abs(tau) * link[j + 1])
-        mean_slope += _NORMAL_WEIGHTS[j] * link[j + 1]
-    rise = sd * SPACING / mean_slope
-    for j in range(cells):
-        link[j + 1] = link[j] + rise * link[j + 1]
-        centre += _NORMAL_WEIGHTS[j] * (link[j] + link[j + 1]) / 2
-    for j in range(cells + 1):
-        link[j] = EPSILON + (1 - 2 * EPSILON) / (1 + np.exp(min(centre - alpha - link[j], 40.0)))
-
-    for i in range(n):  # the likelihood: first each row's position among the nodes, then its term
-        terms[i] = cells / 2
-    for k in range(d):
-        slope = point[k] / (sd * SPACING)
-        for i in range(n):
-            terms[i] += slope * x[k, i]
-    for i in range(n):
-        position = min(max(terms[i], 0.0), cells - 1e-9)
+def log_likelihood(coefficients: Floats, link: Floats, problem: Problem) -> tuple[float, Floats, Floats]:
+    """Its value, its gradient, and the expected information in events of probability `seen` * p."""
+    design, offset, factor, seen = problem
+    index = combine(design, coefficients)
+    score, weight = np.empty(len(index)), np.empty(len(index))
+    total, product = 0.0, 1.0
+    for i in range(len(index)):
+        position = min(max((index[i] + REACH) * PER_UNIT, 0.0), len(link) - 1.000001)
         node = np.uint32(position)
-        terms[i] = offset[i] + factor[i] * (link[node] + (position - node) * (link[node + 1] - link[node]))
-    for begin in range(0, n, FACTORS):
-        product, block = 1.0, terms[begin : begin + FACTORS]
-        for i in range(len(block)):
-            product *= block[i]
-        total += np.log(product)
-    return total
+        rise = link[node + 1] - link[node]
+        p = link[node] + (position - node) * rise
+        slope = rise * PER_UNIT if abs(index[i]) < REACH else 0.0
+        term = offset[i] + factor[i] * p
+        score[i], weight[i] = factor[i] * slope / term, slope * slope * seen / (p * (1.0 - p * seen))
+        product *= term
+        if product < 1e-280:
+            total, product = total + np.log(product), 1.0
+    return total + np.log(product), times(design, score), gram(design, weight)
 
 
 @kernel
-def metropolis(
-    start: Floats, steps: Floats, log_uniform: Floats, tuning: float, problem: Problem
-) -> tuple[Floats, Floats, float]:
-    """Every THINNING-th point and its link, and the factor on `steps` that the chain ended with.
+def _normal_step(
+    point: Floats, gradient: Floats, information: Floats, precision: Floats
+) -> tuple[Floats, Floats, float, float]:
+    """Under independent normal priors: the step to the mode, the covariance, its log determinant, the squared step."""
+    size = len(point)
+    matrix, pull, log_determinant = information.copy(), np.empty(size), 0.0
+    for k in range(size):
+        matrix[k, k] += precision[k]
+        pull[k] = gradient[k] - precision[k] * point[k]
+    for k in range(size):  # Gauss-Jordan inversion in place, which a positive definite matrix allows without pivoting
+        pivot, matrix[k, k] = matrix[k, k], 1.0
+        log_determinant -= np.log(pivot)
+        for column in range(size):
+            matrix[k, column] /= pivot
+        for row in range(size):
+            if row != k:
+                multiple, matrix[row, k] = matrix[row, k], 0.0
+                for column in range(size):
+                    matrix[row, column] -= multiple * matrix[k, column]
+    step = times(matrix, pull)
+    return step, matrix, log_determinant, dot(step, pull)
 
-    The factor moves at the rate `tuning` towards accepting a quarter of the steps.
+
+@kernel
+def _update_prior(mean: Floats, covariance: Floats, log_scale: float, precision: Floats) -> tuple[float, float]:
+    """A t prior is a normal one of unknown precision. This writes each slope's expected precision into `precision`.
+
+    Returns the new logarithm of the squared scale, and the slopes' part of the variational bound on the evidence.
     """
-    point, trial, scale = start.copy(), start.copy(), 1.0
-    link, trial_link, terms = np.empty(len(NODES)), np.empty(len(NODES)), np.empty(len(problem.offset))
-    points, links = np.empty((len(steps) // THINNING, len(start))), np.empty((len(steps) // THINNING, len(NODES)))
-    value = log_posterior(point, problem, link, terms)
-    grow, shrink = np.exp(tuning * (1 - ACCEPTANCE)), np.exp(-tuning * ACCEPTANCE)
-    for s in range(len(steps)):
-        for k in range(len(point)):
-            trial[k] = point[k] + scale * steps[s, k]
-        trial_value = log_posterior(trial, problem, trial_link, terms)
-        if trial_value - value > log_uniform[s]:
-            point, trial, link, trial_link, value = trial, point, trial_link, link, trial_value
-            scale *= grow
-        else:
-            scale *= shrink
-        if (s + 1) % THINNING == 0:
-            for k in range(len(point)):
-                points[s // THINNING, k] = point[k]
-            for j in range(len(link)):
-                links[s // THINNING, j] = link[j]
-    return points, links, scale
+    d = len(mean) - 1
+    for _ in range(3):  # Newton steps
+        slope, curvature = -(log_scale + np.log(d)) / SCALE_VARIANCE - d / 2, 1 / SCALE_VARIANCE
+        spread = FREEDOM * np.exp(log_scale)
+        for k in range(1, d + 1):
+            share = 1 - spread / (spread + mean[k] ** 2 + covariance[k, k])
+            slope += (FREEDOM + 1) / 2 * share
+            curvature += (FREEDOM + 1) / 2 * share * (1 - share)
+        log_scale += min(max(slope / curvature, -1.0), 1.0)
+    spread = FREEDOM * np.exp(log_scale)
+    bound = -((log_scale + np.log(d)) ** 2) / (2 * SCALE_VARIANCE) - d * log_scale / 2
+    for k in range(1, d + 1):
+        moment = mean[k] ** 2 + covariance[k, k]
+        bound += precision[k] * covariance[k, k] / 2 - (FREEDOM + 1) / 2 * np.log(1 + moment / spread)
+        precision[k] = (FREEDOM + 1) / (spread + moment)
+    return log_scale, bound
+
+
+@kernel
+def fit_link(link: Floats, start: Floats, problem: Problem) -> tuple[Floats, Floats, float]:
+    """The posterior's mode and covariance by Fisher scoring, and the log evidence up to a constant."""
+    point, precision = start, np.empty(len(start))
+    log_scale = np.log((0.1 + dot(start, start) - start[0] ** 2) / (len(start) - 1))
+    for k in range(len(start)):
+        precision[k] = 1 / (np.exp(log_scale) if k else INTERCEPT_VARIANCE)
+    value, gradient, information = log_likelihood(point, link, problem)
+    for _ in range(MAX_STEPS):
+        for _ in range(3):  # these rounds do not touch the rows, so they are cheap
+            step, covariance, _, _ = _normal_step(point, gradient, information, precision)
+            log_scale, _ = _update_prior(moved(point, 1.0, step), covariance, log_scale, precision)
+        step, _, _, length = _normal_step(point, gradient, information, precision)
+        fraction, before = 1.0, value - _penalty(point, precision)
+        while fraction > 0.01:
+            trial = moved(point, fraction, step)
+            trial_value, trial_gradient, trial_information = log_likelihood(trial, link, problem)
+            if trial_value - _penalty(trial, precision) >= before:
+                point, value, gradient, information = trial, trial_value, trial_gradient, trial_information
+                break
+            fraction /= 2
+        if length < TOLERANCE or fraction <= 0.01:
+            break
+    _, covariance, log_determinant, _ = _normal_step(point, gradient, information, precision)
+    bound = _update_prior(point, covariance, log_scale, precision)[1]
+    return point, covariance, value + bound + (log_determinant - precision[0] * point[0] ** 2) / 2
+
+
+@kernel
+def _penalty(point: Floats, precision: Floats) -> float:
+    total = 0.0
+    for k in range(len(point)):
+        total += precision[k] * point[k] ** 2 / 2
+    return total

@@ -1,42 +1,68 @@
-"""This project's own incidence: a posterior average of monotone single-index models, as one such model.
+"""This project's own incidence: an average of monotone single-index models, as one such model.
 
-mSIC picks one gamma and one amount of smoothing. Averaging over both, each weighted by its likelihood, lets
-the data choose between a flat, a logistic and a sharply bent link. `kernels/posterior.py` has the model.
+Each link of a fixed family is fitted with shrunken slopes (`kernels/posterior.py`) and weighted by its evidence.
+That gives the direction and a first link. mSIC's link along that direction then gets a share of its own.
 """
 
-from functools import lru_cache
+from functools import cache
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit, ndtr
+from scipy.special import expit, logit, ndtr, softmax
 
 from ...arrays import Floats
-from ...kernels.posterior import MIDPOINTS, NODES, SPACING, Problem, metropolis
+from ...kernels.linalg import combine
+from ...kernels.posterior import NODES, Problem, fit_link
 from ..data import SurvivalData
 from ..links import Link, MonotoneLink
 from .logistic import LogisticIncidence
+from .monotone import EPSILON, MonotoneIncidence
 
-BASIS_FUNCTIONS = 8
-MSIC_SHARE = 1 / 3  # of the direction; it steadies gamma where the link is nearly flat
-# (steps, rate of tuning). The proposal is relearned after each stage, and only the last stage's points are kept.
-STAGES = ((1000, 0.05), (1000, 0.05), (2000, 0.03), (2000, 0.02), (18000, 0.0))
+# The priors of `family` and these constants were chosen on the development designs of scenario=random.
+LEVELLING_ODDS = 0.3  # the prior odds of each way for an end of the link to level off inside (0, 1)
+MSIC_ODDS = {1.0: 4.0, 0.3: 0.05}  # by bandwidth factor: of mSIC's link against the family's, if they fit equally well
+TEMPER = 0.25  # the power of their likelihood ratio that multiplies those odds
+RELIABILITY_POWER = 3  # how fast mSIC's share falls when the index is mostly noise, which its link would follow
+
+
+class Family(NamedTuple):
+    """A row per link, which runs from `floor` times the uncured share to 1 - `headroom` times the cured share."""
+
+    shape: Floats  # from 0 to 1, at NODES
+    floor: Floats
+    headroom: Floats
+    prior: Floats
+
+
+class Fits(NamedTuple):
+    """A row per link of the family."""
+
+    links: Floats  # p at NODES
+    coefficients: Floats  # the intercept, then the slopes
+    covariances: Floats
+    weights: Floats
 
 
 class AdaptiveIncidence:
     """Estimated once, at the logistic/Cox fit's latency. EM then refits the latency to it."""
 
-    def __init__(self, data: SurvivalData, logistic: LogisticIncidence, survival: Floats, msic_gamma: Floats) -> None:
-        # With every slope made positive, a covariate's sign cannot change the chain's path.
-        signs = np.where(logistic.gamma[1:] < 0, -1.0, 1.0)
-        x = data.x.values * signs[:, None]
-        problem = Problem(x, x @ x.T / data.n, 1 - data.event, np.where(data.event == 1, 1.0, survival - 1), basis())
-        coefficients = np.clip([*np.abs(logistic.gamma[1:]), logistic.gamma[0]], -3, 3)  # in case of separation
-        points, links = sample_posterior(problem, np.concatenate((coefficients, [0.5], np.zeros(BASIS_FUNCTIONS))))
-        draws = _standardized(points[:, : len(x)], problem.covariance)
-        candidates = _standardized(np.array([draws.mean(axis=0), msic_gamma * signs]), problem.covariance)
-        direction = _standardized(np.array([1 - MSIC_SHARE, MSIC_SHARE]) @ candidates, problem.covariance)
-        levels = _mean_link(links, draws @ problem.covariance @ direction, data.n)
-        self.gamma, self._link = direction * signs, MonotoneLink(levels, MIDPOINTS, 1.6 * SPACING)
-        self.p = self._link(direction @ x)
+    def __init__(self, data: SurvivalData, logistic: LogisticIncidence, survival: Floats) -> None:
+        problem = likelihood_problem(data, logistic.p, survival)
+        fits = fit_family(problem, logistic)
+        self.gamma, slopes, reliability = _common_index(fits, data.x.values, logistic.direction())
+        index = combine(data.x.values, self.gamma)
+        points = _points(index)
+        arguments = fits.coefficients[:, :1] + slopes[:, None] * points
+        averaged = fits.weights @ [np.interp(at, NODES, link) for at, link in zip(arguments, fits.links, strict=True)]
+
+        p = np.interp(index, points, averaged)
+        curves = np.array([averaged, *(link(points) for link in _msic_links(data, logistic, self.gamma, p, survival))])
+        fit = [np.log(problem.offset + problem.factor * np.interp(index, points, curve)).sum() for curve in curves]
+        stacked = softmax(np.log([1, *MSIC_ODDS.values()]) + TEMPER * np.array(fit)) @ curves
+        levels = np.maximum.accumulate(averaged + reliability**RELIABILITY_POWER * (stacked - averaged))
+        self._link = MonotoneLink(levels, (points[1:] + points[:-1]) / 2, 1.6 * float(points[1] - points[0]))
+        self.p = self._link(index)
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
         """The posterior uses the observed likelihood, so it needs no E-step."""
@@ -48,49 +74,80 @@ class AdaptiveIncidence:
         return self.gamma, self._link
 
 
-@lru_cache(maxsize=1)
-def basis() -> Floats:
-    """Cosines that are densest where the rows are, with variances 1 / k that sum to 1."""
-    k = np.arange(1, BASIS_FUNCTIONS + 1)[:, None]
-    return np.sqrt(2 / k / (1 / k).sum()) * np.cos(np.pi * k * ndtr(MIDPOINTS / 1.5))
+@cache
+def family() -> Family:
+    """Five standard links, logit first and each scaled to rise about as fast, and six that rise twice."""
+    cloglog = -np.expm1(-np.log(2) * np.exp(NODES / 1.4))
+    # Each shape, with the levels at which either end may stop, and its prior when neither does.
+    shapes: list[tuple[Floats, list[float], float]] = [
+        (expit(NODES), [0, 0.25, 0.5], 30),
+        (ndtr(NODES / 1.7), [0], 25),
+        (cloglog, [0], 25),
+        (1 - cloglog[::-1], [0], 25),
+        (0.5 + np.arctan(NODES * np.pi / 4) / np.pi, [0], 6),
+    ]
+    for first, gap in product((0.3, 0.5, 0.7), (3, 5)):
+        twice = first * expit(2 * (NODES + gap * (1 - first))) + (1 - first) * expit(2 * (NODES - gap * first))
+        shapes.append((twice, [0, 0.3], 10))
+    rows = [
+        (shape, *ends, prior * LEVELLING_ODDS ** np.count_nonzero(ends))
+        for shape, levels, prior in shapes
+        for ends in product(levels, repeat=2)
+    ]
+    return Family(*map(np.array, zip(*rows, strict=True)))
 
 
-@lru_cache(maxsize=2)
-def _random_numbers(dimension: int) -> list[tuple[Floats, Floats]]:
-    """The same for every fit, which makes the estimator a function of the data alone."""
-    stream = np.random.RandomState(0)  # RandomState's stream never changes
-    return [(stream.standard_normal((steps, dimension)), np.log(stream.random_sample(steps))) for steps, _ in STAGES]
+def likelihood_problem(data: SurvivalData, p: Floats, survival: Floats) -> Problem:
+    design, seen = np.vstack((np.ones(data.n), data.x.values)), min(float(data.event.mean() / p.mean()), 1.0)
+    return Problem(design, 1 - data.event, np.where(data.event == 1, 1.0, survival - 1), seen)
 
 
-def sample_posterior(problem: Problem, start: Floats) -> tuple[Floats, Floats]:
-    """Draws of the point and of its link, by Metropolis steps with a proposal learned during the burn-in."""
-    (d, n), dimension = problem.x.shape, len(start)
-    covariance = np.eye(dimension) * min(0.3, 100 / n)  # a first guess; a row's information is about 1 / 8
-    covariance[:d, :d], covariance[d, d] = np.linalg.inv(problem.covariance * n / 8 + np.eye(d)), 8 / n
-    history = start[None, :]
-    for (_, tuning), (normal, log_uniform) in zip(STAGES, _random_numbers(dimension), strict=True):
-        steps = normal @ (np.linalg.cholesky(covariance).T * 2.4 / np.sqrt(dimension))
-        points, links, scale = metropolis(history[-1], steps, log_uniform, tuning, problem)
-        history = np.vstack((history, points))
-        recent = history[len(history) // 3 :]
-        trust = len(recent) / (len(recent) + 5 * dimension)
-        covariance = trust * np.cov(recent.T) + (1 - trust) * scale**2 * covariance
-    return points, links
+def fit_family(problem: Problem, logistic: LogisticIncidence) -> Fits:
+    shape, floor, headroom, prior = family()
+    uncured = float(np.clip(logistic.p.mean(), 0.001, 0.999))
+    low, high = np.maximum(floor * uncured, EPSILON), 1 - np.maximum(headroom * (1 - uncured), EPSILON)
+    links = low[:, None] + (high - low)[:, None] * shape
+    # Each link starts near the shrunken logistic fit's probabilities. The clip undoes separation.
+    shrunken = fit_link(links[0], np.clip(logistic.gamma, -3, 3), problem)[0]
+    starts = shrunken / (high - low)[:, None]
+    starts[:, 0] = shrunken[0] - logit(uncured) + logit((uncured - low) / (high - low))
+    fitted = [fit_link(link, start, problem) for link, start in zip(links, starts, strict=True)]
+    coefficients, covariances, evidence = map(np.array, zip(*fitted, strict=True))
+    return Fits(links, coefficients, covariances, softmax(np.log(prior) + evidence))
 
 
-def _standardized(slopes: Floats, covariance: Floats) -> Floats:
-    """Slopes, or rows of them, scaled to give an index of variance 1."""
-    return slopes / np.sqrt(((slopes @ covariance) * slopes).sum(axis=-1, keepdims=True))
+def _common_index(fits: Fits, x: Floats, fallback: Floats) -> tuple[Floats, Floats, float]:
+    """The mean direction, scaled to an index of variance 1; each fit's regression on that index; and its reliability.
 
-
-def _mean_link(links: Floats, correlations: Floats, n: int) -> Floats:
-    """The draws' links as functions of the final index u, averaged on the logit scale.
-
-    A draw's own index is expected to be its correlation with u times u. So the link flattens as far as the
-    direction is in doubt. n rows cannot tell odds beyond n to 1 apart, so no draw counts for more than that.
+    The reliability is the posterior share of the true index's variance that this index explains.
     """
-    # One interpolation serves all draws: each draw's nodes are laid after those of the one before.
-    shift = 2 * np.ptp(NODES) * np.arange(len(links))[:, None]
-    own_index = np.clip(correlations, -1, 1)[:, None] * NODES
-    logits = np.interp(own_index + shift, (NODES + shift).ravel(), logit(links).ravel())
-    return expit(np.maximum.accumulate(np.clip(logits, -np.log(n), np.log(n)).mean(axis=0)))
+    covariance = x @ x.T / x.shape[1]
+    slopes = fits.coefficients[:, 1:] + 1e-12 * fallback  # balanced data can make every slope 0
+    variances = ((slopes @ covariance) * slopes).sum(axis=1)
+    direction = (fits.weights / np.sqrt(variances)) @ slopes
+    direction /= np.sqrt(direction @ covariance @ direction)
+    along = np.maximum(slopes @ covariance @ direction, 0.0)
+    doubt = (fits.covariances[:, 1:, 1:] * covariance).sum(axis=(1, 2))
+    return direction, along, float(fits.weights @ (along**2 / (variances + doubt)))
+
+
+def _msic_links(
+    data: SurvivalData, logistic: LogisticIncidence, gamma: Floats, p: Floats, survival: Floats
+) -> list[MonotoneLink]:
+    """Algorithm 1 along `gamma`, started from `p`, and smoothed at each bandwidth factor."""
+    monotone = MonotoneIncidence(data, logistic, (EPSILON, 1 - EPSILON), 1.0)
+    monotone.gamma, monotone.p = gamma, p
+    monotone.update_link(survival)
+    link = monotone.result()[1]
+    assert isinstance(link, MonotoneLink)
+    # The paper's link jumps just after a row. Across a gap in the index, smoothing that jump would bias this row alone.
+    index = np.sort(combine(data.x.values, gamma))
+    following = index[np.minimum(np.searchsorted(index, link.jumps + 1e-9), data.n - 1)]
+    return [MonotoneLink(link.levels, (link.jumps + following) / 2, factor * link.bandwidth) for factor in MSIC_ODDS]
+
+
+def _points(index: Floats) -> Floats:
+    """Where the link is tabulated: over every row and six standard deviations, and finer if outliers set the scale."""
+    reach, ordered = max(6.0, float(np.abs(index).max())), np.sort(index)
+    middle_half = ordered[3 * len(index) // 4] - ordered[len(index) // 4]
+    return np.linspace(-reach, reach, round(2 * reach / max(min(middle_half / 16, 1 / 12), reach / 500)))
