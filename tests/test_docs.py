@@ -1,5 +1,6 @@
 """The walk-throughs, run as they are written."""
 
+import json
 import os
 import re
 import subprocess
@@ -14,7 +15,8 @@ from support import ROOT
 OUTPUTS = {
     "tutorial": {"melanoma-fit/predictions.csv": 3, "melanoma-fit/coefficients.csv": 5},
     "running": {"sweep/summary.csv": 8, "multi/replicates.csv": 40, "sample.csv": 250},
-    "extending": {"own-scenario/replicates.csv": 80, "own-link/replicates.csv": 40, "own-method/replicates.csv": 80},
+    "scenarios": {"own-scenario/replicates.csv": 80, "own-link/replicates.csv": 40, "own-class/replicates.csv": 40},
+    "extending": {"own-method/replicates.csv": 80},
 }
 
 
@@ -38,3 +40,10 @@ def test_links_and_named_source_files_exist():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
         for source in re.findall(r"`((?:msic|experiments|conf|scripts|tests)/[\w/.]+)`", text):
             assert (ROOT / source).exists(), f"{page.name}: {source}"
+
+
+def test_the_python_page_has_the_notebooks_code():
+    """Which tests/experiments/test_api.py runs."""
+    cells = json.loads((ROOT / "docs" / "study.ipynb").read_text())["cells"]
+    page = re.findall(r"```python\n(.*?)\n```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)
+    assert page == ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]

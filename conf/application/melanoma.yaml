@@ -3,6 +3,8 @@ file: null
 time: time
 event: event
 event_value: null
+censored_value: null
+missing: []
 drop_missing: false
 incidence: scale(age) + sex + scale(thickness) + ulcer
 latency: age + sex + thickness + ulcer

@@ -5,6 +5,8 @@ file: ???
 time: months
 event: died
 event_value: null
+censored_value: null
+missing: []
 drop_missing: false
 incidence: scale(age) + male + regional + distant
 latency: age + male + regional + distant

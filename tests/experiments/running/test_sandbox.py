@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("no_figures", "plug_ins")
 RUN = ["run", "-cd", "my", "scenario=light", "method=[steady,wild]", "n=20", "replicates=12", "test_size=20", "out=out"]
 # It needs numpy alone, so that a new worker starts quickly. Files named after a sample's number set off its faults.
 CODE = """
-import ctypes, os, resource, subprocess, time, warnings
+import ctypes, os, pathlib, resource, subprocess, time, warnings
 import numpy as np
 
 class Light:
@@ -55,7 +55,7 @@ class Method:
         time.sleep(0.02 * os.path.exists("slow"))
         for name in (f"{time_[0]:.9f}", "always") if self.wild else ():
             if os.path.exists(name):
-                globals()[open(name).read()]()
+                globals()[pathlib.Path(name).read_text()]()
     def predict_cure_probability(self, X):
         return np.full(len(X), self.cure)
 """
