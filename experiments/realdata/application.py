@@ -185,6 +185,8 @@ def _coefficients(fitted: CureFitter) -> dict[str, Any]:
     """Estimates and percentile intervals, with the incidence's slopes at unit norm in every refit."""
     table, bootstrap = fitted.summary, fitted.bootstrap_
     assert bootstrap is not None
+    if not bootstrap.usable:
+        raise InputError(bootstrap.problems()[0])
     first = len(table) - len(fitted.beta_) - len(fitted.gamma_)
     slopes = slice(first, first + len(fitted.gamma_))
     values = np.vstack((table["estimate"], bootstrap.estimates))
