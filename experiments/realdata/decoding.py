@@ -34,8 +34,12 @@ def detect(file: Path, query: Query) -> tuple[str, bool]:
     if encoding is None and top[:2000].count(0) > len(top[:2000]) / 4:  # UTF-16 without its mark
         encoding = "utf-16-be" if top[:2000:2].count(0) > top[1:2000:2].count(0) else "utf-16-le"
     try:
-        if "\0" in top.decode(encoding or "utf-8", "replace").rstrip("\0"):
-            raise InputError(f"{query.path} is neither a text table nor in a format that msic knows.")
+        before, null, _ = top.decode(encoding or "utf-8", "replace").rstrip("\0").partition("\0")
+        if null:
+            raise InputError(
+                f"{query.path} has a NUL byte on line {len((before + null).splitlines())}: it is damaged text, or in "
+                "a format that msic does not know."
+            )
         line, block = _first_fault(file, encoding or "utf-8")
     except (LookupError, UnicodeError):
         raise InputError(f"--encoding: {encoding!r} is not a known encoding, or is not this file's.") from None

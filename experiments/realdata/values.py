@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from msic.errors import InputError
-from msic.inputs.columns import distinct, is_text, meaning, plain, unmarked
+from msic.errors import InputError, listing
+from msic.inputs.columns import distinct, is_text, meaning, unmarked
 
 from .tables import Cells, Query, clean
 
@@ -38,14 +38,24 @@ def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
         evidence = {name: _texts(values, query)[1] for name, values in cells.head.items()} | evidence
     usual = query.usual[1] if cells.delimiter == query.usual[0] else None
     mark = query.decimal or _decimal_mark(evidence, cells.delimiter, usual)
+    headed = {}  # columns of numbers under one cell of text
     for name, (codes, found) in texts.items():
         parsed = [_value(cell, mark or ".") for cell in found]
+        if [k for k, value in enumerate(parsed) if isinstance(value, str)] == [0] and (codes == 0).sum() == 1 < len(
+            found
+        ):
+            headed[name] = found[0]
         if query.stays_text(name) or not all(isinstance(value, int | float) for value in parsed):
             table[name] = pd.Series(
                 np.array([*map(_label, found, parsed), np.nan], object)[codes], dtype=object, copy=False
             )
         else:
             table[name] = pd.Series(np.array([*parsed, np.nan])[codes], copy=False)
+    if len(headed.keys() - set(query.text)) > 1:
+        raise InputError(
+            f"{query.path} has text in the row under its header, above numbers: {listing(map(repr, headed.values()))}. "
+            "Delete that row if it holds units or labels. If they mark missing values, name them with --missing."
+        )
     for name, values in table.items():
         markers = query.markers(name)
         values = unmarked(values, [*markers, *(_value(marker, ",") for marker in markers if mark == ",")])
@@ -105,7 +115,9 @@ def _label(cell: Any, value: Any) -> Any:
 
 def _labelled(codes: pd.Series, labels: Mapping[Any, str]) -> pd.Series:
     """A factor in the order of its codes if each has a label, and else labels among numbers, for the model to judge."""
-    names = {code: clean(labels.get(code, "")) or plain(code) for code in sorted(codes.dropna().unique())}
+    meant = {meaning(code): clean(label) for code, label in labels.items()}  # the code "1" has become a number
+    found = sorted(distinct(codes)[1], key=lambda code: (isinstance(code, str), code))
+    names = {code: clean(labels.get(code, "")) or meant.get(meaning(code)) or code for code in found}
     if not all(isinstance(name, str) for name in names.values()):
         return codes.map(names)
     return codes.map(names).astype(pd.CategoricalDtype(list(dict.fromkeys(names.values()))))

@@ -1,6 +1,7 @@
 """Follow-up in days, from a column of start dates and a column of end dates."""
 
 import itertools
+import re
 
 import pandas as pd
 
@@ -55,6 +56,11 @@ def _readings(values: pd.Series, layout: str | None) -> dict[str, pd.Series]:
             unread = min(unread, texts[dates.isna()], key=len)
             if dates.notna().all():
                 readings[name] = pd.Series(dates.array.take(codes, allow_fill=True), values.index, name=values.name)
+    if not readings and not layout and re.fullmatch(r"\d{1,5}(\.\d+)?", unread.iloc[0]):
+        raise InputError(
+            f"{unread.iloc[0]!r} in {values.name!r} is not a date but a number, such as a year or a spreadsheet's "
+            "count of days. Save the column as dates, or give the follow-up itself as the time."
+        )
     if not readings:
         wanted = f"of the form {layout}." if layout else f"with a four-digit year, written like the others. {_ADVICE}"
         raise InputError(

@@ -72,6 +72,12 @@ def test_an_extra_cell_is_not_taken_for_a_row_name(path):
         read(path)
 
 
+def test_labels_of_codes_that_are_text(path):
+    frame = fuzzing.frame(0).astype({"grade": str})
+    pyreadstat.write_sav(frame, str(path), variable_value_labels={"grade": {"1": "low", "2": "mid", "3": "high"}})
+    assert read(path, "grade").usable()[1].x.terms == ["grade[T.mid]", "grade[T.high]"]
+
+
 @pytest.mark.parametrize("write", [pyreadstat.write_sav, pyreadstat.write_dta])
 def test_value_labels(path, write):
     frame = fuzzing.frame(0).assign(age=lambda d: [999, *d["age"][1:]])
@@ -116,6 +122,8 @@ def test_unclear_dates_need_their_format(path, start, end, form):
     ("content", "message"),
     [
         (b"%PDF-1.7", "is a PDF"),
+        (b"days,died\n1,\x001\n", "NUL byte on line 2"),
+        (b"days,died\n(d),-\n1,1\n", "row under its header"),
         (b"ARROW1\0\0", "Feather"),
         (b'[{"days": 1}]', "is JSON"),
         (b"\x80\x04\x95", "pickle"),
