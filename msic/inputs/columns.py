@@ -99,7 +99,9 @@ def unmarked(values: pd.Series, markers: Sequence[object]) -> pd.Series:
         return values
     meant = set(map(meaning, markers))
     if values.dtype.kind in "iuf":
-        return values.mask(values.isin([marker for marker in meant if isinstance(marker, float)]))
+        single = str(values.dtype).lower() == "float32"  # Stata's usual type, in which 99.9 is another number
+        sought = np.array([marker for marker in meant if isinstance(marker, float)], np.float32 if single else float)
+        return values.mask(values.isin(sought))
     codes, found = distinct(values)
     return values.mask(np.array([meaning(value) in meant for value in found] + [False])[codes])
 

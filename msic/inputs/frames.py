@@ -62,7 +62,7 @@ class FrameInputs:
         inputs = cls(time, event, several(event_value), x, z, (), first, in_days, several(censored_value), markers)
 
         table = inputs._table(df, used)
-        notes = inputs._coding.absent(table[event]) if len(table) else []
+        notes = inputs._coding.absent(table[event]) if table[event].notna().any() else []
         complete, gaps = inputs._complete(table)
         if gaps and not drop_missing:
             raise InputError(

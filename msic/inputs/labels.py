@@ -14,13 +14,12 @@ def row_labels(values: Any) -> Any:
 
 
 def column_labels(values: Any) -> list[str] | None:
-    """The names of a table's columns, or a Series' own name. pandas' default 0, 1, 2, ... are not names."""
+    """The names of a table's columns, or a Series' own name."""
     if isinstance(values, Mapping):
         return list(map(str, values))
     for attribute in ("column_names", "columns"):
         if hasattr(type(values), attribute):
-            names = list(getattr(values, attribute))
-            return None if names == list(range(len(names))) else list(map(str, names))
+            return list(map(str, getattr(values, attribute)))
     name = getattr(values, "name", None)
     return [name] if name and isinstance(name, str) else None
 
@@ -57,9 +56,17 @@ def select(values: Any, names: Sequence[str] | None) -> Any:
 
     index, own = row_labels(values), column_labels(values)
     named_by_index = index is not None and values.ndim == 1 and index.inferred_type == "string"
-    if isinstance(values, Mapping) or (named_by_index and (len(names) > 1 or names[0] in index)):
-        values = as_frame(values)  # one subject, or a dict of columns
-    elif own is None or own == list(names):
+    own = list(map(str, index)) if named_by_index and (len(names) > 1 or names[0] in index) else own
+    if own is None or (set(own) != set(names) and any(map(_is_default, (own, names)))):
         return values
-    places = [position(column_labels(values) or [], name) for name in names]
+    if isinstance(values, Mapping) or own != column_labels(values):
+        values = as_frame(values)  # one subject, or a dict of columns
+    elif own == list(names):
+        return values
+    places = [position(own, name) for name in names]
     return values if np.ndim(values) == 1 else as_frame(values).iloc[:, places]
+
+
+def _is_default(names: Sequence[str]) -> bool:
+    """pandas numbers the columns that have no names."""
+    return list(names) == list(map(str, range(len(names))))

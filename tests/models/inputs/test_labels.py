@@ -38,6 +38,17 @@ def test_arrays_with_names_are_matched_by_name(new):
     assert_allclose(fit_arrays().predict_cure_probability(new), [0.159, 0.371], atol=5e-4)
 
 
+def test_numbered_columns_are_matched_if_both_have_them():
+    numbered = pd.DataFrame(X.to_numpy())
+    for training, new in ((numbered, numbered[[1, 0]]), (numbered[[1, 0]], numbered), (numbered, X), (X, numbered)):
+        assert_allclose(fit_arrays(X=training).predict_cure_probability(new[:2]), [0.159, 0.371], atol=5e-4)
+
+
+def test_a_marker_is_found_in_single_precision():
+    frame = D.assign(size=np.float32([99.9, *D["size"][1:]]))
+    assert "Dropped 1 of 80" in fit(frame, missing=99.9, drop_missing=True).warnings_[0]
+
+
 def test_one_row_is_a_series_or_a_dict(model):
     for row in (D.iloc[0], D.iloc[0].to_dict()):
         assert_allclose(model.predict_cure_probability(row), [0.130], atol=5e-4)
