@@ -20,10 +20,15 @@ from .tables import HEADER_SEARCH, Cells, Query, Row, best_header, clean, collec
 from .values import MISSING, plain_numbers
 
 _HEAD = 1000  # rows from which the fast path learns which columns are numbers
+_LONGEST_LINE = 4_000_000  # bytes
 _END = "\x01"  # a cell that the fast path adds to each line
 
 
 def read_delimited(file: Path, query: Query) -> Cells:
+    with file.open("rb") as stream:  # a line is split whole, and each of its cells takes memory
+        while len(block := stream.read(_LONGEST_LINE)) == _LONGEST_LINE:
+            if b"\n" not in block and b"\r" not in block:
+                raise InputError(f"{query.path} has a line past the limit of {_LONGEST_LINE // 10**6} MB.")
     encoding, sure = detect(file, query)
     layout = _Layout.find(file, encoding, query)
     places = {name: k + layout.row_names for name, k in query.places(layout.header).items()}
@@ -51,7 +56,7 @@ class _Layout:
     def find(cls, file: Path, encoding: str, query: Query) -> "_Layout":
         """The delimiter is the one that yields the header or, for the error message, the most columns."""
         with file.open(encoding=encoding, errors="replace") as stream:
-            lines = list(islice(stream, 2 * HEADER_SEARCH))
+            lines = stream.readlines(1 << 20)[: 2 * HEADER_SEARCH]
         tops: dict[str, list[Row]] = {each: [] for each in (query.usual[0] or ",", *",;\t| ")}
         for each, rows in tops.items():
             with suppress(csv.Error):  # `body` reports it, if this is the delimiter

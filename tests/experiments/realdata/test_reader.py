@@ -138,6 +138,12 @@ def test_a_format_that_cannot_be_read_is_named(path, content, message):
         read(path)
 
 
+def test_an_endless_line_is_refused(path):
+    path.write_bytes(b"," * 5_000_000)
+    with pytest.raises(msic.InputError, match="a line past the limit"):
+        read(path)
+
+
 def test_an_archive_of_several_files_is_refused(path):
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("a.csv", "")
