@@ -121,9 +121,14 @@ def test_an_encoding_is_not_guessed_for_labels(fit, encoding, label):
     fit("data.csv --incidence age")
 
 
-@pytest.mark.parametrize(
-    ("label", "notices"), [("stage[T.区域]", (0, 1)), ("\U00013000\U00018b00\U0001b170", (1,)), ("ℊ", (0,))]
-)
+@pytest.mark.filterwarnings("error:Glyph")
+def test_a_chinese_label_draws_no_raw_warning(cli):
+    flags = shlex.split("--time days --event died --incidence 'age + stage' --method lc")
+    text = cli("fit", ROOT / "tests" / "inputs" / "chinese_label.csv", *flags)
+    assert "stage[T.区域]" in text and text.count("no installed font") <= 1
+
+
+@pytest.mark.parametrize(("label", "notices"), [("\U00013000\U00018b00\U0001b170", 1), ("ℊ", 0)])
 def test_missing_glyphs_give_a_font_or_one_notice(capsys, monkeypatch, label, notices):
     """No common font has all three of the old scripts; matplotlib's own STIX has the script g."""
     monkeypatch.setattr(drawing, "_tell_of_boxes", drawing.cache(drawing._tell_of_boxes.__wrapped__))  # noqa: SLF001
@@ -131,4 +136,4 @@ def test_missing_glyphs_give_a_font_or_one_notice(capsys, monkeypatch, label, no
         warnings.simplefilter("error")
         for _ in range(2):
             drawing.render(drawing.Picture("", "", lambda figure: figure.subplots().set_yticks([0], [label])))
-    assert capsys.readouterr().err.count("no installed font") in notices
+    assert capsys.readouterr().err.count("no installed font") == notices
