@@ -3,7 +3,6 @@
 import gzip
 import zipfile
 
-import fuzzing
 import numpy as np
 import pandas as pd
 import pyreadstat
@@ -13,6 +12,8 @@ from numpy.testing import assert_allclose
 import msic
 from msic.experiments.realdata import delimited, tables
 from msic.experiments.realdata.dataset import Source
+
+import fuzzing
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 import pickle
 import random
 
-import fuzzing
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +11,7 @@ from numpy.testing import assert_allclose
 import msic
 from msic.inputs.formulas import parse
 
+import fuzzing
 from support import FITTERS, ROOT
 
 D = pd.read_csv(ROOT / "tests" / "inputs" / "grade.csv")
