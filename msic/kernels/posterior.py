@@ -20,6 +20,7 @@ FREEDOM = 3.0  # of the t priors
 SCALE_VARIANCE = 4.0  # of the logarithm of their squared scale, whose median is 1 / (number of slopes)
 
 TOLERANCE = 0.01  # on the squared length of a step, in posterior standard deviations
+PRIOR_STEPS = 20  # after these the prior is held, so that every step climbs one function and the search must end
 MAX_STEPS = 100
 
 
@@ -109,16 +110,16 @@ def fit_link(link: Floats, start: Floats, problem: Problem) -> tuple[Floats, Flo
     for k in range(len(start)):
         precision[k] = 1 / (np.exp(log_scale) if k else INTERCEPT_VARIANCE)
     value, gradient, information = log_likelihood(point, link, problem)
-    for _ in range(MAX_STEPS):
-        for _ in range(3):  # these rounds do not touch the rows, so they are cheap
-            step, covariance, _, _ = _normal_step(point, gradient, information, precision)
-            log_scale, _ = _update_prior(moved(point, 1.0, step), covariance, log_scale, precision)
+    for count in range(MAX_STEPS):
+        for _ in range(3 if count < PRIOR_STEPS else 0):  # these rounds do not touch the rows, so they are cheap
+            covariance = _normal_step(point, gradient, information, precision)[1]
+            log_scale, _ = _update_prior(point, covariance, log_scale, precision)
         step, _, _, length = _normal_step(point, gradient, information, precision)
         fraction, before = 1.0, value - _penalty(point, precision)
-        while fraction > 0.01:
+        while fraction > 0.01:  # Armijo's rule: steps that merely do no harm can swing across the mode for ever
             trial = moved(point, fraction, step)
             trial_value, trial_gradient, trial_information = log_likelihood(trial, link, problem)
-            if trial_value - _penalty(trial, precision) >= before:
+            if trial_value - _penalty(trial, precision) >= before + fraction * length / 4:
                 point, value, gradient, information = trial, trial_value, trial_gradient, trial_information
                 break
             fraction /= 2

@@ -67,17 +67,17 @@ def test_every_link_of_the_family_increases():
     assert np.diff(shape).min() >= 0 and shape.min() >= 0 and shape.max() <= 1
 
 
-@pytest.mark.parametrize("number", range(9))
+@pytest.mark.parametrize("number", range(20, 38))
 def test_the_order_of_the_covariates_does_not_matter(number):
     design, rng = RandomDesign(number), np.random.default_rng(number)
-    frame = design.sample(200, rng)
+    frame = design.sample(250, rng)
     first, second = (
         msic.AdaptiveIndexCureFitter()
         .fit_arrays(frame["time"], frame["event"], frame[columns].to_numpy(), frame[design.latency].to_numpy())
         .predict_cure_probability(frame[columns].to_numpy())
         for columns in (design.incidence, design.incidence[::-1])
     )
-    assert_allclose(first, second, rtol=0, atol=1e-6)
+    assert_allclose(first, second, rtol=0, atol=1e-9)  # a search that cycles would amplify rounding errors
 
 
 def relative_mse(source, n, replicates):
