@@ -57,7 +57,8 @@ def facts(fit: Findings) -> dict[str, str]:
     if (bootstrap := fit.bootstrap) is not None:
         found["Bootstrap"] = (
             f"{len(bootstrap.estimates)} refits; {bootstrap.failed} more failed, "
-            f"{bootstrap.not_converged} did not converge"
+            f"{bootstrap.not_converged} did not converge. "
+            f"No p can be below {2 / (len(bootstrap.estimates) + 1):.2g}"
         )
     elif not fit.model.is_logistic:
         found["Intervals"] = "none, since an index model needs a bootstrap for them"

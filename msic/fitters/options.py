@@ -9,7 +9,7 @@ from ..errors import InputError, suggest
 class Options:
     """The options are the arguments of the class's own `__init__`, so a subclass may add, drop or rename some."""
 
-    _arguments: tuple[tuple[Any, ...], dict[str, Any]]
+    _arguments: tuple[tuple[Any, ...], dict[str, Any]] = (), {}
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         self = super().__new__(cls)
