@@ -1,0 +1,45 @@
+"""Measures of what msic's own fitters infer: their intervals, and the test of the link."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .methods import Coefficients
+from .trial import Trial
+
+
+def coverage(fitted: Any, trial: Trial, rows: int = 100) -> dict[str, float]:
+    """How the intervals of `rows` new cure probabilities, and that of the cure fraction, cover.
+
+    For a bootstrapped index model, also how wide plain percentile intervals would be, and whether that of gamma's
+    largest coordinate would cover.
+    """
+    intervals, test = fitted.findings().curves if hasattr(fitted, "findings") else None, trial.draw.test
+    if intervals is None or "cure_probability" not in test:
+        return {}
+    truth, X = test["cure_probability"], trial.arrays(test)[2]
+    lower, upper = intervals.cure_probability(X[:rows])
+    least, most = intervals.cure_fraction()
+    found = {
+        "cure_covered": np.mean((lower <= truth[:rows]) & (truth[:rows] <= upper)),
+        "cure_width": np.mean(upper - lower),
+        "cure_fraction_covered": least <= truth.mean() <= most,
+    }
+    if fitted.bootstrap_ and not fitted.findings().model.is_logistic:
+        names = Coefficients.of(fitted, len(fitted.gamma_), len(fitted.beta_)).by_column()
+        lower, upper = np.quantile(fitted.bootstrap_.estimates, [0.025, 0.975], axis=0)
+        found |= {f"percentile_width_{name}": width for name, width in zip(names, upper - lower, strict=True)}
+        gamma = np.array([trial.truth["incidence"].get(term, np.nan) for term in trial.terms["incidence"].names])
+        if (norm := np.linalg.norm(gamma)) > 0:
+            k = np.abs(gamma).argmax()
+            found["percentile_covered_largest"] = lower[k] <= gamma[k] / norm <= upper[k]
+    return found
+
+
+def link_test(fitted: Any, trial: Trial, resamples: int = 39) -> dict[str, float]:
+    """The test's size does not depend on `resamples` if that is one less than a multiple of 20. Its power does."""
+    if not hasattr(fitted, "link_test"):
+        return {}
+    p = fitted.link_test(resamples, int(trial.draw.rng("link test").integers(2**31)), jobs=1)
+    return {} if math.isnan(p) else {"link_p": p, "link_rejected": p <= 0.05}
