@@ -13,7 +13,11 @@ import pytest
 from support import ROOT
 
 OUTPUTS = {
-    "tutorial": {"melanoma-fit/predictions.csv": 3, "melanoma-fit/coefficients.csv": 5},
+    "tutorial": {
+        "melanoma-comparison/scores.csv": 6,
+        "melanoma-fit/predictions.csv": 3,
+        "melanoma-fit/coefficients.csv": 6,
+    },
     "running": {"sweep/summary.csv": 8, "multi/replicates.csv": 40, "sample.csv": 250},
     "scenarios": {"own-scenario/replicates.csv": 80, "own-link/replicates.csv": 40, "own-class/replicates.csv": 40},
     "extending": {"own-method/replicates.csv": 80},
