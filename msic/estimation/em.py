@@ -40,13 +40,14 @@ def run_em(data: SurvivalData, incidence: Incidence, latency: Latency, max_iter:
     """Iterate from a start (line 1) until the squared changes in gamma, beta and S_0 sum to less than tol."""
     _keep_freed_memory()
     incidence.update_link(latency.survival)  # lines 2-3
+    theta = np.concatenate((incidence.gamma, latency.beta, latency.baseline_survival))
     for m in range(1, max_iter + 1):
-        before = np.concatenate((incidence.gamma, latency.beta, latency.baseline_survival))
         w = e_step(data.event, incidence.p, latency.survival)  # lines 6-8
         incidence.update_gamma(w, latency.survival)  # line 9
         latency = fit_latency(data, w, latency.beta)  # line 10
         incidence.update_link(latency.survival)  # lines 11-12
-        change = np.concatenate((incidence.gamma, latency.beta, latency.baseline_survival)) - before
+        before, theta = theta, np.concatenate((incidence.gamma, latency.beta, latency.baseline_survival))
+        change = theta - before
         if change @ change < tol:  # line 13
             return Solution(latency, m, True)
     return Solution(latency, max_iter, False)

@@ -7,7 +7,7 @@ time, and 0 otherwise, so the risk set of those events is rows i and later.
 import numpy as np
 
 from ..arrays import Floats
-from .jit import kernel
+from .jit import inner, kernel
 from .linalg import combine, dot, gram, moved, times
 from .optimize import newton
 
@@ -24,7 +24,7 @@ def relative_risk(z: Floats, beta: Floats) -> tuple[Floats, float]:
     return risk, shift
 
 
-@kernel
+@inner
 def _tail_sums(values: Floats, weight: Floats) -> Floats:
     sums, total = np.empty(len(values)), 0.0
     for i in range(len(values) - 1, -1, -1):

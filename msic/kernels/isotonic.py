@@ -3,80 +3,85 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import kernel
+from .jit import U, inner, kernel
 from .likelihood import uncured_weight
 
 MAX_ROUNDS = 50
 TOLERANCE = 1e-6
+Corners = tuple[Floats, Floats, Ints, Floats, Floats]
 
 
-@kernel
-def pool_violators(sums: Floats, sizes: Floats, guess: Floats, blocks: Floats) -> int:
-    """The isotonic regression of sums / sizes, weighted by sizes. Returns its number of blocks.
-
-    Each block becomes a row of `blocks`: its sum, its size and the position after its last. `guess` holds the
-    blocks of a similar problem, or no rows. A guessed block that still holds together is pooled in one move.
-    """
-    count, begin = 0, np.uint64(0)  # unsigned positions spare numba its test for negative ones
-    for k in range(max(len(guess), 1)):
-        end = np.uint64(guess[k, 2] if len(guess) else len(sums))
-        whole = weight = excess = lowest = 0.0
-        for g in range(begin, end):
-            whole, weight = whole + sums[g], weight + sizes[g]
-        for g in range(begin, end):  # it holds together if no first part of it has a lower mean
-            lowest = min(lowest, excess)
-            excess += sums[g] * weight - whole * sizes[g]
-        together = lowest >= 0
-        for g in range(end - np.uint64(1) if together else begin, end):
-            total, size = (whole, weight) if together else (sums[g], sizes[g])
-            while count > 0 and blocks[count - 1, 0] * size >= total * blocks[count - 1, 1]:
-                count -= 1
-                total, size = total + blocks[count, 0], size + blocks[count, 1]
-            blocks[count, 0], blocks[count, 1], blocks[count, 2] = total, size, g + 1.0
-            count += 1
-        begin = end
-    return count
-
-
-@kernel
-def set_levels(blocks: Floats, sizes: Floats, lower: float, upper: float, fitted: Floats) -> float:
-    """Write the blocks' means, clipped to [lower, upper], over `fitted`. Returns the weighted squared change."""
-    change, begin = 0.0, np.uint64(0)
-    for k in range(len(blocks)):
-        level, end = min(max(blocks[k, 0] / blocks[k, 1], lower), upper), np.uint64(blocks[k, 2])
-        for g in range(begin, end):
-            change += sizes[g] * (level - fitted[g]) ** 2
-            fitted[g] = level
-        begin = end
-    return change
-
-
-@kernel
-def _groups(index: Floats, survival: Floats) -> tuple[Ints, Floats, Floats, Ints, Ints]:
-    """Runs of rows that share a level in every round: each run's last row, size and number of events; then
-    the rows whose w can change, and the run of each.
+@inner
+def _corners(index: Floats, w: Floats, survival: Floats) -> Corners:
+    """The places where the link may jump, with the numbers of rows, of events and of open rows before each.
+    Then, for the open rows, whose w can change: S_u, and the running sum of w.
 
     Tied rows share a level by definition. So do neighbours whose w does not increase, and w is 1 for an
-    event and 0 in the plateau whatever the link. That leaves about a quarter as many runs as rows.
+    event and 0 in the plateau whatever the link. That leaves about a quarter as many corners as rows.
     """
     n = len(index)
-    last, sizes, events = np.empty(n, np.int64), np.empty(n), np.empty(n)
-    open_rows, open_groups = np.empty(n, np.int64), np.empty(n, np.int64)
-    group = count = 0
-    size = total = 0.0
-    for i in range(n):
-        is_event = survival[i] < 0
-        size, total = size + 1.0, total + is_event
-        last[group], sizes[group], events[group] = i, size, total
-        open_rows[count], open_groups[count] = i, group
-        count += survival[i] > 0
+    rows, events, opened = np.empty(n + 1), np.empty(n + 1), np.empty(n + 1, np.int64)
+    open_survival, running = np.empty(n), np.empty(n + 1)
+    rows[0] = events[0] = running[0] = 0.0
+    opened[0] = 0
+    corner, count, so_far, total = 1, 0, 0, 0.0
+    before = True  # whether the index rises before this row; `after` is the same for the next
+    after = n == 1 or index[0] < index[1]
+    for i in range(n):  # written without branches that depend on the data
+        is_open = survival[i] > 0
+        so_far += survival[i] < 0
+        total += w[i] if is_open else 0.0
+        open_survival[U(count)] = survival[i]
+        count += is_open
+        running[U(count)] = total
+        rows[U(corner)], events[U(corner)], opened[U(corner)] = i + 1.0, so_far, count
         if i + 1 < n:
-            alone = (i == 0) | (index[max(i - 1, 0)] < index[i])
-            next_alone = (i + 2 == n) | (index[i + 1] < index[min(i + 2, n - 1)])
-            joined = (index[i] == index[i + 1]) | (is_event & alone) | ((survival[i + 1] == 0) & next_alone)
-            group, size, total = group + 1 - joined, size * joined, total * joined
-    group += 1
-    return last[:group], sizes[:group], events[:group], open_rows[:count], open_groups[:count]
+            later = i + 2 == n or index[i + 1] < index[i + 2]
+            corner += after & ~((survival[i] < 0) & before) & ~((survival[i + 1] == 0) & later)
+            before, after = after, later
+    return rows[: corner + 1], events, opened, open_survival, running
+
+
+@inner
+def _isotonic(corners: Corners, old_ends: Ints, first_round: bool, checks: Floats, ends: Ints, levels: Floats) -> int:
+    """The isotonic regression of w: the slopes of the greatest convex minorant of its running sum.
+
+    Block b runs from corner ends[b] to ends[b + 1]. Returns the number of blocks.
+
+    The rows of an old block shared a level, so their w have all moved one way, and no corner within it has moved
+    against its chord by more than its sum has. `checks` holds, by a block's last corner, its first corner, sum and
+    least gap to the chord when it was last searched. Until the sum has moved by that gap, it needs no new search.
+    """
+    rows, events, opened, _, running = corners
+    count, heights = U(0), checks[3]
+    for b in range(len(old_ends) - 1):
+        first, last = U(old_ends[b]), U(old_ends[b + 1])
+        base = events[first] + running[U(opened[first])]
+        rise = events[last] + running[U(opened[last])] - base
+        if not first_round and (checks[0, last] != first or not abs(rise - checks[1, last]) < checks[2, last]):
+            slope, gap = rise / (rows[last] - rows[first]), np.inf
+            for c in range(first + U(1), last):
+                gap = min(gap, events[c] + running[U(opened[c])] - base - slope * (rows[c] - rows[first]))
+            checks[0, last], checks[1, last], checks[2, last] = first, rise, gap
+        for c in range(first + U(1) if first_round or checks[2, last] < 0 else last, last + U(1)):
+            height = events[c] + running[U(opened[c])]
+            while count and levels[count - U(1)] * (rows[c] - rows[U(ends[count])]) >= height - heights[count]:
+                count -= U(1)  # pool adjacent violators
+            levels[count] = (height - heights[count]) / (rows[c] - rows[U(ends[count])])
+            count += U(1)
+            ends[count], heights[count] = c, height
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@inner
+def _squared_change(rows: Floats, ends: Ints, levels: Floats, old_ends: Ints, old_levels: Floats) -> float:
+    """Between two step functions, summed over the rows."""
+    change, done, new, old = 0.0, 0.0, 0, 0
+    while done < rows[-1]:
+        corner = min(ends[new + 1], old_ends[old + 1])
+        change += (rows[corner] - done) * (levels[new] - old_levels[old]) ** 2
+        done, new, old = rows[corner], new + (ends[new + 1] == corner), old + (old_ends[old + 1] == corner)
+    return change
 
 
 @kernel
@@ -88,25 +93,28 @@ def monotone_link(
     `w` is the E-step under the initial link. `survival` is S_u for a censored row and -1 for an event.
     Returns the link's distinct levels and, for each but the highest, the last row that has it.
     """
-    last, sizes, events, open_rows, open_groups = _groups(index, survival)
-    groups = len(last)
-    link, sums = np.zeros(groups), np.empty(groups)
-    blocks, previous, count = np.empty((groups, 3)), np.empty((groups, 3)), 0
+    corners = _corners(index, w, survival)
+    rows, _, opened, open_survival, running = corners
+    size = len(rows)
+    ends, old_ends, checks = np.empty(size, np.int64), np.empty(size, np.int64), np.zeros((4, size))
+    levels, old_levels = np.zeros(size), np.zeros(size)
+    ends[0], old_ends[0], ends[1], count = 0, 0, size - 1, 1
     for k in range(max_rounds):
-        for group in range(groups):  # E-step, summed within runs
-            sums[group] = events[group]
-        for j in range(len(open_rows)):
-            row, run = np.uint64(open_rows[j]), np.uint64(open_groups[j])
-            sums[run] += w[row] if k == 0 else uncured_weight(link[run], survival[row])
-        blocks, previous = previous, blocks  # M-step: the isotonic fit, clipped to the bounds
-        count = pool_violators(sums, sizes, previous[:count], blocks)
-        change = set_levels(blocks[:count], sizes, lower, upper, link)
-        if k > 0 and change < tolerance**2:
+        total = 0.0
+        for b in range(count if k > 0 else 0):  # E-step
+            for j in range(U(opened[ends[b]]), U(opened[ends[b + 1]])):
+                total += uncured_weight(levels[b], open_survival[j])
+                running[j + U(1)] = total
+        ends, old_ends, levels, old_levels = old_ends, ends, old_levels, levels
+        count = _isotonic(corners, old_ends[: count + 1], k == 0, checks, ends, levels)  # M-step
+        for b in range(count):
+            levels[b] = min(max(levels[b], lower), upper)
+        if k > 0 and _squared_change(rows, ends, levels, old_ends, old_levels) < tolerance**2:
             break
     jumps = 0
-    for group in range(1, groups):
-        if link[group] > link[jumps]:
-            last[jumps] = last[group - 1]
+    for b in range(1, count):  # clipping can make levels equal
+        if levels[b] > levels[jumps]:
+            old_ends[jumps] = rows[ends[b]] - 1
             jumps += 1
-            link[jumps] = link[group]
-    return link[: jumps + 1], last[:jumps]
+            levels[jumps] = levels[b]
+    return levels[: jumps + 1], old_ends[:jumps]

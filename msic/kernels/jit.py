@@ -1,17 +1,23 @@
 """The numba decorators, and a compilation cache that cannot go stale."""
 
+import atexit
+import gc
 import hashlib
 import os
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
+U = np.uint64  # an unsigned position spares numba its test for a negative one, which keeps a loop from vectorising
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -40,22 +46,44 @@ def _cache_folder(module: Path | None) -> str | None:
 _OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
-class _CompilationNotice(event.Listener):
-    """Explains the pause when the first kernel is compiled rather than loaded."""
+class _FirstCompilation(event.Listener):
+    """Explains the pause when a kernel is compiled rather than loaded, and shortens it."""
 
     said = False
+    depth = 0
 
     def on_start(self, event: Any) -> None:
-        if not self.said and event.data["dispatcher"].py_func.__module__.startswith("msic."):
-            self.said = True
-            when = "once" if _cache_folder(None) else "at every start, since no cache folder is writable"
-            print(f"msic: compiling the estimators ({when}; up to a minute) ...", file=sys.stderr, flush=True)
+        if self.depth or event.data["dispatcher"].py_func.__module__.startswith("msic."):
+            self.depth += 1
+            if self.depth == 1:  # the compiler makes millions of objects, and collecting takes a tenth of its time
+                self.collecting = gc.isenabled()
+                gc.disable()
+            if not self.said:
+                self.said = True
+                when = "once" if _cache_folder(None) else "at every start, since no cache folder is writable"
+                print(f"msic: compiling the estimators ({when}; up to half a minute) ...", file=sys.stderr, flush=True)
+                _compile_ahead()
 
     def on_end(self, event: Any) -> None:
-        pass
+        if self.depth:
+            self.depth -= 1
+            if self.depth == 0 and self.collecting:
+                gc.enable()
 
 
-event.register("numba:compile", _CompilationNotice())
+def _compile_ahead() -> None:
+    """Let a second core fill the cache with the kernels that this process will want later."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    folder = _cache_folder(None)
+    if folder and cores > 1 and sys.executable and not hasattr(sys, "frozen") and "MSIC_AHEAD" not in os.environ:
+        environment = os.environ | {"MSIC_AHEAD": folder, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        command, quiet = [sys.executable, "-P", "-m", f"{__package__}.ahead"], subprocess.DEVNULL
+        with suppress(OSError):
+            helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
+            atexit.register(lambda: (helper.kill(), helper.wait()))  # type: ignore[func-returns-value]
+
+
+event.register("numba:compile", _FirstCompilation())
 
 
 def _decorator(**options: Any) -> Callable[[F], F]:
@@ -77,5 +105,8 @@ kernel = _decorator(fastmath=False)
 # Sums may be reordered, for vector instructions. Only for functions that no other kernel calls: numba optimises
 # a copy for each caller, and which copy runs depends on the order in which they were compiled or loaded.
 vectorized = _decorator(fastmath={"reassoc", "contract", "nsz"})
-# For optimisers that take their criterion as an argument: numba can cache the caller only if they are inlined.
+# For optimisers that take their criterion as an argument: numba can cache the caller only if they are inlined. Also
+# for a few lines that only join large kernels, since numba optimises each callee again at every level of calls.
 inlined = _decorator(inline="always", fastmath=False)
+# For private functions that only kernels call. They get no entry point for Python, which takes as long to compile.
+inner = _decorator(no_cpython_wrapper=True, fastmath=False)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import kernel
+from .jit import U, inlined, inner, kernel
 from .likelihood import bernoulli_loss
 from .linalg import combine, times
 from .nadaraya_watson import REACH, leave_one_out, running_sums, windows
@@ -27,7 +27,7 @@ class Estimate(NamedTuple):
     weight: Floats
 
 
-@kernel
+@inner
 def _estimate(index: Floats, w: Floats, h: float) -> Estimate:
     s, centre, scale = np.empty(len(index)), index[len(index) // 2], 1.0 / (REACH * h)
     for i in range(len(s)):
@@ -40,7 +40,7 @@ def _estimate(index: Floats, w: Floats, h: float) -> Estimate:
     return Estimate(s, w, sums, begin, end, p, weight)
 
 
-@kernel
+@inlined
 def bandwidth_loss(h: float, problem: tuple[Floats, Floats]) -> float:
     index, w = problem
     return bernoulli_loss(w, _estimate(index, w, h).p)
@@ -52,7 +52,7 @@ def select_bandwidth(x: Floats, w: Floats, gamma: Floats, low: float, high: floa
     return brent(bandwidth_loss, low, high, (index, gather(w, order)), 1e-4 * low)
 
 
-@kernel
+@inlined
 def gamma_loss(gamma: Floats, problem: tuple[Floats, Floats, float]) -> tuple[float, tuple[Estimate, Ints]]:
     x, w, h = problem
     index, order = sort(combine(x, gamma))
@@ -80,9 +80,9 @@ def gamma_gradient(state: tuple[Estimate, Ints], problem: tuple[Floats, Floats, 
         tally[i + 1, 0], tally[i + 1, 1], tally[i + 1, 2], tally[i + 1, 3] = t0, t1, t2, t3
     slopes = np.empty(n)
     for i in range(n):
-        a, b = begin[i], end[i]
+        a, b = U(begin[i]), U(end[i])
         as_centre = sums[b, 3] - sums[a, 3] - s[i] * (sums[b, 2] - sums[a, 2])
-        as_centre -= p[i] * (sums[b, 0] - sums[a, 0] - s[i] * (b - a))
+        as_centre -= p[i] * (sums[b, 0] - sums[a, 0] - s[i] * (end[i] - begin[i]))
         as_neighbour = w[i] * (s[i] * (tally[b, 0] - tally[a, 0]) - (tally[b, 1] - tally[a, 1]))
         as_neighbour -= s[i] * (tally[b, 2] - tally[a, 2]) - (tally[b, 3] - tally[a, 3])
         slopes[i] = (c[i] * as_centre - as_neighbour) * (2.0 / (REACH * h))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from .jit import kernel
+from .jit import U, kernel
 
 SMALLEST_PROBABILITY = 1e-12  # sixteen of these can be multiplied without underflow
 
@@ -35,10 +35,11 @@ def bernoulli_loss(w: Floats, p: Floats) -> float:
     partial, count = np.empty(n, np.int64), 0
     for i in range(n):
         product *= p[i] if w[i] == 1 else 1.0 - p[i]
-        partial[count] = i
+        partial[U(count)] = i
         count += (w[i] > 0) & (w[i] < 1)
         if i & 15 == 15:
             total, product = total + np.log(product), 1.0
-    for i in partial[:count]:
-        total += w[i] * np.log(p[i] / (1.0 - p[i]))
+    for k in range(count):
+        row = U(partial[k])
+        total += w[row] * np.log(p[row] / (1.0 - p[row]))
     return -total - np.log(product)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from .jit import kernel
+from .jit import U, kernel
 
 
 @kernel
@@ -11,11 +11,11 @@ def dot(a: Floats, b: Floats) -> float:
     """In four running sums, which do not wait for each other."""
     first = second = third = fourth = 0.0
     for k in range(len(a) // 4):
-        i = 4 * k
-        first, second = first + a[i] * b[i], second + a[i + 1] * b[i + 1]
-        third, fourth = third + a[i + 2] * b[i + 2], fourth + a[i + 3] * b[i + 3]
-    for i in range(len(a) - len(a) % 4, len(a)):
-        first += a[i] * b[i]
+        i = U(4 * k)
+        first, second = first + a[i] * b[i], second + a[i + U(1)] * b[i + U(1)]
+        third, fourth = third + a[i + U(2)] * b[i + U(2)], fourth + a[i + U(3)] * b[i + U(3)]
+    for k in range(len(a) - len(a) % 4, len(a)):
+        first += a[k] * b[k]
     return (first + second) + (third + fourth)
 
 

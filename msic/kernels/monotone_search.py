@@ -1,12 +1,12 @@
 """The gamma step of mSIC (Algorithm 2, line 9), which refits the link at every trial gamma."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from .isotonic import MAX_ROUNDS, TOLERANCE, monotone_link
-from .jit import kernel
+from .jit import inlined, kernel
 from .likelihood import bernoulli_loss
 from .linalg import combine, dot, times, unit
 from .optimize import bfgs, nelder_mead
@@ -35,15 +35,16 @@ class Profile(NamedTuple):
     jump_rows: Ints
 
 
-@kernel
+@inlined
 def profile(gamma: Floats, problem: Problem) -> Profile:
     index, order = sort(combine(problem.x, gamma))
     w, survival = gather(problem.w, order), gather(problem.survival, order)
-    levels, jump_rows = monotone_link(index, w, survival, problem.lower, problem.upper, TOLERANCE, MAX_ROUNDS)
+    rounds: Any = np.int64(MAX_ROUNDS)  # numba would compile Algorithm 1 once more for a literal
+    levels, jump_rows = monotone_link(index, w, survival, problem.lower, problem.upper, TOLERANCE, rounds)
     return Profile(order, index, w, levels, jump_rows)
 
 
-@kernel
+@inlined
 def smoothed_loss(gamma: Floats, problem: Problem) -> tuple[float, tuple[Profile, Floats]]:
     """-sum(w log p + (1 - w) log(1 - p)), with p the smooth link refitted at gamma."""
     fit = profile(gamma, problem)
@@ -51,7 +52,7 @@ def smoothed_loss(gamma: Floats, problem: Problem) -> tuple[float, tuple[Profile
     return bernoulli_loss(fit.w, p), (fit, p)
 
 
-@kernel
+@inlined
 def smoothed_gradient(state: tuple[Profile, Floats], problem: Problem) -> Floats:
     fit, p = state
     slopes = loss_slopes(fit.index, fit.w, p, fit.levels, fit.jump_rows, problem.h)

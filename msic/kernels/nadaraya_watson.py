@@ -7,7 +7,7 @@ Positions `s` are increasing and in units of the kernel's reach, so row j has we
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import kernel
+from .jit import U, kernel
 from .sorting import count_below
 
 REACH = np.sqrt(5.0)  # of the Epanechnikov kernel with unit variance, in bandwidths
@@ -30,10 +30,10 @@ def running_sums(s: Floats, w: Floats) -> Floats:
 @kernel
 def window_totals(sums: Floats, begin: int, end: int, at: float) -> tuple[float, float]:
     """The estimate's numerator and denominator at `at`, from rows begin to end - 1."""
-    own = 1.0 - at * at
-    top = own * (sums[end, 2] - sums[begin, 2]) + 2 * at * (sums[end, 3] - sums[begin, 3])
-    bottom = own * (end - begin) + 2 * at * (sums[end, 0] - sums[begin, 0])
-    return top - (sums[end, 4] - sums[begin, 4]), bottom - (sums[end, 1] - sums[begin, 1])
+    own, a, b = 1.0 - at * at, U(begin), U(end)
+    top = own * (sums[b, 2] - sums[a, 2]) + 2 * at * (sums[b, 3] - sums[a, 3])
+    bottom = own * (end - begin) + 2 * at * (sums[b, 0] - sums[a, 0])
+    return top - (sums[b, 4] - sums[a, 4]), bottom - (sums[b, 1] - sums[a, 1])
 
 
 @kernel
@@ -43,8 +43,8 @@ def windows(s: Floats) -> tuple[Ints, Ints]:
     begin, end = np.empty(n, np.int64), np.empty(n, np.int64)
     i = j = 0
     while i < n:  # a merge of s with s - 1, written without branches that depend on the data
-        begin[i], end[j] = j, i
-        within = s[i] - s[j] < 1.0
+        begin[U(i)], end[U(j)] = j, i
+        within = s[U(i)] - s[U(j)] < 1.0
         i, j = i + within, j + 1 - within
     end[j:] = n
     return begin, end

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from .jit import inlined, kernel
+from .jit import inlined, inner
 from .linalg import dot, moved, scaled, solve, times, unit
 
 Criterion = Callable[[Any, Any], Any]
@@ -40,7 +40,7 @@ def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
     return point
 
 
-@kernel
+@inner
 def _identity(d: int, scale: float) -> Floats:
     matrix = np.zeros((d, d))
     for k in range(d):
@@ -48,7 +48,7 @@ def _identity(d: int, scale: float) -> Floats:
     return matrix
 
 
-@kernel
+@inner
 def _bfgs_update(inverse: Floats, step: Floats, change: Floats) -> None:
     """Update the inverse Hessian in place, unless the gradient's change shows no positive curvature."""
     curvature = dot(step, change)
@@ -130,7 +130,7 @@ def nelder_mead(criterion: Criterion, start: Floats, problem: Any, first_step: f
     return vertices[0]
 
 
-@kernel
+@inner
 def _rank(vertices: list[Floats], values: Floats) -> None:
     for k in range(1, len(values)):
         while k > 0 and values[k - 1] > values[k]:
@@ -139,7 +139,7 @@ def _rank(vertices: list[Floats], values: Floats) -> None:
             k -= 1
 
 
-@kernel
+@inner
 def _diameter(vertices: list[Floats]) -> float:
     widest = 0.0
     for vertex in vertices:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import kernel
+from .jit import U, inner, kernel
 
 
 @kernel
@@ -18,10 +18,10 @@ def sort(values: Floats) -> tuple[Floats, Ints]:
     budget = 32 * n
     for k in range(1, n):
         value, row, place = ordered[k], order[k], k
-        while place > 0 and ordered[place - 1] > value:
-            ordered[place], order[place] = ordered[place - 1], order[place - 1]
+        while place > 0 and ordered[U(place - 1)] > value:
+            ordered[U(place)], order[U(place)] = ordered[U(place - 1)], order[U(place - 1)]
             place -= 1
-        ordered[place], order[place] = value, row
+        ordered[U(place)], order[U(place)] = value, row
         budget -= k - place
         if budget < 0:
             order = _merge_sort(values, order)
@@ -29,7 +29,7 @@ def sort(values: Floats) -> tuple[Floats, Ints]:
     return ordered, order
 
 
-@kernel
+@inner
 def _merge_sort(values: Floats, order: Ints) -> Ints:
     """numba's own argsort would be compiled anew into every search that calls `sort`, at seconds in all."""
     n, width, merged = len(order), 1, np.empty(len(order), np.int64)
@@ -46,7 +46,7 @@ def _merge_sort(values: Floats, order: Ints) -> Ints:
     return order
 
 
-@kernel
+@inner
 def _deal(values: Floats) -> tuple[Floats, Ints]:
     n = len(values)
     low = high = values[0]
@@ -61,9 +61,11 @@ def _deal(values: Floats) -> tuple[Floats, Ints]:
             bucket[i] = np.uint32(position if position > 0 else 0.0)  # a NaN must not become an address
     start = np.zeros(buckets + 1, np.uint32)
     for i in range(n):
-        start[bucket[i] + 1] += 1
+        start[bucket[i] + U(1)] += 1
+    total = 0
     for b in range(buckets):
-        start[b + 1] += start[b]
+        total += start[b]
+        start[b] = total
     ordered, order = np.empty(n), np.empty(n, np.int64)
     for i in range(n):
         place = start[bucket[i]]
@@ -77,7 +79,7 @@ def gather(values: Floats, order: Ints) -> Floats:
     """values[order]."""
     result = np.empty(len(order))
     for k in range(len(order)):
-        result[k] = values[order[k]]
+        result[k] = values[U(order[k])]
     return result
 
 
@@ -86,7 +88,7 @@ def scatter(values: Floats, order: Ints) -> Floats:
     """Undo `gather`: back from index order to row order."""
     result = np.empty(len(order))
     for k in range(len(order)):
-        result[order[k]] = values[k]
+        result[U(order[k])] = values[k]
     return result
 
 
@@ -96,7 +98,7 @@ def count_below(ordered: Floats, limit: float) -> int:
     low, high = 0, len(ordered)
     while low < high:
         middle = (low + high) >> 1
-        if ordered[middle] < limit:
+        if ordered[U(middle)] < limit:
             low = middle + 1
         else:
             high = middle

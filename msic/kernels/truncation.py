@@ -4,21 +4,21 @@ At penalty mu the fit is the isotonic fit f clipped to [a, b], with 2 sum((a - f
 Rows are in index order.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .isotonic import pool_violators, set_levels
+from .isotonic import monotone_link
 from .jit import kernel
-from .sorting import count_below, sort
+from .sorting import count_below, gather, sort
 
 SLACK = 1e-9  # two paths often share a breakpoint, which rounding must not separate
 
 
 class Path(NamedTuple):
-    knots: Floats  # the distinct index values
-    fitted: Floats  # f at each
+    knots: Floats  # the largest index of each block
+    fitted: Floats  # f in each
     mu: Floats  # the breakpoints, increasing
     a: Floats
     b: Floats
@@ -27,19 +27,19 @@ class Path(NamedTuple):
 @kernel
 def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int) -> Path:
     """The path of the rows outside fold `held_out`, from mu = 0 to a = b = mean(w)."""
-    n = len(index)
-    knots, sums, sizes = np.empty(n), np.zeros(n), np.zeros(n)
-    count, total, rows = 0, 0.0, 0.0
-    for i in range(n):
+    kept, rows, total = np.empty(len(index), np.int64), 0, 0.0
+    for i in range(len(index)):
         if folds[i] != held_out:
-            if count == 0 or index[i] > knots[count - 1]:
-                count += 1
-            knots[count - 1] = index[i]
-            sums[count - 1] += w[i]
-            sizes[count - 1] += 1.0
-            total, rows = total + w[i], rows + 1.0
-    f, blocks = np.zeros(count), np.empty((count, 3))
-    set_levels(blocks[: pool_violators(sums[:count], sizes[:count], blocks[:0], blocks)], sizes, -np.inf, np.inf, f)
+            kept[rows], rows, total = i, rows + 1, total + w[i]
+    at = gather(index, kept[:rows])
+    # One round of Algorithm 1, with every row's w open and no bounds, is the isotonic regression of w.
+    once: Any = np.int64(1)
+    f, last_rows = monotone_link(at, gather(w, kept[:rows]), np.ones(rows), -np.inf, np.inf, 0.0, once)
+    count = len(f)
+    knots, sizes, begin = np.empty(count), np.empty(count), 0
+    for j in range(count):
+        end = last_rows[j] + 1 if j < count - 1 else rows
+        knots[j], sizes[j], begin = at[end - 1], end - begin, end
 
     mu, a, b = np.zeros(count + 1), np.empty(count + 1), np.empty(count + 1)
     a[0], b[0] = f[0], f[-1]
@@ -59,7 +59,7 @@ def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int) -> Path:
             b[k + 1] = f[high] if to_high == step else b[k] - step / (2 * above)
         mu[k + 1] = mu[k] + step
         k += 1
-    return Path(knots[:count], f, mu[: k + 1], a[: k + 1], b[: k + 1])
+    return Path(knots, f, mu[: k + 1], a[: k + 1], b[: k + 1])
 
 
 @kernel

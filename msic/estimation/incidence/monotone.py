@@ -46,7 +46,8 @@ class MonotoneIncidence:
 
     def update_link(self, survival: Floats) -> None:
         """Algorithm 1 from the current probabilities, then the smoothing step."""
-        fit = profile(self.gamma, self._problem(e_step(self._data.event, self.p, survival), survival))
+        problem = self._problem(e_step(self._data.event, self.p, survival), survival)
+        fit = profile.py_func(self.gamma, problem)  # type: ignore[attr-defined]  # its few calls need no compiling
         h = float(self._bandwidth_scale * (fit.index[-1] - fit.index[0]) * self._data.n**-0.2)
         self._link = MonotoneLink(fit.levels, fit.index[fit.jump_rows], h)
         p = smooth_link(fit.index, fit.levels, self._link.jumps, h) if h else self._link(fit.index)
