@@ -2,21 +2,19 @@
 
 import io
 import math
-import sys
 import warnings
 import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
-from matplotlib.text import Text
 
 from msic.display.palette import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
+
+from . import fonts
 
 WIDTH = 7.0  # inches: a journal's full width
 MOST_PANELS = 24
@@ -54,48 +52,17 @@ class Picture:
 
 def render(picture: Picture) -> dict[str, bytes]:
     """The picture as PNG and PDF."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(_STYLE | {"font.family": fonts.families()}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = Figure(figsize=(4.6, 3.2), dpi=200, layout="constrained")
         picture.draw(figure)
-        _cover_glyphs(figure)
+        fonts.cover_glyphs(figure)
         png, pdf = io.BytesIO(), io.BytesIO()
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
         figure.set_layout_engine(None)  # or each savefig would draw twice and lay out again
         figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return {"png": png.getvalue(), "pdf": pdf.getvalue()}
-
-
-def _cover_glyphs(figure: Figure) -> None:
-    """Fall back on other installed fonts for the characters that the usual one lacks."""
-    texts = figure.findobj(Text)
-    usual = findfont(FontProperties())
-    lacking = _without_glyph({each for text in texts for each in text.get_text() if each.isprintable()}, usual)
-    for font in fontManager.ttflist if lacking else ():
-        if "Last Resort" not in font.name and (rest := _without_glyph(lacking, font.fname)) != lacking:
-            for text in texts:
-                if (lacking - rest) & set(text.get_text()):
-                    text.set_fontfamily([*text.get_fontfamily(), font.name])
-            lacking = rest
-    if lacking:
-        _tell_of_boxes()
-
-
-def _without_glyph(characters: set[str], font: str) -> set[str]:
-    try:
-        return {each for each in characters if not get_font(font).get_char_index(ord(each))}
-    except (OSError, RuntimeError):  # matplotlib's list may have a font that has since been removed
-        return characters
-
-
-@cache  # once
-def _tell_of_boxes() -> None:
-    print(
-        "msic: no installed font has all the characters of your names and labels, so the figures show boxes; the "
-        f"tables are right. Install one that does, such as Noto Sans, and clear {matplotlib.get_cachedir()}.",
-        file=sys.stderr,
-    )
 
 
 def style(method: str) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from ..running.parallel import local_pool
 from .drawing import Picture, render
 from .tabular import Table
 
+FEW_PICTURES = 6  # take no longer to draw than workers take to start
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -56,7 +58,7 @@ class Report:
 def publish(reports: Sequence[Report], jobs: int) -> None:
     """Write the reports. A picture that stands in several is drawn once."""
     pictures = {id(picture): picture for report in reports for picture in report.blocks(Picture)}
-    images = dict(local_pool(jobs)(_render, pictures.items()))
+    images = dict(local_pool(jobs if len(pictures) > FEW_PICTURES else 1)(_render, pictures.items()))
     for report in reports:
         for table in report.blocks(Table):
             for name, content in table.files().items():

@@ -102,23 +102,24 @@ def sweeps(results: Sequence[Result], metric: str = "mse") -> list[Picture]:
     """A measure's mean against each swept column, and against n or lambda_c when they take over two values."""
     pictures = []
     for column in label_columns(results):
-        per_scenario = _grouped(results, lambda result: result.arm.scenario).values()
-        most = max(len({r.arm.labels.get(column) for r in members} - {None}) for members in per_scenario)
+        panels_of = _grouped(results, partial(_panel, column), len(results)).values()
+        most = max(len({r.arm.labels.get(column) for r in members} - {None}) for members in panels_of)
         if column not in ("scenario", "method") and most > (2 if column in ("n", "lambda_c") else 1):
             pictures.append(sweep(results, column, metric=metric))
     return pictures
 
 
-def sweep(results: Sequence[Result], column: str, axis_label: str | None = None, metric: str = "mse") -> Picture:
-    def panel(result: Result) -> str:
-        arm = result.arm
-        values = {**arm.scenario_swept, "n": arm.n, "lambda_c": arm.lambda_c}
-        others = (f"{key} = {shown(value)}" for key, value in values.items() if key != column and value is not None)
-        return ", ".join([arm.scenario, *others]).replace("lambda_c", "λ")
+def _panel(column: str, result: Result) -> str:
+    arm = result.arm
+    values = {**arm.scenario_swept, "n": arm.n, "lambda_c": arm.lambda_c}
+    others = (f"{key} = {shown(value)}" for key, value in values.items() if key != column and value is not None)
+    return ", ".join([arm.scenario, *others]).replace("lambda_c", "λ")
 
+
+def sweep(results: Sequence[Result], column: str, axis_label: str | None = None, metric: str = "mse") -> Picture:
     swept_scenarios = {result.arm.scenario for result in results if result.arm.labels.get(column) is not None}
     members = [result for result in results if result.arm.scenario in swept_scenarios]
-    groups = _grouped(members, panel)
+    groups = _grouped(members, partial(_panel, column))
     caption = f"Mean {measure_title(metric)} against {column}, with bands of two Monte Carlo standard errors."
     name = "sweep_" + "".join(character if character.isalnum() else "_" for character in column)
     return Picture(

@@ -37,7 +37,7 @@ def means(results: Sequence[Result]) -> Table:
     if distances:
         caption += " A distance is Euclidean, from the truth, with γ at unit norm. Its mean is not a bias."
     columns = [*STUBS, *_estimates(*map(measure_title, names), label="Mean")]
-    return Table("means", caption, columns, rows, 4, printed=True, csv_names=_CSV_NAMES)
+    return Table("means", caption, columns, rows, 4, printed=len(names) <= 7, csv_names=_CSV_NAMES)
 
 
 def _form(name: str) -> str:

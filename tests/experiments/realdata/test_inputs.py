@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from msic.experiments.reporting import drawing
+from msic.experiments.reporting import drawing, fonts
 
 from support import ROOT, write
 
@@ -131,7 +131,7 @@ def test_a_chinese_label_draws_no_raw_warning(cli):
 @pytest.mark.parametrize(("label", "notices"), [("\U00013000\U00018b00\U0001b170", 1), ("ℊ", 0)])
 def test_missing_glyphs_give_a_font_or_one_notice(capsys, monkeypatch, label, notices):
     """No common font has all three of the old scripts; matplotlib's own STIX has the script g."""
-    monkeypatch.setattr(drawing, "_tell_of_boxes", drawing.cache(drawing._tell_of_boxes.__wrapped__))  # noqa: SLF001
+    monkeypatch.setattr(fonts, "_tell_of_boxes", fonts.cache(fonts._tell_of_boxes.__wrapped__))  # noqa: SLF001
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         for _ in range(2):
