@@ -2,17 +2,16 @@
 
 import json
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
-from scipy import stats
 from scipy.special import ndtr
 
 from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
 
+from .distributions import covariate_law, is_discrete
 from .keys import as_list, section
 from .terms import OUTCOMES
 
@@ -66,7 +65,7 @@ class Covariates:
         if count is not None:
             count = checks.whole(count, f"{path}.{name}.count", 1, MAX_COVARIATES - len(self.axes))
             self.groups[name] = [f"{name}{k}" for k in range(1, count + 1)]
-        law = scipy_law(options, f"{path}.{name}")
+        law = covariate_law(options, f"{path}.{name}")
         axis = _default_axis(law) if grid is None else _axis(grid, f"{path}.{name}.grid")
         for member in self.groups.get(name, [name]):
             if member in self.axes:
@@ -87,32 +86,10 @@ class Covariates:
         self.blocks.extend((names[k : k + size], cholesky) for k in range(0, len(names), size))
 
 
-@cache
-def families() -> dict[str, Any]:
-    laws = {
-        name: each for name, each in vars(stats).items() if isinstance(each, stats.rv_continuous | stats.rv_discrete)
-    }
-    return laws | {"normal": stats.norm}
-
-
-def scipy_law(spec: dict[str, Any], path: str) -> Any:
-    """A frozen distribution, from its name and its parameters."""
-    options = dict(spec)
-    family = families()[checks.choice(options.pop("distribution"), f"{path}.distribution", families())]
-    shapes = (family.shapes or "").replace(",", " ").split()
-    section(options, path, shapes, ["loc"] if isinstance(family, stats.rv_discrete) else ["loc", "scale"])
-    law = family(**{key: checks.number(value, f"{path}.{key}") for key, value in options.items()})
-    with np.errstate(all="ignore"):
-        low, high = law.support()
-        if not low < high or law.var() == 0:
-            raise InputError(f"{path}: {options} is not valid for {family.name}, or leaves nothing random.")
-    return law
-
-
 def _default_axis(law: Any) -> Floats:
     ends = np.where(np.isfinite(law.support()), law.support(), law.ppf([TAIL, 1 - TAIL]))
     axis = np.linspace(ends[0], ends[1], POINTS)
-    return np.unique(np.rint(axis - ends[0])) + ends[0] if isinstance(law.dist, stats.rv_discrete) else axis
+    return np.unique(np.rint(axis - ends[0])) + ends[0] if is_discrete(law) else axis
 
 
 def _axis(spec: Any, path: str) -> Floats:

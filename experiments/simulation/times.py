@@ -12,7 +12,7 @@ from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
 
-from .covariates import families, scipy_law
+from .distributions import families, scipy_law
 from .keys import check_arguments, section
 
 
@@ -55,8 +55,9 @@ LAWS: dict[str, Callable[..., Law]] = {
 def build_law(spec: dict[str, Any], path: str) -> Law:
     """One of LAWS, or any of scipy.stats. Where both have the name, the parameters' names tell which is meant."""
     options = dict(spec)
-    name = checks.choice(options.pop("distribution"), f"{path}.distribution", LAWS | families())
-    if name not in LAWS or (name in families() and {"c", "loc", "scale"} & set(options)):
+    name = str(options.pop("distribution"))
+    if name not in LAWS or (name in ("gompertz", "uniform") and {"c", "loc", "scale"} & set(options)):
+        checks.choice(name, f"{path}.distribution", LAWS | families())
         law = scipy_law(spec, path)
         if law.support()[0] < 0:
             raise InputError(f"{path}: this {name} has negative values, which cannot be times.")
