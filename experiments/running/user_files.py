@@ -1,6 +1,7 @@
 """How Hydra reads a user's YAML files: in any Unicode encoding, and quickly even with a large matrix."""
 
 import json
+import re
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ MANY_ROWS = 50
 def load(path: Path) -> Any:
     if path.stat().st_size > MAX_BYTES:
         raise InputError(f"{path} is past the limit of {MAX_BYTES // 10**6} MB.")
-    text = read_text(path)
+    text = re.sub("(?<=[:,-])\xa0", " ", read_text(path))  # as web pages and word processors write a space
     try:
         return OmegaConf.create(_packed(text) if len(text) > LARGE else text)
     except (yaml.YAMLError, OmegaConfBaseException, AssertionError) as error:  # OmegaConf asserts on a bare number

@@ -103,6 +103,6 @@ def test_a_scenario_in_any_unicode_with_quoted_numbers(cli, encoding):
     cli("new", "scenario", "E")
     expected, path = simulate("E", 50, config_dir="my"), Path("my/scenario/E.yaml")
     path.write_bytes(
-        path.read_text().replace("rate: 1.5", "rate: '1.5'").replace("c: 0.3,", "c: '0.3',").encode(encoding)
+        path.read_text().replace("rate: 1.5", "rate: '1.5'").replace("c: 0.3,", "c:\xa0'0.3',").encode(encoding)
     )
     assert simulate("E", 50, config_dir="my").equals(expected) and "A scenario of your own" in cli("list", "-cd", "my")
