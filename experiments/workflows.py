@@ -1,9 +1,7 @@
 """The flow from settings to a report: plan, fit what is missing, and publish."""
 
-import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
@@ -14,8 +12,6 @@ from msic.errors import InputError
 from . import studies as packaged_studies
 from .paper.report import STUDIES, paper_report
 from .paper.report import sections as paper_sections
-from .realdata.application import NO_DATA, Application, run_application, saved_application
-from .realdata.application_report import application_report
 from .reporting import published
 from .reporting.outputs import Outputs
 from .reporting.page import Report, publish
@@ -23,7 +19,6 @@ from .reporting.results import Result, load
 from .reporting.run_report import run_report
 from .running.arm import Arm
 from .running.catalog import packaged_dir, read_text
-from .running.configs import settings_for
 from .running.folder import Folder
 from .running.plan import plan
 from .running.pools import Pool, open_pool
@@ -36,17 +31,17 @@ def run(settings: Settings, others: Iterable[Path] = (), quiet: bool = False) ->
     plans = {settings.out: plan(settings)}
     printed = published_numbers(settings, plans[settings.out])
     with ExitStack() as locks:
-        with _pool(plans, settings) as pool:
+        with tried_pool(plans, settings) as pool:
             folder = locks.enter_context(Folder(settings.out).locked())
-            _begin(folder, settings, plans[settings.out], printed)
+            begin(folder, settings, plans[settings.out], printed)
             complete(plans, pool, settings.workers, settings.config_dir, folder.path / LOG, others)
         return Outputs(folder.path, report(folder, settings.workers.jobs, quiet))
 
 
 @contextmanager
-def _pool(plans: Mapping[Path, Sequence[Arm]], settings: Settings) -> Iterator[Pool]:
+def tried_pool(plans: Mapping[Path, Sequence[Arm]], settings: Settings) -> Iterator[Pool]:
     """Workers that have tried out the user's code."""
-    with open_pool(settings.workers, any(arm.foreign for arms in plans.values() for arm in arms)) as pool:
+    with open_pool(settings.workers, [arm for arms in plans.values() for arm in arms]) as pool:
         try_out(plans, pool, settings.config_dir)
         yield pool
 
@@ -62,47 +57,9 @@ def published_numbers(settings: Settings, arms: Sequence[Arm]) -> dict[str, Any]
     raise InputError(f"published: there is no file {settings.published}.")
 
 
-def application(settings: Settings) -> None:
-    study = Application.build(settings.application)
-    rows = study.load()
-    with Folder(settings.out).locked() as folder:
-        run_application(study, rows, settings, folder)
-        report(folder, settings.workers.jobs)
-
-
-def _begin(folder: Folder, settings: Settings, arms: Sequence[Arm], printed: dict[str, Any] | None = None) -> None:
+def begin(folder: Folder, settings: Settings, arms: Sequence[Arm], printed: dict[str, Any] | None = None) -> None:
     folder.begin("run", arms, settings.config_dir, name=settings.name, seed=settings.seed, published=printed)
     folder.save_config(settings.resolved)
-
-
-def paper(overrides: Sequence[str], config_dir: str | None) -> None:
-    keys = [override.lstrip("+~").split("=")[0] for override in overrides]
-    if chosen := {"study", "scenario", "method", "name", "published"} & set(keys):
-        raise InputError(f"msic paper runs the paper's own studies. For {min(chosen)}=, use msic run.")
-    for_application = [
-        o for o, key in zip(overrides, keys, strict=True) if key.split(".")[0] not in ("scenario", "method", "sweep")
-    ]
-    for_simulations = [o for o, key in zip(overrides, keys, strict=True) if key.split(".")[0] != "application"]
-    real_data = settings_for(["study=application", "name=paper", *for_application], config_dir)
-    root, workers = real_data.out, real_data.workers
-    application = Application.build(real_data.application)
-    rows = application.load() if application.available else None
-    studies = {name: settings_for([f"study={name}", *for_simulations], config_dir) for name in STUDIES}
-    plans = {root / name: plan(settings) for name, settings in studies.items()}
-
-    with ExitStack() as locks:
-        folder = locks.enter_context(Folder(root).locked())
-        folder.begin("paper", seed=real_data.seed, skipped=None if application.available else NO_DATA)
-        for name, settings in studies.items():
-            _begin(locks.enter_context(Folder(root / name).locked()), settings, plans[root / name])
-        if rows is not None:
-            real_data = replace(real_data, name="application", resolved=real_data.resolved | {"name": "application"})
-            run_application(application, rows, real_data, locks.enter_context(Folder(root / "application").locked()))
-        else:
-            print(f"Skipping the application study. {NO_DATA}", file=sys.stderr)
-        with _pool(plans, real_data) as pool:
-            complete(plans, pool, workers, config_dir, root / LOG)
-        report(folder, workers.jobs)
 
 
 def report(folder: Folder, jobs: int, quiet: bool = False) -> list[Result]:
@@ -113,6 +70,8 @@ def report(folder: Folder, jobs: int, quiet: bool = False) -> list[Result]:
     if kind == "paper":
         reports = _paper_reports(folder)
     elif kind == "application":
+        from .realdata.application_report import application_report  # a simulation is spared its imports
+
         reports = [application_report(folder)]
     else:
         reports = [_run_report(folder, results)]
@@ -131,6 +90,9 @@ def _run_report(folder: Folder, results: Sequence[Result]) -> Report:
 
 
 def _paper_reports(folder: Folder) -> list[Report]:
+    from .realdata.application import saved_application
+    from .realdata.application_report import application_report
+
     parts = {name: Folder(folder.path / name) for name in STUDIES}
     results = {name: load(part.arms(), [part.path]) for name, part in parts.items()}
     real_data, application = Folder(folder.path / "application"), None

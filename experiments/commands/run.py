@@ -40,7 +40,10 @@ def main(arguments: Sequence[str]) -> None:
 
         return multirun.run(options.overrides, config_dir)
     settings = settings_for(options.overrides, config_dir)  # a mistyped key is refused before the slow imports
+    if settings.application:
+        from ..paper_flow import application
 
-    from .. import workflows
+        return application(settings)
+    from ..workflows import run
 
-    (workflows.application if settings.application else workflows.run)(settings)
+    run(settings)

@@ -4,7 +4,7 @@ import logging
 import time
 import uuid
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -12,32 +12,39 @@ from typing import Any
 
 from msic.errors import InputError
 
-from . import sandbox
+from .arm import Arm
 from .failure import RunFailed
 from .settings import Workers
 from .tasks import Outcome, Task, run_task
 
+FEW_ROWS = 200_000  # over all fits: they take about as long as starting the workers would
 # Runs the tasks and what remains of each, and yields the outcomes as they come.
 Pool = Callable[[Iterable[Task]], Iterator[Outcome]]
 
 
 @contextmanager
-def open_pool(workers: Workers, foreign: bool) -> Iterator[Pool]:
-    """With one job and no timeout, msic's own code is spared the start of another process."""
+def open_pool(workers: Workers, arms: Sequence[Arm]) -> Iterator[Pool]:
+    """Without a timeout, msic's own code runs in this process if there is one job, or too little work to share."""
+    rows = sum(arm.n * arm.replicates * (1 + arm.scoring["resamples"]) for arm in arms)
+    alone = (workers.jobs == 1 or rows <= FEW_ROWS) and not any(arm.foreign for arm in arms)
+    if alone and not workers.dask and not workers.timeout:
+        yield _in_process
+        return
+
+    from . import sandbox
+
     run = uuid.uuid4().hex
     work = partial(sandbox.run_supervised, run, workers.timeout)
     with ExitStack() as stack:
         if workers.dask:
             client = stack.enter_context(_dask_client(workers))
-            stack.callback(_close_on_workers, client, run)
+            stack.callback(_on_every_worker, client, partial(sandbox.close, run))
             yield partial(_on_dask, client, work, workers.wait)
-        elif workers.jobs > 1 or foreign or workers.timeout:
+        else:
             threads = ThreadPoolExecutor(workers.jobs)
             stack.callback(threads.shutdown, cancel_futures=True)
             stack.callback(sandbox.close, run)
             yield partial(_outcomes, threads, work, lambda: workers.jobs, ())
-        else:
-            yield _in_process
 
 
 def _in_process(tasks: Iterable[Task]) -> Iterator[Outcome]:
@@ -95,9 +102,9 @@ def _on_dask(client: Any, work: Callable[[Task], Outcome], patience: float, task
         raise RunFailed("The connection to the dask scheduler was lost.") from None
 
 
-def _close_on_workers(client: Any, run: str) -> None:
+def _on_every_worker(client: Any, action: Callable[[], None]) -> None:
     with suppress(OSError):  # a sandbox that is out of reach ends with its worker
-        client.run(sandbox.close, run, on_error="ignore")
+        client.run(action, on_error="ignore")
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -140,15 +141,13 @@ def _flatten(tree: Mapping[str, Any], path: tuple[str, ...]) -> dict[tuple[str, 
 
 
 def _workers(jobs: Any, runner: Any) -> Workers:
-    from joblib import cpu_count
-
     count = checks.whole(jobs, "jobs", -1, MAX_JOBS)
     if count == 0:
         raise InputError("jobs must be positive, or -1 for every core.")
     options = section(runner, "runner", ["backend"], ["address", "wait", "timeout", "give_up_after", "retry_failed"])
     timeout, patience = options.get("timeout"), options.get("give_up_after", 10)
     return Workers(
-        cpu_count() if count < 0 else count,
+        import_module("joblib").cpu_count() if count < 0 else count,
         checks.choice(options["backend"], "runner.backend", ("joblib", "dask")) == "dask",
         None if options.get("address") is None else str(options["address"]),
         checks.positive(options.get("wait", 3600), "runner.wait"),

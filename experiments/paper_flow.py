@@ -1,0 +1,55 @@
+"""Running the whole paper, and its application alone."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+
+from msic.errors import InputError
+
+from .paper.report import STUDIES
+from .realdata.application import NO_DATA, Application, run_application
+from .running.configs import settings_for
+from .running.folder import Folder
+from .running.plan import plan
+from .running.runner import LOG, complete
+from .running.settings import Settings
+from .workflows import begin, report, tried_pool
+
+
+def application(settings: Settings) -> None:
+    study = Application.build(settings.application)
+    rows = study.load()
+    with Folder(settings.out).locked() as folder:
+        run_application(study, rows, settings, folder)
+        report(folder, settings.workers.jobs)
+
+
+def paper(overrides: Sequence[str], config_dir: str | None) -> None:
+    keys = [override.lstrip("+~").split("=")[0] for override in overrides]
+    if chosen := {"study", "scenario", "method", "name", "published"} & set(keys):
+        raise InputError(f"msic paper runs the paper's own studies. For {min(chosen)}=, use msic run.")
+    for_application = [
+        o for o, key in zip(overrides, keys, strict=True) if key.split(".")[0] not in ("scenario", "method", "sweep")
+    ]
+    for_simulations = [o for o, key in zip(overrides, keys, strict=True) if key.split(".")[0] != "application"]
+    real_data = settings_for(["study=application", "name=paper", *for_application], config_dir)
+    root, workers = real_data.out, real_data.workers
+    application = Application.build(real_data.application)
+    rows = application.load() if application.available else None
+    studies = {name: settings_for([f"study={name}", *for_simulations], config_dir) for name in STUDIES}
+    plans = {root / name: plan(settings) for name, settings in studies.items()}
+
+    with ExitStack() as locks:
+        folder = locks.enter_context(Folder(root).locked())
+        folder.begin("paper", seed=real_data.seed, skipped=None if application.available else NO_DATA)
+        for name, settings in studies.items():
+            begin(locks.enter_context(Folder(root / name).locked()), settings, plans[root / name])
+        if rows is not None:
+            real_data = replace(real_data, name="application", resolved=real_data.resolved | {"name": "application"})
+            run_application(application, rows, real_data, locks.enter_context(Folder(root / "application").locked()))
+        else:
+            print(f"Skipping the application study. {NO_DATA}", file=sys.stderr)
+        with tried_pool(plans, real_data) as pool:
+            complete(plans, pool, workers, config_dir, root / LOG)
+        report(folder, workers.jobs)
