@@ -1,0 +1,112 @@
+"""The benchmark's pieces of work. Each runs in a process of its own, and prints its figures as JSON.
+
+Those that a baseline runs too use only the public interface of release 0.1.
+"""
+
+import json
+import statistics
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import msic
+
+
+def fitter(method: str, scenario: str = "A") -> Any:
+    """With the paper's options."""
+    if method == "msic":
+        return msic.MonotoneIndexCureFitter(standardize=False, truncation="cv" if scenario == "B" else 1e-6)
+    if method == "sic":
+        return msic.SingleIndexCureFitter(standardize=False, empty_window="zero")
+    return msic.LogisticCureFitter() if method == "lc" else msic.AdaptiveIndexCureFitter()
+
+
+def sample(n: int, seed: int = 0) -> tuple[Any, ...]:
+    """Scenario A at lambda_c = 0.1."""
+    rng = np.random.default_rng(seed)
+    X = np.column_stack([rng.random(n), rng.normal(size=n), rng.random(n) < 0.3, rng.random(n) < 0.6])
+    uncured = rng.logistic(size=n) < 1.2 + X @ [-0.2383, 0.7423, 0.3156, 0.5409]
+    times = np.where(uncured, (rng.exponential(size=n) / 1.5 / np.exp(X[:, [0, 3]] @ [-0.8, 0.5])) ** (1 / 2.2), np.inf)
+    censoring = np.minimum(rng.exponential(10, n), 10)
+    return np.minimum(times, censoring), times <= censoring, X, X[:, [0, 3]]
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    started = time.process_time()
+    work()
+    return time.process_time() - started
+
+
+def first_fit() -> float:
+    return msic.MonotoneIndexCureFitter().fit_arrays(*sample(250)).cure_fraction_
+
+
+def warm_fits(method: str, file: str) -> float:
+    """CPU seconds a fit: the median of several passes over the samples, after one that warms up."""
+    import pandas as pd
+
+    columns = ("time", "event", ["x1", "x2", "x3", "x4"], ["x1", "x4"])
+    fits = [(name[0], [rows[c].to_numpy() for c in columns]) for name, rows in pd.read_csv(file).groupby("sample")]
+    passes = [
+        cpu_seconds(lambda: [fitter(method, name).fit_arrays(*arrays) for name, arrays in fits]) for _ in range(20)
+    ]
+    return statistics.median(passes[1:]) / len(fits)
+
+
+def bootstrap() -> float:
+    model = msic.MonotoneIndexCureFitter().fit_arrays(*sample(4000)).bootstrap(10)
+    started = time.perf_counter()
+    model.bootstrap(500)
+    return time.perf_counter() - started
+
+
+def at_size(method: str, rows: str) -> tuple[float, float]:
+    """CPU seconds a fit, and EM iterations."""
+    n, seconds, iterations = int(rows), [], []
+    fitter(method).fit_arrays(*sample(250))
+    for seed in range(max(3, 1_000_000 // n) if n > 10_000 else 20):
+        model, arrays = fitter(method), sample(n, seed)
+        seconds.append(cpu_seconds(lambda: model.fit_arrays(*arrays)))  # noqa: B023
+        iterations.append(model.n_iter_)
+    return statistics.mean(seconds), statistics.mean(iterations)
+
+
+def one_read(reader: str, file: str) -> float:
+    """CPU seconds."""
+    import pandas as pd
+
+    from msic.experiments.realdata.dataset import Source
+
+    form: dict[str, Any] = {"sep": ";", "decimal": ","} if "semicolons" in file else {}
+    readers = {
+        "msic": Source(Path(file), "days", "died", ".").read,
+        "pandas": lambda: pd.read_csv(file, **form),
+        "imports": lambda: None,
+    }
+    return cpu_seconds(readers[reader])
+
+
+def write_files(folder: str) -> None:
+    import pandas as pd
+
+    rng, n = np.random.default_rng(1), 1_000_000
+    columns = {"days": rng.integers(1, 4000, n), "died": rng.integers(0, 2, n), "age": rng.integers(20, 90, n)}
+    labels = {"stage": rng.choice(["local", "regional", "distant, or not known"], n), "arm": rng.choice(["a", "b"], n)}
+    mixed = pd.DataFrame(
+        columns | {"size": np.where(rng.random(n) < 0.02, np.nan, rng.gamma(3, size=n).round(2))} | labels
+    )
+    mixed.to_csv(f"{folder}/numbers and labels.csv", index=False)
+    mixed.to_csv(f"{folder}/semicolons.csv", index=False, sep=";", decimal=",", na_rep="NA")
+    pd.DataFrame(columns | {f"x{k}": rng.normal(size=n) for k in range(3)}).to_csv(
+        f"{folder}/17 digits.csv", index=False
+    )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
