@@ -18,6 +18,7 @@ import sys
 import tempfile
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
@@ -88,16 +89,13 @@ def _submit(run: str, timeout: float | None, task: Task) -> tuple["_Sandbox", An
             raise RunFailed("The run has ended.")
         if (key := (run, threading.get_ident())) not in _sandboxes:
             _sandboxes[key] = _Sandbox(timeout)
-        process = multiprocessing.current_process()
-        daemon, process.daemon = process.daemon, False  # dask's workers are daemons, which may have no children
+        multiprocessing.current_process().daemon = False  # as a daemon, a dask worker could have no children
         try:
             return _sandboxes[key], _sandboxes[key].executor.submit(_run, task)
         except BrokenExecutor as error:  # it died while idle
             future: Future[Outcome] = Future()
             future.set_exception(error)
             return _sandboxes[key], future
-        finally:
-            process.daemon = daemon
 
 
 def _discard(run: str) -> None:
@@ -128,6 +126,7 @@ class _Sandbox:
         descriptor, self._path = tempfile.mkstemp(prefix="msic-")
         self._file = os.fdopen(descriptor, "r+b", buffering=0)
         self._file.write(_NOTE.pack(0, -1, math.inf))
+        warnings.filterwarnings("ignore", "A worker stopped while")  # loky replaces a process that leaks memory
         arguments = (self._path, os.getpid(), timeout)
         self.executor = ProcessPoolExecutor(1, initializer=_start, initargs=arguments, env=_ONE_THREAD)
 
@@ -192,8 +191,6 @@ class _Timekeeper(Watch):
 
     def __init__(self, path: str, timeout: float | None) -> None:
         self._file = open(path, "a+b", buffering=0)  # noqa: SIM115  (for the life of the process)
-        with suppress(OSError):
-            os.unlink(path)
         self._note = mmap.mmap(self._file.fileno(), _NOTE.size)
         self._timeout, self._position, self._deadline, self._depth = timeout or math.inf, -1, math.inf, 0
         self._libc = ctypes.CDLL(None) if os.name == "posix" else None

@@ -44,6 +44,10 @@ def talk():
     ctypes.CDLL(None).printf(b"from C")
     warnings.warn("Step 17 of 30 is slow; try less.")
 
+def leak(kept=[]):  # loky looks once a second, and replaces a process that has grown by 300 MB
+    kept.append(np.ones(50_000_000))
+    time.sleep(1.1)
+
 def fail():
     raise ValueError("no good")
 
@@ -137,9 +141,9 @@ def test_twenty_kills_change_no_record(cli):
 
 
 def test_output_goes_to_the_log_and_warnings_are_counted(cli):
-    arm({3: "talk", 4: "talk"})
+    arm({3: "talk", 4: "talk", 0: "leak"})
     printed = cli(*RUN, "jobs=1")
-    assert "from Python" not in printed and "Step # of # is slow (2)" in printed
+    assert "from Python" not in printed and "failed" not in printed and "Step # of # is slow (2)" in printed
     assert "method=wild replicate=3]\nfrom Python\nfrom C\nWarning: Step 17 of 30" in Path("out/fits.log").read_text()
     assert list(pd.read_csv("out/summary.csv")["warnings"]) == [0, 2]
 
