@@ -20,6 +20,7 @@ MOST_ROWS = 400
 MOST_INTERVALS = 1000  # in a panel
 _TITLES = {"mean": "Mean", "bias": "Bias", "sd": "SD", "rmse": "RMSE"}
 _OF_INTERVALS = {"model_sd": "Model SD", "coverage": "Coverage", "width": "Width"}
+_WITH_ERROR = ("bias", "coverage")
 Found = list[tuple[Result, Parameter]]
 
 
@@ -44,18 +45,19 @@ def _table(found: Found, titles: dict[str, str]) -> Table:
     rows = []
     for result, each in found[:MOST_ROWS]:
         statistics = each.statistics()
-        cells = [number(value, ".3f") for name in titles for value in statistics[name][: 1 if name == "mean" else 2]]
-        part = each.part + (" (direction)" if each.compared == "direction" else "")
+        cells = [number(value, ".3f") for name in titles for value in statistics[name][: 1 + (name in _WITH_ERROR)]]
+        part = each.part + (", direction" if each.compared == "direction" else "")
         rows.append([*stub(result), part, each.term, number(each.truth, ".3f"), *cells])
-    columns = [heading for name in list(titles.values())[1:] for heading in headings("Est.", "SE", group=name)]
-    caption = "Each coefficient against its truth, with Monte Carlo standard errors."
+    columns = [*STUBS, *headings("Part", "Term", "Truth")]
+    for name, title in titles.items():
+        columns += headings("Est.", "SE", group=title) if name in _WITH_ERROR else headings(title)
+    caption = "Each coefficient against its truth. parameters.csv has every number's Monte Carlo standard error."
     if any(each.compared == "direction" for _, each in found):
         caption += " A direction is compared at unit norm."
     if "coverage" in titles:
         caption += " The intervals are at 95%."
     if len(found) > MOST_ROWS:
         caption += f" These are the first {MOST_ROWS} rows of parameters.csv."
-    columns = [*STUBS, *headings("Part", "Term", "Truth", "Mean"), *columns]
     return Table("parameters", caption, columns, rows, 6, printed="coverage" in titles and len(rows) <= 40)
 
 
