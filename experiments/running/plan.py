@@ -112,7 +112,7 @@ def _arms(variant: Variant, settings: Settings, columns: dict[sweeps.Path, str])
 
 def _check_width(method: str, procedure: Procedure, n: int) -> None:
     """The limits of msic's own fitters, which would fail every fit."""
-    if type(procedure.make()).fit_arrays is CureFitter.fit_arrays:
+    if getattr(type(procedure.make()), "fit_arrays", None) is CureFitter.fit_arrays:
         try:
             check_size(n, max(len(terms.names) for terms in procedure.terms.values()))
         except InputError as error:
