@@ -85,7 +85,7 @@ def _warned(results: Sequence[Result]) -> Finding | None:
 
 def replicates_csv(results: Sequence[Result]) -> Iterator[str]:
     """Arm by arm, so that no second copy of the whole table is held."""
-    found = {name for result in results for name in result.records} - set(COLUMNS)
+    found = {name for result in results for name in (*result.records, "warnings", "measure_failures")} - set(COLUMNS)
     estimates = [name for name in found if re.fullmatch(r"(gamma|beta)_\d+", name)]
     estimates.sort(key=lambda name: (name.startswith("beta"), len(name), name))
     columns = [*label_columns(results), *COLUMNS[:-1], *estimates, *sorted(found - set(estimates)), "seconds"]
