@@ -66,10 +66,10 @@ class Grid:
         offsets = reduce(np.add.outer, [gamma[k] * self._axes[k] for k in self._across], line.min()).ravel()
         if isinstance(link, MonotoneLink) and len(link.jumps):
             pieces = polynomial_pieces(link.levels, link.jumps, link.bandwidth)
-            return polynomial_error(*pieces, link.bandwidth, offsets, step, truth)
+            return polynomial_error(*pieces, link.bandwidth, offsets, step, truth).sum()
         if isinstance(link, MonotoneLink):
             return float(np.square(truth - link.levels[0]).sum())
         if isinstance(link, KernelLink) and np.ptp(offsets) < step * MAX_LATTICE:
             s, step = link.positions(link.index), step / (REACH * link.bandwidth)
-            return kernel_error(s, running_sums(s, link.w), link.nearest, link.positions(offsets), step, truth)
+            return kernel_error(s, running_sums(s, link.w), link.nearest, link.positions(offsets), step, truth).sum()
         return float(np.square(link(offsets[:, None] + step * np.arange(len(line))) - truth).sum())

@@ -2,14 +2,15 @@
 
 The grid is a set of parallel lines: on line i the index is offsets[i] + step * j, with step >= 0, and the
 true probability is truth[i, j]. Along a line the index only grows, so the link's pieces come in order.
+Errors are summed by position on the line, which the compiler can vectorise without reordering a sum.
 """
 
 import numpy as np
 
 from msic.arrays import Floats, Ints
-from msic.kernels.jit import kernel, vectorized
+from msic.kernels.jit import fused, kernel
 from msic.kernels.nadaraya_watson import EMPTY, estimate_at
-from msic.kernels.sorting import sort
+from msic.kernels.sorting import count_below, sort
 
 
 @kernel
@@ -41,16 +42,14 @@ def polynomial_pieces(levels: Floats, jumps: Floats, h: float) -> tuple[Floats, 
     return breaks, coefficients
 
 
-@vectorized
+@fused
 def polynomial_error(
     breaks: Floats, coefficients: Floats, h: float, offsets: Floats, step: float, truth: Floats
-) -> float:
-    total, points = 0.0, truth.shape[1]
+) -> Floats:
+    totals, points = np.zeros(truth.shape[1]), truth.shape[1]
     scale = 1.0 / h if h > 0 else 0.0
     for i in range(len(offsets)):
-        k = begin = 0
-        while k < len(breaks) and breaks[k] < offsets[i]:
-            k += 1
+        k, begin = count_below(breaks, offsets[i]), 0
         while begin < points:
             end = points
             if k < len(breaks) and breaks[k] < offsets[i] + step * (points - 1):
@@ -58,13 +57,13 @@ def polynomial_error(
             c = coefficients[k]
             c0, c1, c2, c3, c4, c5, c6, c7 = c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
             first, stride = (offsets[i] + step * begin - breaks[max(k - 1, 0)]) * scale, step * scale
-            run = truth[i, begin:end]
+            run, target = truth[i, begin:end], totals[begin:end]
             for j in range(len(run)):
                 t = first + stride * j
                 p = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
-                total += (p - run[j]) ** 2
+                target[j] += (p - run[j]) ** 2
             k, begin = k + 1, end
-    return total
+    return totals
 
 
 @kernel
@@ -96,8 +95,8 @@ def _on_lattice(values: Floats, origin: float, step: float) -> tuple[Floats, Flo
     return cells, ordered, order
 
 
-@vectorized
-def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: float, truth: Floats) -> float:
+@fused
+def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: float, truth: Floats) -> Floats:
     """For the Nadaraya-Watson link, with `offsets` and `step` > 0 on the scale of `s`.
 
     It has as many pieces as a line has points, which leaves no runs to vectorise. But every line has one point
@@ -115,7 +114,7 @@ def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: 
             table[q, cell] = coefficients[piece, q]
     break_cells, break_positions, break_order = _on_lattice(breaks[:-1], origin, step)
     first_cells, positions, lines = _on_lattice(offsets, origin, step)
-    total, passed = 0.0, 0
+    totals, passed = np.zeros(points), 0
     for k in range(len(lines)):
         while passed < len(break_order) and break_positions[passed] < positions[k]:
             b, passed = break_order[passed], passed + 1
@@ -128,9 +127,9 @@ def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: 
         for j in range(points):
             u = offset + step * j
             top, bottom = c0[j] + u * (c1[j] + u * c2[j]), c3[j] + u * (c4[j] + u * c5[j])
-            total += ((top / bottom if bottom > EMPTY else 0.0) - line[j]) ** 2
+            totals[j] += ((top / bottom if bottom > EMPTY else 0.0) - line[j]) ** 2
         for j in range(points if nearest else 0):  # correct the empty windows, which were just scored as 0
             u = offset + step * j
             if not c3[j] + u * (c4[j] + u * c5[j]) > EMPTY:
-                total += (estimate_at(s, sums, u, nearest) - line[j]) ** 2 - line[j] ** 2
-    return total
+                totals[j] += (estimate_at(s, sums, u, nearest) - line[j]) ** 2 - line[j] ** 2
+    return totals

@@ -24,7 +24,7 @@ def paper(fitted: Any, trial: Trial) -> dict[str, float]:
     x, z = trial.terms["incidence"], trial.terms["latency"]
     found = {}
     if design := trial.draw.scenario.design:
-        found["mse"] = design.grid_for(x).mse(fitted)
+        found["mse"] = float(design.grid_for(x).mse(fitted))
     elif "cure_probability" in (test := trial.draw.test):
         found["mse"] = float(np.mean((predicted_cure(fitted, x.matrix(test)) - test["cure_probability"]) ** 2))
     _, gamma, beta = Coefficients.of(fitted, len(x.names), len(z.names))

@@ -102,9 +102,9 @@ def _decorator(**options: Any) -> Callable[[F], F]:
 
 # Strict floating point: equal rows get equal outputs, which ties rely on, and every process gets the same bits.
 kernel = _decorator(fastmath=False)
-# Sums may be reordered, for vector instructions. Only for functions that no other kernel calls: numba optimises
-# a copy for each caller, and which copy runs depends on the order in which they were compiled or loaded.
-vectorized = _decorator(fastmath={"reassoc", "contract", "nsz"})
+# A product and a sum may be fused. Only for functions that no other kernel calls, since each caller gets its own copy.
+# Sums are never reordered: with that allowed, the last bits differed from one compilation to the next.
+fused = _decorator(fastmath={"contract"})
 # For optimisers that take their criterion as an argument: numba can cache the caller only if they are inlined. Also
 # for a few lines that only join large kernels, since numba optimises each callee again at every level of calls.
 inlined = _decorator(inline="always", fastmath=False)
