@@ -8,7 +8,7 @@ defaults:
 name: rates
 n: [250, 1000, 4000, 16000, 64000]
 lambda_c: 0.2
-replicates: 50
+replicates: 30
 sweep:
   method:
     msic_score:
