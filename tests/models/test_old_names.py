@@ -3,6 +3,7 @@
 import pickle
 
 import pandas as pd
+import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
@@ -15,10 +16,13 @@ def test_models_pickled_by_release_0_1_still_predict():
         assert_allclose(model.predict_survival_function(new, [0.5, 20]), survival)
 
 
-def test_so_do_those_fitted_with_formulas_and_bootstrapped():
-    models, new, expected = pickle.loads((ROOT / "tests" / "stored" / "formulas_0_1.pickle").read_bytes())
+@pytest.mark.parametrize("release", ["0_1", "0_2"])
+def test_so_do_those_fitted_with_formulas_and_bootstrapped(release):
+    models, new, expected = pickle.loads((ROOT / "tests" / "stored" / f"formulas_{release}.pickle").read_bytes())
     new = pd.DataFrame(new)
     for model, then in zip(models, expected, strict=True):
         assert_allclose(model.predict_cure_probability(new), then["cure"])
         assert_allclose(model.predict_survival_function(new, [500, 9000]), then["survival"])
         assert_frame_equal(model.summary[list(then["summary"])], pd.DataFrame(then["summary"]))
+        if "interval" in then:
+            assert_frame_equal(model.predict_cure_interval(new), pd.DataFrame(then["interval"]))
