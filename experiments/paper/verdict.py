@@ -20,9 +20,13 @@ NAMES = {
     "beta_var": "β variance",
 }
 CAUSES = {
+    "print": (
+        "mSIC's MSE in D is above print in the authors' own R package too: on the same samples at n = 500, λ = 0.25, "
+        "its MSE and ours differ by 0.0002 ± 0.0005. Why the printed number is lower is not known."
+    ),
     "search": (
-        "mSIC in D depends on the search for γ. Under a link that is not monotone its likelihood has many local "
-        "optima, and the authors' augmented Lagrangian solver need not end at the same one as the local search here."
+        "Under a link that is not monotone, mSIC's likelihood has many local optima, and the authors' augmented "
+        "Lagrangian solver need not end at the same γ as the local search here."
     ),
     "outlier": (
         "The published MSE variance of mSIC in C at n = 500, λ = 0.15 is 32 times that at λ = 0.5, though less "
@@ -77,7 +81,7 @@ def verdict(comparison: pd.DataFrame) -> list[Block]:
 
 def _likely_cause(row: pd.Series) -> str:
     if (row["scenario"], row["method"]) == ("D", "msic") and not row["quantity"].startswith("beta"):
-        return "search"
+        return "search" if row["quantity"].startswith("gamma") else "print"
     if row[["scenario", "n", "lambda_c", "method", "quantity"]].tolist() == ["C", 500, 0.15, "msic", "mse_var"]:
         return "outlier"
     return "tails" if row["quantity"] in VARIANCES else "unknown"
