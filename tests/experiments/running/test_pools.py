@@ -11,6 +11,9 @@ import psutil
 import pytest
 from distributed import LocalCluster
 
+from msic.experiments import workflows
+from msic.experiments.running.pools import open_pool
+
 from support import COMMAND, ONE_CELL, assert_all_end, records, write
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -36,12 +39,24 @@ class Gated(LogisticCureFitter):
 
 
 @pytest.fixture
-def serial(cli, no_figures):
+def in_process(cli, no_figures, monkeypatch):
+    """The records of a command, computed without any worker."""
     write("my/gated_model.py", MODEL)
     write("my/method/gated.yaml", "gated: {_target_: gated_model.Gated}")
-    cli(*RUN, LINK, "out=serial")
-    assert set(records("serial")["status"]) <= {"ok", "not_converged"}
-    return records("serial")
+
+    def run(*arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(workflows, "open_pool", lambda workers, arms: open_pool(workers, []))
+            cli(*RUN, LINK, *arguments, "out=serial")
+        return records("serial")
+
+    return run
+
+
+@pytest.fixture
+def serial(in_process):
+    assert set((found := in_process())["status"]) <= {"ok", "not_converged"}
+    return found
 
 
 @pytest.mark.parametrize("runner", ["joblib", "dask"])
@@ -50,7 +65,7 @@ def test_parallel_runs_equal_the_serial_one(cli, serial, runner):
     assert records("out").equals(serial)
 
 
-def test_a_standing_dask_cluster(cli, serial):
+def test_a_standing_dask_cluster(cli, serial, in_process):
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
         command = [*RUN, LINK, "runner=dask", f"runner.address={cluster.scheduler_address}"]
@@ -58,8 +73,7 @@ def test_a_standing_dask_cluster(cli, serial):
         assert records("out").equals(serial)
         write("my/gated_model.py", MODEL.replace("4 * c", "8 * c"))  # its worker must not use the old code
         cli(*command)
-    cli(*RUN, LINK, "out=serial")
-    assert records("out").equals(records("serial")) and not records("out").equals(serial)
+    assert records("out").equals(in_process()) and not records("out").equals(serial)
 
 
 def test_submitit_launcher(cli, serial):
@@ -68,7 +82,7 @@ def test_submitit_launcher(cli, serial):
 
 
 @pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGINT], ids=["kill", "ctrl-c"])
-def test_a_stopped_run_resumes_to_the_same_records(cli, serial, sent):
+def test_a_stopped_run_resumes_to_the_same_records(cli, in_process, sent):
     write("hang", "")
     process = subprocess.Popen(
         [*COMMAND, *RUN, LINK, "jobs=2", "replicates=30"],
@@ -91,11 +105,10 @@ def test_a_stopped_run_resumes_to_the_same_records(cli, serial, sent):
         assert process.returncode == 130 and "repeat the same command" in printed and "Traceback" not in printed
     Path("hang").unlink()
     assert ", 0 already saved" not in cli(*RUN, LINK, "replicates=30")
-    cli(*RUN, LINK, "replicates=30", "out=serial")
-    assert records("out").equals(records("serial"))
+    assert records("out").equals(in_process("replicates=30"))
 
 
-def test_a_cluster_that_loses_its_last_worker_ends_the_run(cli, serial):
+def test_a_cluster_that_loses_its_last_worker_ends_the_run(cli, in_process):
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     write("hang", "")
     with LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster, ThreadPoolExecutor() as threads:
