@@ -45,7 +45,7 @@ def families() -> list[str]:
 def cover_glyphs(figure: Figure) -> None:
     """Fall back on other installed fonts for the characters that the usual one lacks."""
     texts = figure.findobj(Text)
-    usual = findfont(FontProperties(families()[-1:]))
+    usual = findfont(FontProperties(family=families()[-1:]))
     lacking = _without_glyph({each for text in texts for each in text.get_text() if each.isprintable()}, usual)
     for font in fontManager.ttflist if lacking else ():
         if "Last Resort" not in font.name and (rest := _without_glyph(lacking, font.fname)) != lacking:
