@@ -39,7 +39,7 @@ def progress(total: int, label: str, log: bool = False) -> Iterator[Callable[[in
     if not _outermost.acquire(blocking=False):
         yield lambda steps: None
         return
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    watched = type(sys.stderr).__module__.startswith("ipykernel") or (sys.stderr is not None and sys.stderr.isatty())
     started = last_line = time.monotonic()
     done, bar = 0, None
 
