@@ -27,11 +27,12 @@ class Covariates:
 
     def transform(self, rows: Floats) -> Floats:
         """Rows of shape (m, d) in the user's units, as a (d, m) array on the working scale."""
+        values = np.array(rows.T, order="C")
         if not self.standardized:
-            return np.array(rows.T, order="C")
+            return values
         # The index models' criteria jump when two rows swap, so the last bits, which depend on the units,
         # could steer their searches. Rounding to 2**-26 standard deviations removes those bits.
-        return np.array((np.rint((rows - self.centre) / self.scale * 2.0**26) / 2.0**26).T, order="C")
+        return np.rint((values - self.centre[:, None]) / self.scale[:, None] * 2.0**26) / 2.0**26
 
 
 @dataclass(frozen=True)
@@ -64,13 +65,13 @@ def arrange(
     deaths = np.zeros(len(y))
     deaths[first] = np.add.reduceat(delta, first)
     plateau = int(np.searchsorted(y, y[delta == 1][-1], side="right"))
-    incidence = _covariates(x[order], x_names, "incidence", standardize)
-    latency = _covariates(z[order], z_names, "latency", standardize)
+    incidence = _covariates(x.take(order, axis=0), x_names, "incidence", standardize)
+    latency = _covariates(z.take(order, axis=0), z_names, "latency", standardize)
     return SurvivalData(y, delta, incidence, latency, deaths, plateau, order)
 
 
 def _canonical_order(time: Floats, event: Floats, x: Floats, z: Floats) -> Ints:
-    order = np.argsort(time)
+    order = np.arange(len(time)) if (time[1:] >= time[:-1]).all() else np.argsort(time)  # as in a resample
     equal = np.diff(time[order]) == 0
     if equal.any():  # only tied rows pay for the sort on every column
         tied = np.concatenate(([False], equal)) | np.concatenate((equal, [False]))

@@ -110,8 +110,11 @@ class Predictor(ABC):
     def _refit(self, rows: Ints) -> tuple[CureModel, bool]:
         """A fit with these options to some rows of the sorted training data, and whether it converged."""
         data, clone = self._fitted.data, copy.copy(self)
-        sample = data.time[rows], data.event[rows], data.x.original[rows], data.z.original[rows]
-        clone._estimate(prepare(*sample, self.standardize, self._inputs.names), diagnostics=False)
+        rows = np.sort(rows)  # which leaves little for `prepare` to sort
+        time, event, X, Z = [
+            each.take(rows, axis=0) for each in (data.time, data.event, data.x.original, data.z.original)
+        ]
+        clone._estimate(prepare(time, event, X, Z, self.standardize, self._inputs.names), diagnostics=False)
         return clone._model, clone.converged_
 
     def predict_cure_probability(self, new: Any, survived_to: ArrayLike | None = None) -> Any:

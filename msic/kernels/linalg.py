@@ -5,6 +5,8 @@ import numpy as np
 from ..arrays import Floats
 from .jit import U, kernel
 
+CHUNK = 2048  # rows that stay in the processor's cache while they are used several times
+
 
 @kernel
 def dot(a: Floats, b: Floats) -> float:
@@ -61,12 +63,15 @@ def combine(x: Floats, coefficients: Floats) -> Floats:
 @kernel
 def gram(x: Floats, weight: Floats) -> Floats:
     """x @ diag(weight) @ x.T."""
-    result, weighted = np.empty((len(x), len(x))), np.empty(len(weight))
-    for k in range(len(x)):
-        for i in range(len(weight)):
-            weighted[i] = weight[i] * x[k, i]
-        for m in range(k + 1):
-            result[k, m] = result[m, k] = dot(weighted, x[m])
+    result, weighted = np.zeros((len(x), len(x))), np.empty(min(len(weight), CHUNK))
+    for begin in range(0, len(weight), CHUNK):
+        part = weight[begin : begin + CHUNK]
+        for k in range(len(x)):
+            row = x[k, begin:]
+            for i in range(len(part)):
+                weighted[i] = part[i] * row[i]
+            for m in range(k + 1):
+                result[k, m] = result[m, k] = result[k, m] + dot(weighted[: len(part)], x[m, begin:])
     return result
 
 
