@@ -40,11 +40,13 @@ def cox_loss(beta: Floats, problem: tuple[Floats, Floats, Floats, Floats]) -> tu
     q, n = z.shape
     risk, shift = relative_risk(z, beta)
     at_risk = _tail_sums(risk, w)
-    loss, hazard, product = -dot(beta, times(z, event)), 0.0, 1.0
+    loss, hazard, events, product = -dot(beta, times(z, event)), 0.0, 0.0, 1.0
     expected, inverse = np.empty(n), np.zeros(n)
     for i in range(n):
         if deaths[i] > 0:
-            loss += deaths[i] * shift + ((deaths[i] - 1) * np.log(at_risk[i]) if deaths[i] > 1 else 0.0)
+            events += deaths[i]
+            if deaths[i] > 1:
+                loss += (deaths[i] - 1) * np.log(at_risk[i])
             product *= at_risk[i]  # many risk sets share one logarithm
             if not 1e-200 < product < 1e200:
                 loss, product = loss + np.log(product), 1.0
@@ -61,7 +63,7 @@ def cox_loss(beta: Floats, problem: tuple[Floats, Floats, Floats, Floats]) -> tu
     for k in range(q):
         for m in range(q):
             hessian[k, m] -= between[k, m]
-    return loss + np.log(product), times(z, moved(expected, -1.0, event)), hessian
+    return loss + np.log(product) + events * shift, times(z, moved(expected, -1.0, event)), hessian
 
 
 @kernel

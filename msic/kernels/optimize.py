@@ -31,7 +31,7 @@ def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
         while step > 1e-10:
             trial = moved(point, -step, direction)
             new_value, gradient, hessian = criterion(trial, problem)
-            if new_value <= value:
+            if new_value <= value + 1e-12 * abs(value):  # over a million rows, rounding can hide a small gain
                 point, value = trial, new_value
                 break
             step /= 2
