@@ -1,6 +1,7 @@
 """The scenario that YAML keys describe: a single-index incidence, a proportional hazards latency, and censoring."""
 
 import copy
+import warnings
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -130,9 +131,10 @@ class Design:
         """The MSE grid, over the covariates of the true incidence and of the terms that a method is given."""
         if (key := tuple(given.names)) not in self._grids:
             axes = {name: self.covariates.axes[name] for name in (*self.x.covariates, *given.covariates)}
-            self._grids[key] = Grid(
-                axes, given, lambda at: self.link(np.ascontiguousarray(self.x.matrix(at)) @ self.gamma)
-            )
+            with warnings.catch_warnings(action="ignore"):  # or they would count against a worker's first fit
+                self._grids[key] = Grid(
+                    axes, given, lambda at: self.link(np.ascontiguousarray(self.x.matrix(at)) @ self.gamma)
+                )
         return self._grids[key]
 
     @cached_property

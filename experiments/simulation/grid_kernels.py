@@ -114,7 +114,7 @@ def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: 
             table[q, cell] = coefficients[piece, q]
     break_cells, break_positions, break_order = _on_lattice(breaks[:-1], origin, step)
     first_cells, positions, lines = _on_lattice(offsets, origin, step)
-    totals, passed = np.zeros(points), 0
+    totals, tops, passed = np.zeros(points), np.empty(points), 0
     for k in range(len(lines)):
         while passed < len(break_order) and break_positions[passed] < positions[k]:
             b, passed = break_order[passed], passed + 1
@@ -124,10 +124,15 @@ def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: 
         offset, line, at = offsets[lines[k]], truth[lines[k]], int(first_cells[lines[k]])
         c0, c1, c2 = table[0, at:], table[1, at:], table[2, at:]
         c3, c4, c5 = table[3, at:], table[4, at:], table[5, at:]
+        for j in range(points):  # one loop over all these arrays would not be vectorised
+            u = offset + step * j
+            tops[j] = c0[j] + u * (c1[j] + u * c2[j])
         for j in range(points):
             u = offset + step * j
-            top, bottom = c0[j] + u * (c1[j] + u * c2[j]), c3[j] + u * (c4[j] + u * c5[j])
-            totals[j] += ((top / bottom if bottom > EMPTY else 0.0) - line[j]) ** 2
+            bottom = c3[j] + u * (c4[j] + u * c5[j])
+            tops[j] = (tops[j] if bottom > EMPTY else 0.0) / max(bottom, EMPTY)
+        for j in range(points):
+            totals[j] += (tops[j] - line[j]) ** 2
         for j in range(points if nearest else 0):  # correct the empty windows, which were just scored as 0
             u = offset + step * j
             if not c3[j] + u * (c4[j] + u * c5[j]) > EMPTY:

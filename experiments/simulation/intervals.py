@@ -30,7 +30,7 @@ def intervals(kind: str, resamples: int, fitted: Any, make: Callable[[], Any], t
     )
     slopes = np.array([rescaled and name.startswith("gamma") for name in names], dtype=bool)
     rng = trial.draw.rng("bootstrap")
-    if kind == "bootstrap" and (rescaled or not hasattr(fitted, "bootstrap")):
+    if kind == "bootstrap" and (rescaled or not callable(getattr(fitted, "bootstrap", None))):
         table = _percentiles(make, trial, sizes, slopes, resamples, rng)
     else:
         if kind == "bootstrap":

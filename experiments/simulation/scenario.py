@@ -76,7 +76,9 @@ class Scenario:
     def truth(self, terms: Mapping[str, Terms], source: Source | None = None) -> Truth:
         """That of one replicate's `source`, or else what holds in every replicate."""
         holder = source or (None if hasattr(self._source, "draw") else self._source)
-        truth = checked_truth(getattr(holder, "truth", None), f"{self.path}.truth")
+        truth = (
+            self.design.truth if self.design else checked_truth(getattr(holder, "truth", None), f"{self.path}.truth")
+        )
         return matched(truth, {part: each.names for part, each in terms.items()}, self.design is not None)
 
     @cached_property

@@ -1,6 +1,7 @@
 """The terms of one part of a model, such as [x1, 'x1:x2', 'I(x1**2)'], as a matrix of a sample's columns."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,7 @@ class Terms:
         return np.array(values, dtype=float).reshape(len(values), rows).T
 
 
+@lru_cache(maxsize=4096)
 def canonical(term: str) -> str:
     """A term without what does not change its meaning: spaces, and the order of an interaction."""
     return ":".join(sorted("".join(term.split()).split(":")))

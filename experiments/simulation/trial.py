@@ -2,6 +2,7 @@
 
 import hashlib
 import random
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -46,6 +47,8 @@ class Draw:
 
     @cached_property
     def source(self) -> Source:
+        if self.scenario.design:  # which draws nothing here, so no generator need be made
+            return self.scenario.design.at(self.lambda_c)
         self.seed_globals("design")
         return self.scenario.source(self.lambda_c, self.rng("design"))
 
@@ -58,7 +61,8 @@ class Draw:
     @cached_property
     def test(self) -> Columns:
         source = self.source
-        with own_global_generators():  # only the first method's measure draws it, and must not differ for that
+        # Only the first method's measure draws it, and that method's record must not differ for it.
+        with own_global_generators(), warnings.catch_warnings(action="ignore"):
             self.seed_globals("test")
             return checked_sample(source, self.test_size, self.rng("test"))
 

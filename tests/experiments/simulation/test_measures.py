@@ -1,5 +1,7 @@
 """The packaged measures against independent computations, and what becomes of a user's faulty code."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -111,3 +113,13 @@ def test_a_scenario_that_fails_now_and_then_is_counted():
     assert (
         0 < len(messages) == result.summary.loc[0, "failed"] < 6 and messages.str.contains("The scenario failed").all()
     )
+
+
+def test_a_scenarios_warnings_are_not_counted_against_a_method():
+    def link(u):
+        warnings.warn("From the link.", stacklevel=1)
+        return np.full(len(u), 0.7)
+
+    keys = {"method": ["lc", "msic"], "measure": ["paper", "prediction"], "scenario.A.link": {"_target_": link}}
+    with pytest.warns(UserWarning, match="From the link"):  # once, when the scenario is tried out
+        assert "From the link" not in run(**SMALL | keys, lambda_c=0.1).replicates.to_csv()
