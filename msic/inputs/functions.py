@@ -1,5 +1,6 @@
 """The functions that a formula may call: formulaic's, and those that R users expect."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -59,7 +60,7 @@ def poly(x: Any, degree: int = 1, raw: bool = False, *, _state: Any) -> Any:
     return TRANSFORMS["poly"](x, checks.whole(degree, "degree", 1, MAX_COLUMNS), raw, _state=_state)
 
 
-def log(x: Any, base: float = np.e) -> Any:
+def log(x: Any, base: float = math.e) -> Any:
     return np.log(x) / np.log(base)
 
 
