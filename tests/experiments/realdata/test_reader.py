@@ -132,6 +132,7 @@ def test_unclear_dates_need_their_format(path, start, end, form):
         (gzip.compress(b"days,died\n1,1\n")[:-9], "cut short"),
         (gzip.compress(gzip.compress(gzip.compress(b"days"))), "more than twice"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",  # gzip's bytes hold the time
 )
 def test_a_format_that_cannot_be_read_is_named(path, content, message):
     path.write_bytes(content)
