@@ -3,7 +3,7 @@
 import logging
 import time
 import uuid
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
@@ -58,27 +58,26 @@ def _outcomes(
     executor: Executor, work: Callable[[Task], Outcome], size: Callable[[], int], lost: Any, tasks: Iterable[Task]
 ) -> Iterator[Outcome]:
     """Keep a few tasks submitted for each worker. A task that ends in the error `lost` is submitted again."""
-    waiting, again, losses = iter(tasks), deque[Task](), Counter[int]()
-    running: dict[Future[Outcome], Task] = {}
+    waiting, again = ((task, 0) for task in tasks), deque[tuple[Task, int]]()  # each with its number of losses
+    running: dict[Future[Outcome], tuple[Task, int]] = {}
     while True:
         room = 2 * max(size(), 1)
-        while len(running) < room and (task := again.popleft() if again else next(waiting, None)):
-            running[executor.submit(work, task)] = task
+        while len(running) < room and (entry := again.popleft() if again else next(waiting, None)):
+            running[executor.submit(work, entry[0])] = entry
         if not running:
             return
         for future in wait(running, 1, FIRST_COMPLETED).done:
-            task = running.pop(future)
+            task, losses = running.pop(future)
             try:
                 outcome = future.result()
             except lost:
-                losses[id(task)] += 1
-                if losses[id(task)] > 10:
+                if losses >= 10:
                     raise RunFailed(
                         "One task has lost its dask worker again and again. Look at the workers' logs."
                     ) from None
-                again.append(task)
+                again.append((task, losses + 1))
             else:
-                again.extend(outcome.remaining)
+                again.extend((rest, 0) for rest in outcome.remaining)
                 yield outcome
 
 
