@@ -14,7 +14,6 @@ from .trial import Trial
 from .truth import compares_directions
 
 Z = NormalDist().inv_cdf(0.975)
-MOST_FAILURES = 0.2  # of the resamples
 
 
 def intervals(kind: str, resamples: int, fitted: Any, make: Callable[[], Any], trial: Trial) -> dict[str, float]:
@@ -61,6 +60,8 @@ def _from_summary(summary: Any, estimate: Floats) -> Floats:
 def _percentiles(
     make: Callable[[], Any], trial: Trial, sizes: list[int], slopes: Any, resamples: int, rng: np.random.Generator
 ) -> Floats:
+    from msic.inference.bootstrap import MOST_FAILED  # with numba, which a worker may not need otherwise
+
     arrays, refits, failures = trial.arrays(trial.draw.sample), [], []
     for _ in range(resamples):
         rows, refit = rng.integers(trial.draw.n, size=trial.draw.n), make()
@@ -71,7 +72,7 @@ def _percentiles(
             refits.append(list(Coefficients.of(refit, *sizes).by_column().values()))
         except Exception as error:
             failures.append(error)
-    if len(failures) > MOST_FAILURES * resamples:
+    if len(failures) > MOST_FAILED * resamples:
         raise ValueError(f"{len(failures)} of {resamples} resamples failed. The first: {failures[0]}")
     values = np.array(refits)
     values[:, slopes] /= np.linalg.norm(values[:, slopes], axis=1, keepdims=True)

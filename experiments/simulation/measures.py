@@ -46,11 +46,13 @@ def _aligned(estimate: Floats | None, names: list[str], truth: Mapping[str, floa
 
 def prediction(fitted: Any, trial: Trial) -> dict[str, float]:
     """Errors on the test sample: those that the scenario knows the truth for, and the method has a prediction for."""
+    from msic.inference.scores import weighted_auc  # with numba, which the paper's measure may not need
+
     test, source = trial.draw.test, trial.draw.source
     time, event, X, Z = trial.arrays(test)
     cure, found = predicted_cure(fitted, X), {}
     if "cured" in test and 0 < test["cured"].sum() < len(time):
-        found["auc"] = auc(cure, test["cured"])
+        found["auc"] = weighted_auc(1.0 - test["cured"], np.ones(len(cure)), -cure)
     if "cure_probability" not in test:
         return found
     found["test_mse"] = float(np.mean((cure - test["cure_probability"]) ** 2))
@@ -67,10 +69,3 @@ def prediction(fitted: Any, trial: Trial) -> dict[str, float]:
         found["ise_population"] = horizon * float(np.mean(gap**2))
         found["ise_uncured"] = horizon * float(np.mean((ours - true) ** 2))
     return found
-
-
-def auc(score: Floats, positive: Any) -> float:
-    """The chance that a positive row scores above a negative one, with ties counted half."""
-    negatives = np.sort(score[~positive])
-    below = sum(np.searchsorted(negatives, score[positive], side) for side in ("left", "right"))
-    return float(np.mean(below) / (2 * len(negatives)))

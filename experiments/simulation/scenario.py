@@ -23,7 +23,7 @@ REFERENCE_ROWS = 2000
 
 
 class Source(Protocol):
-    """Optional members: `truth`, `n`, `uncured_survival(frame, times)` and `draw(rng)`. See docs/extending.md."""
+    """Optional members: `truth`, `n`, `uncured_survival(frame, times)` and `draw(rng)`. See docs/scenarios.md."""
 
     incidence: Any
     latency: Any
