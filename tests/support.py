@@ -13,6 +13,7 @@ from msic.experiments.running.catalog import packaged
 from msic.experiments.simulation.scenario import Scenario
 from msic.experiments.simulation.trial import Draw
 from msic.inputs.validation import Names, prepare
+from msic.kernels.isotonic import link_in, monotone_link, space_for
 from msic.kernels.likelihood import e_step
 
 ROOT = Path(__file__).parents[1]
@@ -65,6 +66,12 @@ def first_e_step(seed, **changes):
     data = prepare(*draw(scenario("C", **changes), 150, seed, 0.5), False, Names())
     survival = fit_latency(data, data.event).survival
     return data, survival, e_step(data.event, np.full(data.n, 0.6), survival), np.random.default_rng(seed)
+
+
+def step_link(index, *arguments):
+    """Algorithm 1's levels and jump rows."""
+    space = space_for(len(index))
+    return link_in(space, monotone_link(index, *arguments, space))
 
 
 def tied_isotonic(index, w):

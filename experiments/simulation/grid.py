@@ -11,8 +11,9 @@ from msic.arrays import Floats
 from msic.estimation.links import KernelLink, Link, MonotoneLink
 from msic.fitters.base import CureFitter
 from msic.kernels.nadaraya_watson import REACH, running_sums
+from msic.kernels.smoothing import pieces_of
 
-from .grid_kernels import kernel_error, polynomial_error, polynomial_pieces
+from .grid_kernels import kernel_error, polynomial_error
 from .methods import predicted_cure
 from .terms import Columns, Terms
 
@@ -65,8 +66,8 @@ class Grid:
         step = float(np.ptp(line)) / (len(line) - 1)
         offsets = reduce(np.add.outer, [gamma[k] * self._axes[k] for k in self._across], line.min()).ravel()
         if isinstance(link, MonotoneLink) and len(link.jumps):
-            pieces = polynomial_pieces(link.levels, link.jumps, link.bandwidth)
-            return polynomial_error(*pieces, link.bandwidth, offsets, step, truth).sum()
+            breaks, coefficients, _, _ = pieces_of(link.levels, link.jumps, link.bandwidth)
+            return polynomial_error(breaks[1:-1], coefficients, link.bandwidth, offsets, step, truth).sum()
         if isinstance(link, MonotoneLink):
             return float(np.square(truth - link.levels[0]).sum())
         if isinstance(link, KernelLink) and np.ptp(offsets) < step * MAX_LATTICE:

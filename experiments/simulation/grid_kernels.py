@@ -13,35 +13,6 @@ from msic.kernels.nadaraya_watson import EMPTY, estimate_at
 from msic.kernels.sorting import count_below, sort
 
 
-@kernel
-def polynomial_pieces(levels: Floats, jumps: Floats, h: float) -> tuple[Floats, Floats]:
-    """A monotone link as breakpoints, and the polynomial in (u - breaks[k - 1]) / h that holds on piece k."""
-    m = len(jumps)
-    if h == 0:
-        steps = np.zeros((m + 1, 8))
-        for k in range(m + 1):
-            steps[k, 0] = levels[k]
-        return jumps, steps
-    ends = np.empty(2 * m)
-    for j in range(m):
-        ends[j], ends[m + j] = jumps[j] - h, jumps[j] + h
-    breaks, order = sort(ends)
-    coefficients = np.zeros((2 * m + 1, 8))
-    coefficients[0, 0] = levels[0]
-    passed = reached = 0
-    for k in range(2 * m):
-        reached, passed = reached + (order[k] < m), passed + (order[k] >= m)
-        coefficients[k + 1, 0] = levels[passed]
-        for j in range(passed, reached):
-            term = np.array((0.5, 35 / 32, 0.0, -35 / 32, 0.0, 21 / 32, 0.0, -5 / 32))
-            for low in range(7):  # Horner's shift of the integrated kernel to this piece's origin
-                for power in range(6, low - 1, -1):
-                    term[power] += (breaks[k] - jumps[j]) / h * term[power + 1]
-            for power in range(8):
-                coefficients[k + 1, power] += (levels[j + 1] - levels[j]) * term[power]
-    return breaks, coefficients
-
-
 @fused
 def polynomial_error(
     breaks: Floats, coefficients: Floats, h: float, offsets: Floats, step: float, truth: Floats

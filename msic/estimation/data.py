@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..kernels.linalg import gram
+from ..kernels.moments import count_deaths, describe, standardise
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,9 @@ class Covariates:
     def transform(self, rows: Floats) -> Floats:
         """Rows of shape (m, d) in the user's units, as a (d, m) array on the working scale."""
         values = np.array(rows.T, order="C")
-        if not self.standardized:
-            return values
-        # The index models' criteria jump when two rows swap, so the last bits, which depend on the units,
-        # could steer their searches. Rounding to 2**-26 standard deviations removes those bits.
-        return np.rint((values - self.centre[:, None]) / self.scale[:, None] * 2.0**26) / 2.0**26
+        if self.standardized:
+            standardise(values, self.centre, self.scale)
+        return values
 
 
 @dataclass(frozen=True)
@@ -59,45 +57,59 @@ def arrange(
 
     Constant and collinear covariates are refused here, where their covariance is computed anyway.
     """
-    order = _canonical_order(y, delta, x, z)
-    y, delta = y[order], delta[order]
-    first = np.flatnonzero(np.concatenate(([True], y[1:] > y[:-1])))
-    deaths = np.zeros(len(y))
-    deaths[first] = np.add.reduceat(delta, first)
-    plateau = int(np.searchsorted(y, y[delta == 1][-1], side="right"))
-    incidence = _covariates(x.take(order, axis=0), x_names, "incidence", standardize)
-    latency = _covariates(z.take(order, axis=0), z_names, "latency", standardize)
-    return SurvivalData(y, delta, incidence, latency, deaths, plateau, order)
+    columns = _columns(y, delta, x, z)
+    return _take(columns, _canonical_order(columns), x_names, z_names, standardize)
 
 
-def _canonical_order(time: Floats, event: Floats, x: Floats, z: Floats) -> Ints:
-    order = np.arange(len(time)) if (time[1:] >= time[:-1]).all() else np.argsort(time)  # as in a resample
-    equal = np.diff(time[order]) == 0
-    if equal.any():  # only tied rows pay for the sort on every column
-        tied = np.concatenate(([False], equal)) | np.concatenate((equal, [False]))
+def resample(data: SurvivalData, rows: Ints) -> SurvivalData:
+    """Some of the rows, which may repeat."""
+    columns = _columns(data.time, data.event, data.x.original, data.z.original)
+    return _take(columns, np.sort(rows), data.x.names, data.z.names, data.x.standardized)
+
+
+def _columns(time: Floats, event: Floats, x: Floats, z: Floats) -> Floats:
+    """Every variable as a row, with the one that matters most to the order last."""
+    columns = np.empty((z.shape[1] + x.shape[1] + 2, len(time)))
+    return np.concatenate((z.T, x.T, event[None], time[None]), out=columns)
+
+
+def _canonical_order(columns: Floats) -> Ints:
+    order = columns[-1].argsort()
+    time, tied = columns[-1].take(order), np.zeros(len(order), bool)
+    if np.count_nonzero(equal := time[1:] == time[:-1]):  # only tied rows pay for the sort on every column
+        tied[1:] = equal
+        tied[:-1] |= equal
         rows = order[tied]
-        order[tied] = rows[np.lexsort((*z[rows].T, *x[rows].T, event[rows], time[rows]))]
+        order[tied] = rows[np.lexsort(columns.take(rows, axis=1))]
     return order
 
 
-def _covariates(matrix: Floats, names: Sequence[str], part: str, standardize: bool) -> Covariates:
-    values = np.ascontiguousarray(matrix.T)
-    size = np.maximum(np.abs(values).max(axis=1), np.finfo(float).tiny)
-    shrunk = values / size[:, None]  # so that no square overflows or underflows
-    centre = shrunk.mean(axis=1)
-    shrunk -= centre[:, None]
-    covariance = gram(shrunk, np.full(len(matrix), 1 / len(matrix)))
-    scale = np.sqrt(covariance.diagonal())
-    if (scale < 1e-12).any():
-        raise InputError(f"{names[int(scale.argmin())]!r} is constant. Remove it from the {part}.")
-    _check_independent(covariance / np.outer(scale, scale), names, part)
+def _take(
+    columns: Floats, order: Ints, x_names: Sequence[str], z_names: Sequence[str], standardize: bool
+) -> SurvivalData:
+    columns, deaths = columns.take(order, axis=1), np.zeros(len(order))
+    time, event = columns[-1], columns[-2]
+    plateau = count_deaths(time, event, deaths)
+    incidence = _covariates(columns[len(z_names) : -2], x_names, "incidence", standardize)
+    latency = _covariates(columns[: len(z_names)], z_names, "latency", standardize)
+    return SurvivalData(time, event, incidence, latency, deaths, plateau, order)
+
+
+def _covariates(values: Floats, names: Sequence[str], part: str, standardize: bool) -> Covariates:
+    centred, moments = np.empty(values.shape), np.empty((3, len(values)))
+    determinant = describe(values, centred, moments)
+    if min(moments[2].tolist(), default=1.0) < 1e-12:
+        raise InputError(f"{names[int(moments[2].argmin())]!r} is constant. Remove it from the {part}.")
+    if not determinant > 1e-9:  # the least eigenvalue of a correlation matrix is over a third of its determinant
+        _check_independent(np.corrcoef(centred), names, part)
     if standardize:
-        return Covariates(matrix, names, centre * size, scale * size, True)
-    return Covariates(matrix, names, np.zeros(len(values)), np.ones(len(values)), False)
+        return Covariates(values.T, names, moments[1] * moments[0], moments[2] * moments[0], True)
+    moments[1], moments[2] = 0.0, 1.0
+    return Covariates(values.T, names, moments[1], moments[2], False)
 
 
 def _check_independent(correlation: Floats, names: Sequence[str], part: str) -> None:
-    if len(names) > 1 and np.linalg.eigvalsh(correlation)[0] < 1e-10:
-        combination = np.linalg.eigh(correlation)[1][:, 0]
-        involved = ", ".join(repr(names[k]) for k in np.flatnonzero(np.abs(combination) > 1e-4).tolist())
+    values, vectors = np.linalg.eigh(correlation)
+    if values[0] < 1e-10:
+        involved = ", ".join(repr(names[k]) for k in np.flatnonzero(np.abs(vectors[:, 0]) > 1e-4).tolist())
         raise InputError(f"{involved} are collinear. Remove one of them from the {part}.")

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Floats
-from ..kernels.likelihood import e_step
+from ..kernels.likelihood import e_step, observed_likelihoods
 from .data import SurvivalData
 from .latency import Latency, fit_latency
 from .links import Link
@@ -48,7 +48,7 @@ def run_em(data: SurvivalData, incidence: Incidence, latency: Latency, max_iter:
         incidence.update_link(latency.survival)  # lines 11-12
         before, theta = theta, np.concatenate((incidence.gamma, latency.beta, latency.baseline_survival))
         change = theta - before
-        if change @ change < tol:  # line 13
+        if change.dot(change) < tol:  # line 13
             return Solution(latency, m, True)
     return Solution(latency, max_iter, False)
 
@@ -63,7 +63,6 @@ def _keep_freed_memory() -> None:
 
 def log_likelihood(data: SurvivalData, p: Floats, latency: Latency) -> float:
     """The observed-data log-likelihood, with the baseline's jump at an event time as its hazard."""
-    jump = np.maximum.accumulate(np.where(data.deaths > 0, np.arange(data.n), 0))
-    hazard = np.diff(latency.hazard, prepend=0.0)[jump] * latency.risk
-    terms = np.where(data.event == 1, p * hazard * latency.survival, 1 - p + p * latency.survival)
-    return float(np.log(np.maximum(terms, np.finfo(float).tiny)).sum())
+    terms = latency.survival.copy()
+    observed_likelihoods(data.event, data.deaths, p, latency.hazard, latency.risk, terms)
+    return float(np.log(terms).sum())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..kernels.cox import breslow, fit_cox, relative_risk
+from ..kernels.cox import fit_cox
 from .data import SurvivalData
 
 
@@ -23,11 +23,7 @@ class Latency:
 
 def fit_latency(data: SurvivalData, w: Floats, start: Floats | None = None) -> Latency:
     """Maximise the latency's expected complete-data likelihood. With w = event, only uncensored rows count."""
-    z = data.z.values
-    beta = fit_cox(z, data.event, data.deaths, w, np.zeros(len(z)) if start is None else start)
-    risk, shift = relative_risk(z, beta)
-    hazard = breslow(risk, data.deaths, w)
-    survival = np.exp(-hazard * risk)
-    baseline = np.exp(-hazard * np.exp(min(-shift, 400.0)))
-    survival[data.plateau :] = baseline[data.plateau :] = 0.0
-    return Latency(beta, shift, hazard, risk, survival, baseline)
+    z, by_row = data.z.values, np.empty((4, len(w)))
+    start = np.zeros(len(z)) if start is None else start
+    beta, shift = fit_cox(z, data.event, data.deaths, w, data.plateau, start, by_row)
+    return Latency(beta, shift, by_row[0], by_row[1], by_row[2], by_row[3])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..kernels import nadaraya_watson
 from ..kernels.smoothing import smooth_link
-from ..kernels.sorting import scatter, sort
+from ..kernels.sorting import scatter_into, sort
 
 
 class Link(ABC):
@@ -37,7 +37,7 @@ class LogisticLink(Link):
         return 1 / (1 + np.exp(np.minimum(-self.intercept - self.slope * u, 700.0)))
 
     def rescaled(self, factor: float, shift: float) -> Self:
-        return replace(self, intercept=self.intercept - self.slope * shift / factor, slope=self.slope / factor)
+        return type(self)(self.intercept - self.slope * shift / factor, self.slope / factor)
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,9 @@ class MonotoneLink(Link):
     def _values(self, u: Floats) -> Floats:
         if self.bandwidth == 0:
             return self.levels[np.searchsorted(self.jumps, u)]
-        ordered, order = sort(np.array(u))
-        return scatter(smooth_link(ordered, self.levels, self.jumps, self.bandwidth), order)
+        ordered, order = sort(p := np.array(u))
+        scatter_into(smooth_link(ordered, self.levels, self.jumps, self.bandwidth), order, p)
+        return p
 
     def rescaled(self, factor: float, shift: float) -> Self:
         return replace(self, jumps=factor * self.jumps + shift, bandwidth=factor * self.bandwidth)
@@ -71,9 +72,9 @@ class KernelLink(Link):
         return (u - self.index[len(self.index) // 2]) / (nadaraya_watson.REACH * self.bandwidth)
 
     def _values(self, u: Floats) -> Floats:
-        s = self.positions(self.index)
-        sums = nadaraya_watson.running_sums(s, self.w)
-        return nadaraya_watson.estimate(s, sums, self.positions(u), self.nearest)
+        s, p = self.positions(self.index), self.positions(u)
+        nadaraya_watson.estimate_into(s, nadaraya_watson.running_sums(s, self.w), p, self.nearest)
+        return p
 
     def rescaled(self, factor: float, shift: float) -> Self:
         return replace(self, index=factor * self.index + shift, bandwidth=factor * self.bandwidth)

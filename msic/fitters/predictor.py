@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..arrays import Ints
 from ..errors import CureModelWarning, InputError
-from ..estimation.data import SurvivalData
+from ..estimation.data import SurvivalData, resample
 from ..estimation.em import Incidence, log_likelihood, run_em
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.latency import Latency, fit_latency
@@ -22,7 +22,7 @@ from ..inference import scores
 from ..inference.diagnostics import diagnose
 from ..inputs.labels import check_same_rows
 from ..inputs.matrices import ArrayInputs, Inputs, as_times, times_by_row
-from ..inputs.validation import Names, prepare
+from ..inputs.validation import Names, check_identifiable, prepare
 
 if TYPE_CHECKING:  # pandas and formulaic load only when they are used
     import pandas as pd
@@ -110,11 +110,8 @@ class Predictor(ABC):
     def _refit(self, rows: Ints) -> tuple[CureModel, bool]:
         """A fit with these options to some rows of the sorted training data, and whether it converged."""
         data, clone = self._fitted.data, copy.copy(self)
-        rows = np.sort(rows)  # which leaves little for `prepare` to sort
-        time, event, X, Z = [
-            each.take(rows, axis=0) for each in (data.time, data.event, data.x.original, data.z.original)
-        ]
-        clone._estimate(prepare(time, event, X, Z, self.standardize, self._inputs.names), diagnostics=False)
+        check_identifiable(data.event.take(rows), self._inputs.names)
+        clone._estimate(resample(data, rows), diagnostics=False)
         return clone._model, clone.converged_
 
     def predict_cure_probability(self, new: Any, survived_to: ArrayLike | None = None) -> Any:

@@ -6,7 +6,7 @@ from ..arrays import Floats
 from ..estimation.data import Covariates, SurvivalData
 from ..estimation.em import Incidence, Solution
 from ..estimation.incidence.logistic import LogisticIncidence
-from ..kernels.cox import cox_loss
+from ..kernels.cox import cox_loss, cox_problem
 from ..kernels.likelihood import e_step
 
 SMALL_PLATEAU = 0.05
@@ -73,7 +73,7 @@ def _separated_in_latency(data: SurvivalData, p: Floats, solution: Solution) -> 
     if not _large(data.z, solution.latency.beta):
         return []
     w = e_step(data.event, p, solution.latency.survival)
-    information = cox_loss(solution.latency.beta, (data.z.values, data.event, data.deaths, w))[2]
+    information = cox_loss(solution.latency.beta, cox_problem(data.z.values, data.event, data.deaths, w))[2]
     return _without_information(data.z, information, data.event.sum())
 
 

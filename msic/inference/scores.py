@@ -19,7 +19,7 @@ from .intervals import band_times
 def prediction_error(event: Floats, p: Floats, survival: Floats) -> float:
     """-sum(w log p + (1 - w) log(1 - p)), with w the model's own E-step."""
     clipped = np.clip(p, SMALLEST_PROBABILITY, 1 - SMALLEST_PROBABILITY)
-    return bernoulli_loss(e_step(event, clipped, survival), clipped)
+    return bernoulli_loss(e_step(event, clipped, survival), clipped, np.empty(len(p)))
 
 
 def epecp(time: Floats, event: Floats, p: Floats, horizon: float) -> float:
@@ -46,9 +46,9 @@ def profile_log_likelihood(model: CureModel, test: Sample) -> float:
     p = np.clip(model.uncured_probability(test.X)[data.order], SMALLEST_PROBABILITY, 1 - SMALLEST_PROBABILITY)
     risk = np.maximum(model.relative_risk(test.Z)[data.order], np.exp(-200.0))
     before_plateau = data.time <= max(model.last_event_time, data.time[data.plateau - 1])
-    w = data.event
+    w, hazard = data.event, np.empty(data.n)
     for _ in range(1000):
-        hazard = breslow(risk, data.deaths, w)
+        breslow(risk, data.deaths, w, np.empty(data.n), hazard)
         survival = np.exp(-hazard * risk) * before_plateau
         before, w = w, e_step(data.event, p, survival)
         if np.abs(w - before).max() < 1e-9:

@@ -43,7 +43,7 @@ def prepare(
     if len(y) < max(MIN_ROWS, x.shape[1] + 2, z.shape[1] + 2):
         raise InputError(f"{len(y)} rows are too few: a fit needs {MIN_ROWS}, and two more than there are covariates.")
     check_outcome(y, delta, names)
-    _check_identifiable(delta, names)
+    check_identifiable(delta, names)
 
     x_names = names.x or [f"x{k + 1}" for k in range(x.shape[1])]
     z_names = names.z or [f"z{k + 1}" for k in range(z.shape[1])]
@@ -108,7 +108,7 @@ def check_outcome(time: Floats, event: Floats, names: Names) -> None:
         raise InputError(f"{names.event!r} must be 1 for an event and 0 if censored, but holds {other[0]:g}.")
 
 
-def _check_identifiable(event: Floats, names: Names) -> None:
+def check_identifiable(event: Floats, names: Names) -> None:
     if not event.any():
         raise InputError(f"{names.event!r} has no events, so there is nothing to model.")
     if event.all():

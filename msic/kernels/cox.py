@@ -4,80 +4,117 @@ Rows are in time order. `deaths[i]` is the number of events at row i's time if i
 time, and 0 otherwise, so the risk set of those events is rows i and later.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Floats
-from .jit import inner, kernel
-from .linalg import combine, dot, gram, moved, times
+from .elementary import exp, log
+from .jit import U, loop, routine
+from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into, dot, extent, moved, times, total
 from .optimize import newton
 
 
-@kernel
-def relative_risk(z: Floats, beta: Floats) -> tuple[Floats, float]:
-    """exp(beta'z - shift) and the shift, which is the largest beta'z so that nothing overflows."""
-    risk = combine(z, beta)
-    shift = risk[0]
-    for value in risk:
-        shift = max(shift, value)
-    for i in range(len(risk)):
-        risk[i] = np.exp(max(risk[i] - shift, -200.0))  # the floor keeps every risk set's total positive
-    return risk, shift
+class Problem(NamedTuple):
+    """`w` may stop short of the last rows, if theirs is 0."""
+
+    z: Floats  # (q, n)
+    deaths: Floats
+    w: Floats
+    observed: Floats  # the sum of z over the events
+    space: Floats  # (3, len(w))
 
 
-@inner
-def _tail_sums(values: Floats, weight: Floats) -> Floats:
-    sums, total = np.empty(len(values)), 0.0
-    for i in range(len(values) - 1, -1, -1):
-        total += values[i] * weight[i]
-        sums[i] = total
-    return sums
+@routine
+def cox_problem(z: Floats, event: Floats, deaths: Floats, w: Floats) -> Problem:
+    return Problem(z, deaths, w, times(z, event), np.empty((3, len(w))))
 
 
-@kernel
-def cox_loss(beta: Floats, problem: tuple[Floats, Floats, Floats, Floats]) -> tuple[float, Floats, Floats]:
+@loop
+def _shifted_exp(values: Floats, shift: float) -> None:
+    for i in range(len(values)):
+        below = values[i] - shift
+        values[i] = exp(below if below > -200.0 else -200.0)  # the floor keeps every risk set's total positive
+
+
+@routine
+def relative_risk(z: Floats, beta: Floats, risk: Floats) -> float:
+    """Write exp(beta'z - shift) into `risk`. The shift is the largest beta'z, so that nothing overflows."""
+    combine_into(z, FIRST, beta, risk)
+    shift = extent(risk)[1]
+    _shifted_exp(risk, shift)
+    return shift
+
+
+@loop
+def breslow(risk: Floats, deaths: Floats, w: Floats, inverse: Floats, hazard: Floats) -> None:
+    """Write 1 over each risk set's total, and the cumulative hazard at each row's time for a relative risk of 1."""
+    at_risk = cumulative = 0.0
+    for i in range(len(w) - 1, -1, -1):
+        at_risk += risk[U(i)] * w[U(i)]
+        inverse[U(i)] = 1.0 / at_risk if at_risk > 0 else 0.0
+    for i in range(len(w)):
+        cumulative += deaths[i] * inverse[i]
+        hazard[i] = cumulative
+
+
+@loop
+def _chunk(problem: Problem, begin: int, tails: Floats, means: Floats, expected: Floats, terms: Floats) -> None:
+    """The mean of z over each row's risk set, the row's expected number of events, and its part of the likelihood.
+
+    `tails` carries the weighted sums of z over the later chunks.
+    """
+    z, deaths, w, _, space = problem
+    deaths, w, risk, inverse, hazard = deaths[begin:], w[begin:], space[0, begin:], space[1, begin:], space[2, begin:]
+    for k in range(len(z)):
+        row, mean, tail = z[k, begin:], means[k], tails[k]
+        for back in range(len(terms)):
+            i = U(len(terms) - 1 - back)
+            tail += risk[i] * w[i] * row[i]
+            mean[i] = tail * inverse[i]
+        tails[k] = tail
+    for j in range(len(terms)):
+        expected[j], terms[j] = risk[j] * w[j] * hazard[j], deaths[j] * log(inverse[j])
+
+
+@routine
+def cox_loss(beta: Floats, problem: Problem) -> tuple[float, Floats, Floats]:
     """Minus the log partial likelihood with w in the risk sets, its gradient and its Hessian."""
-    z, event, deaths, w = problem
-    q, n = z.shape
-    risk, shift = relative_risk(z, beta)
-    at_risk = _tail_sums(risk, w)
-    loss, hazard, events, product = -dot(beta, times(z, event)), 0.0, 0.0, 1.0
-    expected, inverse = np.empty(n), np.zeros(n)
-    for i in range(n):
-        if deaths[i] > 0:
-            events += deaths[i]
-            if deaths[i] > 1:
-                loss += (deaths[i] - 1) * np.log(at_risk[i])
-            product *= at_risk[i]  # many risk sets share one logarithm
-            if not 1e-200 < product < 1e200:
-                loss, product = loss + np.log(product), 1.0
-            inverse[i] = 1.0 / at_risk[i]
-            hazard += deaths[i] * inverse[i]
-        risk[i] *= w[i]
-        expected[i] = risk[i] * hazard
-    means = np.empty((q, n))  # of z over each risk set
-    for k in range(q):
-        sums = _tail_sums(z[k], risk)
-        for i in range(n):
-            means[k, i] = sums[i] * inverse[i]
-    hessian, between = gram(z, expected), gram(means, deaths)
-    for k in range(q):
-        for m in range(q):
-            hessian[k, m] -= between[k, m]
-    return loss + np.log(product) + events * shift, times(z, moved(expected, -1.0, event)), hessian
+    z, deaths, w, observed, space = problem
+    shift = relative_risk(z, beta, space[0])
+    breslow(space[0], deaths, w, space[1], space[2])
+    loss, tails = -dot(beta, observed), np.zeros(len(z))
+    gradient, hessian = moved(tails, -1.0, observed), np.zeros((len(z), len(z)))
+    for end in range(len(w), 0, -CHUNK):
+        begin = end - CHUNK if end > CHUNK else 0
+        means, expected, terms = np.empty((len(z), end - begin)), np.empty(end - begin), np.empty(end - begin)
+        _chunk(problem, begin, tails, means, expected, terms)
+        loss += shift * total(deaths[begin:end]) - total(terms)
+        add_products(means, FIRST, deaths[begin:end], gradient)
+        add_gram(z, begin, 1.0, expected, hessian, terms)
+        add_gram(means, FIRST, -1.0, deaths[begin:end], hessian, terms)
+    return loss, gradient, hessian
 
 
-@kernel
-def fit_cox(z: Floats, event: Floats, deaths: Floats, w: Floats, start: Floats) -> Floats:
-    return newton(cox_loss, start, (z, event, deaths, w))
-
-
-@kernel
-def breslow(risk: Floats, deaths: Floats, w: Floats) -> Floats:
-    """The cumulative hazard at each row's time, for a relative risk of 1."""
-    at_risk = _tail_sums(risk, w)
-    cumulative, total = np.empty(len(risk)), 0.0
+@loop
+def _survival(risk: Floats, hazard: Floats, shift: float, rows: int, survival: Floats, baseline: Floats) -> None:
+    at_zero = exp(-shift if shift > -400.0 else 400.0)
     for i in range(len(risk)):
-        if deaths[i] > 0:
-            total += deaths[i] / at_risk[i]
-        cumulative[i] = total
-    return cumulative
+        survival[i] = exp(-hazard[i] * risk[i]) if i < rows else 0.0
+        baseline[i] = exp(-hazard[i] * at_zero) if i < rows else 0.0
+
+
+@routine
+def fit_cox(
+    z: Floats, event: Floats, deaths: Floats, w: Floats, plateau: int, start: Floats, by_row: Floats
+) -> tuple[Floats, float]:
+    """beta and the shift. `by_row` gets the cumulative hazard, the relative risk, the survival and the baseline's.
+
+    From the row `plateau` on, w is 0, and so is the survival.
+    """
+    beta = newton(cox_loss, start, cox_problem(z, event, deaths, w[:plateau]))
+    hazard, risk, survival, baseline = by_row[0], by_row[1], by_row[2], by_row[3]
+    shift = relative_risk(z, beta, risk)
+    breslow(risk, deaths, w, survival, hazard)
+    _survival(risk, hazard, shift, plateau, survival, baseline)
+    return beta, shift

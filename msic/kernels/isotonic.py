@@ -1,36 +1,63 @@
-"""Algorithm 1: the monotone step link at a fixed index. Rows are in index order throughout."""
+"""Algorithm 1: the monotone step link at a fixed index. Rows are in index order throughout.
+
+The isotonic regression of w is the slope of the greatest convex minorant of its running sum. That is a chain of
+chords, here called blocks, between some of the sum's corners.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import U, inner, kernel
-from .likelihood import uncured_weight
+from .jit import U, loop, routine
 
-MAX_ROUNDS = 50
+MAX_ROUNDS: int = np.int64(50)  # type: ignore[assignment]  # for a plain number, numba would compile a loop once more
 TOLERANCE = 1e-6
-Corners = tuple[Floats, Floats, Ints, Floats, Floats]
+Space = tuple[Floats, Ints]
 
 
-@inner
-def _corners(index: Floats, w: Floats, survival: Floats) -> Corners:
-    """The places where the link may jump, with the numbers of rows, of events and of open rows before each.
-    Then, for the open rows, whose w can change: S_u, and the running sum of w.
+class Corners(NamedTuple):
+    """The places where the link may jump, with the numbers of rows, of events and of open rows before each."""
+
+    rows: Floats
+    events: Floats
+    opened: Ints
+    survival: Floats  # S_u of the open rows, which are those whose w can change
+    running: Floats  # the running sum of their w
+
+
+class Blocks(NamedTuple):
+    """Block b runs from corner ends[b] to ends[b + 1]."""
+
+    ends: Ints
+    levels: Floats
+    rises: Floats  # its sum of w when it was last searched
+    gaps: Floats  # and the least height of a corner above its chord then; 0 if it must be searched
+
+
+@routine
+def space_for(n: int) -> Space:
+    """Arrays for `monotone_link` to work in, at every trial gamma. Little of them is ever touched."""
+    return np.empty((11, n + 1)), np.empty((4, n + 1), np.int64)
+
+
+@loop
+def _find_corners(index: Floats, w: Floats, survival: Floats, corners: Corners) -> int:
+    """Returns the last corner.
 
     Tied rows share a level by definition. So do neighbours whose w does not increase, and w is 1 for an
     event and 0 in the plateau whatever the link. That leaves about a quarter as many corners as rows.
     """
-    n = len(index)
-    rows, events, opened = np.empty(n + 1), np.empty(n + 1), np.empty(n + 1, np.int64)
-    open_survival, running = np.empty(n), np.empty(n + 1)
+    rows, events, opened, open_survival, running = corners
     rows[0] = events[0] = running[0] = 0.0
     opened[0] = 0
-    corner, count, so_far, total = 1, 0, 0, 0.0
+    n, corner, count, so_far, total = len(index), 1, 0, 0, 0.0
     before = True  # whether the index rises before this row; `after` is the same for the next
     after = n == 1 or index[0] < index[1]
     for i in range(n):  # written without branches that depend on the data
         is_open = survival[i] > 0
         so_far += survival[i] < 0
-        total += w[i] if is_open else 0.0
+        total += w[i] * is_open
         open_survival[U(count)] = survival[i]
         count += is_open
         running[U(count)] = total
@@ -39,82 +66,95 @@ def _corners(index: Floats, w: Floats, survival: Floats) -> Corners:
             later = i + 2 == n or index[i + 1] < index[i + 2]
             corner += after & ~((survival[i] < 0) & before) & ~((survival[i + 1] == 0) & later)
             before, after = after, later
-    return rows[: corner + 1], events, opened, open_survival, running
+    return corner
 
 
-@inner
-def _isotonic(corners: Corners, old_ends: Ints, first_round: bool, checks: Floats, ends: Ints, levels: Floats) -> int:
-    """The isotonic regression of w: the slopes of the greatest convex minorant of its running sum.
-
-    Block b runs from corner ends[b] to ends[b + 1]. Returns the number of blocks.
+@loop
+def _isotonic(corners: Corners, old: Blocks, old_count: int, new: Blocks, heights: Floats, pending: Ints) -> int:
+    """Split each old block at the corner furthest below its chord, until there is none; pool adjacent violators.
 
     The rows of an old block shared a level, so their w have all moved one way, and no corner within it has moved
-    against its chord by more than its sum has. `checks` holds, by a block's last corner, its first corner, sum and
-    least gap to the chord when it was last searched. Until the sum has moved by that gap, it needs no new search.
+    against its chord by more than its sum has. Until the sum has moved by the block's gap, it needs no new search.
     """
     rows, events, opened, _, running = corners
-    count, heights = U(0), checks[3]
-    for b in range(len(old_ends) - 1):
-        first, last = U(old_ends[b]), U(old_ends[b + 1])
-        base = events[first] + running[U(opened[first])]
-        rise = events[last] + running[U(opened[last])] - base
-        if not first_round and (checks[0, last] != first or not abs(rise - checks[1, last]) < checks[2, last]):
-            slope, gap = rise / (rows[last] - rows[first]), np.inf
-            for c in range(first + U(1), last):
-                gap = min(gap, events[c] + running[U(opened[c])] - base - slope * (rows[c] - rows[first]))
-            checks[0, last], checks[1, last], checks[2, last] = first, rise, gap
-        for c in range(first + U(1) if first_round or checks[2, last] < 0 else last, last + U(1)):
-            height = events[c] + running[U(opened[c])]
-            while count and levels[count - U(1)] * (rows[c] - rows[U(ends[count])]) >= height - heights[count]:
-                count -= U(1)  # pool adjacent violators
-            levels[count] = (height - heights[count]) / (rows[c] - rows[U(ends[count])])
+    ends, levels, rises, gaps = new
+    count = first = U(0)
+    ends[0], heights[0] = 0, 0.0
+    for b in range(old_count):
+        pending[0], depth, searched, gap = old.ends[b + 1], 1, old.rises[b], old.gaps[b]
+        while depth:
+            last, base = U(pending[U(depth - 1)]), heights[count]
+            height = events[last] + running[U(opened[last])]
+            if not abs(height - base - searched) < gap:
+                searched, gap, lowest, left = height - base, np.inf, last, rows[first]
+                slope = searched / (rows[last] - left)
+                for c in range(first + U(1), last):
+                    above = events[c] + running[U(opened[c])] - base - slope * (rows[c] - left)
+                    gap, lowest = above if above < gap else gap, c if above < gap else lowest
+                if gap < 0:
+                    pending[U(depth)], depth = lowest, depth + 1
+                    continue
+            while count and levels[count - U(1)] * (rows[last] - rows[U(ends[count])]) >= height - heights[count]:
+                count, gap = count - U(1), 0.0
+            levels[count] = (height - heights[count]) / (rows[last] - rows[U(ends[count])])
+            rises[count], gaps[count] = searched, gap
             count += U(1)
-            ends[count], heights[count] = c, height
+            ends[count], heights[count] = last, height
+            first, depth, gap = last, depth - 1, 0.0
     return np.int64(count)  # type: ignore[return-value]
 
 
-@inner
-def _squared_change(rows: Floats, ends: Ints, levels: Floats, old_ends: Ints, old_levels: Floats) -> float:
+@loop
+def _squared_change(rows: Floats, last: int, old: Blocks, new: Blocks) -> float:
     """Between two step functions, summed over the rows."""
-    change, done, new, old = 0.0, 0.0, 0, 0
-    while done < rows[-1]:
-        corner = min(ends[new + 1], old_ends[old + 1])
-        change += (rows[corner] - done) * (levels[new] - old_levels[old]) ** 2
-        done, new, old = rows[corner], new + (ends[new + 1] == corner), old + (old_ends[old + 1] == corner)
+    change, done, a, b = 0.0, 0, U(0), U(0)
+    while done < last:
+        one, other = old.ends[a + U(1)], new.ends[b + U(1)]
+        corner, step = one if one < other else other, new.levels[b] - old.levels[a]
+        change += (rows[U(corner)] - rows[U(done)]) * step * step
+        done, a, b = corner, a + U(one == corner), b + U(other == corner)
     return change
 
 
-@kernel
+@loop
 def monotone_link(
-    index: Floats, w: Floats, survival: Floats, lower: float, upper: float, tolerance: float, max_rounds: int
-) -> tuple[Floats, Ints]:
+    index: Floats, w: Floats, survival: Floats, lower: float, upper: float, tolerance: float, rounds: int, space: Space
+) -> int:
     """Maximise the observed likelihood over non-decreasing links with values in [lower, upper], by EM.
 
     `w` is the E-step under the initial link. `survival` is S_u for a censored row and -1 for an event.
-    Returns the link's distinct levels and, for each but the highest, the last row that has it.
+    Returns the number of jumps, with which `link_in` reads the link from `space`.
     """
-    corners = _corners(index, w, survival)
-    rows, _, opened, open_survival, running = corners
-    size = len(rows)
-    ends, old_ends, checks = np.empty(size, np.int64), np.empty(size, np.int64), np.zeros((4, size))
-    levels, old_levels = np.zeros(size), np.zeros(size)
-    ends[0], old_ends[0], ends[1], count = 0, 0, size - 1, 1
-    for k in range(max_rounds):
-        total = 0.0
-        for b in range(count if k > 0 else 0):  # E-step
-            for j in range(U(opened[ends[b]]), U(opened[ends[b + 1]])):
-                total += uncured_weight(levels[b], open_survival[j])
-                running[j + U(1)] = total
-        ends, old_ends, levels, old_levels = old_ends, ends, old_levels, levels
-        count = _isotonic(corners, old_ends[: count + 1], k == 0, checks, ends, levels)  # M-step
+    floats, ints = space
+    corners = Corners(floats[7], floats[8], ints[2], floats[9], floats[10])
+    new, old = Blocks(ints[0], floats[0], floats[1], floats[2]), Blocks(ints[1], floats[3], floats[4], floats[5])
+    last = _find_corners(index, w, survival, corners)
+    old.ends[1], old.rises[0], old.gaps[0] = last, 0.0, 0.0
+    count: Any = np.int64(1)
+    for k in range(rounds):
+        count = _isotonic(corners, old, count, new, floats[6], ints[3])  # M-step
         for b in range(count):
-            levels[b] = min(max(levels[b], lower), upper)
-        if k > 0 and _squared_change(rows, ends, levels, old_ends, old_levels) < tolerance**2:
+            level = new.levels[b]
+            new.levels[b] = lower if level < lower else upper if level > upper else level
+            new.gaps[b] = new.gaps[b] if k else 0.0  # the first w came from the initial link, not from these levels
+        converged = k > 0 and _squared_change(corners.rows, last, old, new) < tolerance * tolerance
+        old, new, total = new, old, 0.0
+        if converged:
             break
-    jumps = 0
+        for b in range(count):  # E-step
+            p = old.levels[b]
+            for j in range(U(corners.opened[U(old.ends[b])]), U(corners.opened[U(old.ends[b + 1])])):
+                total += p * corners.survival[j] / (1.0 - p + p * corners.survival[j])
+                corners.running[j + U(1)] = total
+    floats[0, 0], jumps = old.levels[0], 0
     for b in range(1, count):  # clipping can make levels equal
-        if levels[b] > levels[jumps]:
-            old_ends[jumps] = rows[ends[b]] - 1
+        if old.levels[b] > floats[0, jumps]:
+            ints[3, jumps], floats[0, jumps + 1] = corners.rows[old.ends[b]] - 1, old.levels[b]
             jumps += 1
-            levels[jumps] = levels[b]
-    return levels[: jumps + 1], old_ends[:jumps]
+    return jumps
+
+
+@routine
+def link_in(space: Space, jumps: int) -> tuple[Floats, Ints]:
+    """The link's distinct levels and, for each but the highest, the last row that has it."""
+    return space[0][0, : jumps + 1].copy(), space[1][3, :jumps].copy()

@@ -1,23 +1,20 @@
 """The numba decorators, and a compilation cache that cannot go stale."""
 
-import atexit
 import gc
 import hashlib
 import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
 
-U = np.uint64  # an unsigned position spares numba its test for a negative one, which keeps a loop from vectorising
+U: Any = np.uint64  # an unsigned position spares numba its test for a negative one, which stops vectorising
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -62,25 +59,12 @@ class _FirstCompilation(event.Listener):
                 self.said = True
                 when = "once" if _cache_folder(None) else "at every start, since no cache folder is writable"
                 print(f"msic: compiling the estimators ({when}; up to half a minute) ...", file=sys.stderr, flush=True)
-                _compile_ahead()
 
     def on_end(self, event: Any) -> None:
         if self.depth:
             self.depth -= 1
             if self.depth == 0 and self.collecting:
                 gc.enable()
-
-
-def _compile_ahead() -> None:
-    """Let a second core fill the cache with the kernels that this process will want later."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    folder = _cache_folder(None)
-    if folder and cores > 1 and sys.executable and not hasattr(sys, "frozen") and "MSIC_AHEAD" not in os.environ:
-        environment = os.environ | {"MSIC_AHEAD": folder, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        command, quiet = [sys.executable, "-P", "-m", f"{__package__}.ahead"], subprocess.DEVNULL
-        with suppress(OSError):
-            helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
-            atexit.register(lambda: (helper.kill(), helper.wait()))  # type: ignore[func-returns-value]
 
 
 event.register("numba:compile", _FirstCompilation())
@@ -100,13 +84,50 @@ def _decorator(**options: Any) -> Callable[[F], F]:
     return compile_lazily
 
 
-# Strict floating point: equal rows get equal outputs, which ties rely on, and every process gets the same bits.
+# Floating point is strict: equal rows get equal outputs, which ties rely on, and every process gets the same bits.
+# With sums reordered, the last bits differed from one compilation to the next.
 kernel = _decorator(fastmath=False)
 # A product and a sum may be fused. Only for functions that no other kernel calls, since each caller gets its own copy.
-# Sums are never reordered: with that allowed, the last bits differed from one compilation to the next.
 fused = _decorator(fastmath={"contract"})
-# For optimisers that take their criterion as an argument: numba can cache the caller only if they are inlined. Also
-# for a few lines that only join large kernels, since numba optimises each callee again at every level of calls.
-inlined = _decorator(inline="always", fastmath=False)
-# For private functions that only kernels call. They get no entry point for Python, which takes as long to compile.
-inner = _decorator(no_cpython_wrapper=True, fastmath=False)
+# A kernel that counts no references, and so compiles and runs faster. It must neither make nor return an array.
+loop = _decorator(fastmath=False, _nrt=False)
+# A function of numbers that becomes part of the loop that calls it, which can then be vectorised.
+scalar = _decorator(fastmath=False, _nrt=False, forceinline=True)
+
+
+class _Routine:
+    """A function that makes arrays and joins loops, and has no loop over rows of its own.
+
+    numba would compile all those loops again with it, which only pays over many fits. So Python runs it, until it is
+    in the cache or routines have been called often. Its arithmetic must give the same bits either way: the four
+    operations and square roots do. In compiled code it is inlined, so it may take a routine as an argument.
+    """
+
+    patience = 100_000  # calls: those of some fifty fits
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.compiled = cast(Any, _decorator(inline="always", fastmath=False)(function))
+        self.py_func, self.targetoptions = function, self.compiled.targetoptions  # what numba inlines by
+        self._numba_type_ = numba.typeof(self.compiled)
+
+    @cached_property
+    def _in_cache(self) -> bool:
+        name = f"{Path(self.py_func.__code__.co_filename).stem}.{self.py_func.__name__}"
+        return any(Path(self.compiled.stats.cache_path or os.devnull).glob(f"{name}-*.nbi"))
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._in_cache or _Routine.patience <= 0:
+            return self.compiled(*arguments)
+        _Routine.patience -= 1
+        with np.errstate(all="ignore"):
+            return self.py_func(*arguments)
+
+
+def routine(function: F) -> F:
+    return cast(F, _Routine(function))
+
+
+def expect_many_fits() -> None:
+    """Compile each routine at its next call."""
+    _Routine.patience = 0

@@ -1,45 +1,43 @@
-"""The E-step and the incidence part of the expected complete-data likelihood."""
+"""The E-step, the incidence part of the expected complete-data likelihood, and the observed likelihood."""
 
 import numpy as np
 
 from ..arrays import Floats
-from .jit import U, kernel
+from .elementary import log
+from .jit import loop
+from .linalg import total
 
-SMALLEST_PROBABILITY = 1e-12  # sixteen of these can be multiplied without underflow
-
-
-@kernel
-def uncured_weight(p: float, survival: float) -> float:
-    """The chance that a censored row is uncured: p S_u / (1 - p + p S_u)."""
-    at_risk = p * survival
-    return at_risk / (1.0 - p + at_risk) if at_risk > 0 else 0.0
+SMALLEST_PROBABILITY = 1e-12
+TINY = float(np.finfo(float).tiny)
 
 
-@kernel
-def e_step(event: Floats, p: Floats, survival: Floats) -> Floats:
-    """w: the expected uncured status of each row."""
-    w = np.empty(len(p))
+@loop
+def e_step_into(event: Floats, p: Floats, survival: Floats, w: Floats) -> None:
     for i in range(len(p)):
-        w[i] = max(event[i], uncured_weight(p[i], survival[i]))
+        at_risk = p[i] * survival[i]
+        w[i] = 1.0 if event[i] else at_risk / (1.0 - p[i] + at_risk) if at_risk > 0 else 0.0
+
+
+def e_step(event: Floats, p: Floats, survival: Floats) -> Floats:
+    """w, the chance that each row is uncured: 1 for an event, and else p S_u / (1 - p + p S_u)."""
+    w = np.empty(len(p))
+    e_step_into(event, p, survival, w)
     return w
 
 
-@kernel
-def bernoulli_loss(w: Floats, p: Floats) -> float:
-    """-sum(w log p + (1 - w) log(1 - p)), for p at least SMALLEST_PROBABILITY from 0 and 1.
+@loop
+def bernoulli_loss(w: Floats, p: Floats, spare: Floats) -> float:
+    """-sum(w log p + (1 - w) log(1 - p)), for p strictly between 0 and 1."""
+    for i in range(len(w)):
+        spare[i] = w[i] * log(p[i]) + (1.0 - w[i]) * log(1.0 - p[i])
+    return -total(spare)
 
-    Most rows have w = 1 (events) or w = 0 (the plateau). Their factors are multiplied, and share a logarithm.
-    """
-    n = len(w)
-    total, product = 0.0, 1.0
-    partial, count = np.empty(n, np.int64), 0
-    for i in range(n):
-        product *= p[i] if w[i] == 1 else 1.0 - p[i]
-        partial[U(count)] = i
-        count += (w[i] > 0) & (w[i] < 1)
-        if i & 15 == 15:
-            total, product = total + np.log(product), 1.0
-    for k in range(count):
-        row = U(partial[k])
-        total += w[row] * np.log(p[row] / (1.0 - p[row]))
-    return -total - np.log(product)
+
+@loop
+def observed_likelihoods(event: Floats, deaths: Floats, p: Floats, hazard: Floats, risk: Floats, terms: Floats) -> None:
+    """Turn S_u in `terms` into each row's likelihood. An event's hazard is the baseline's jump at its time."""
+    jump = before = 0.0
+    for i in range(len(p)):
+        jump, before = hazard[i] - before if deaths[i] else jump, hazard[i]
+        term = p[i] * (jump * risk[i]) * terms[i] if event[i] else 1.0 - p[i] + p[i] * terms[i]
+        terms[i] = term if term > TINY else TINY

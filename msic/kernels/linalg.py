@@ -1,16 +1,20 @@
-"""Small dense linear algebra. At these sizes loops beat a LAPACK call, and they compile faster."""
+"""Small dense linear algebra. At these sizes loops beat a LAPACK call, and they compile faster.
+
+Covariates are (d, n). A loop that takes `begin` works on a chunk: the rows from there, as many as its vector has.
+"""
 
 import numpy as np
 
 from ..arrays import Floats
-from .jit import U, kernel
+from .jit import U, loop, routine
 
-CHUNK = 2048  # rows that stay in the processor's cache while they are used several times
+CHUNK = 1024  # rows that stay in the processor's cache while they are used several times
+FIRST: int = np.int64(0)  # type: ignore[assignment]  # for a plain 0, numba would compile a loop once more
 
 
-@kernel
+@loop
 def dot(a: Floats, b: Floats) -> float:
-    """In four running sums, which do not wait for each other."""
+    """Over the length of `a`, in four running sums, which do not wait for each other."""
     first = second = third = fourth = 0.0
     for k in range(len(a) // 4):
         i = U(4 * k)
@@ -21,66 +25,109 @@ def dot(a: Floats, b: Floats) -> float:
     return (first + second) + (third + fourth)
 
 
-@kernel
-def times(matrix: Floats, vector: Floats) -> Floats:
-    """matrix @ vector."""
-    result = np.empty(len(matrix))
-    for k in range(len(matrix)):
-        result[k] = dot(matrix[k], vector)
-    return result
+@loop
+def total(values: Floats) -> float:
+    first = second = 0.0
+    for k in range(len(values) // 2):
+        first, second = first + values[U(2 * k)], second + values[U(2 * k + 1)]
+    return first + second + (values[-1] if len(values) % 2 else 0.0)
 
 
-@kernel
+@loop
+def extent(values: Floats) -> tuple[float, float]:
+    low = high = values[0]
+    for value in values:
+        low, high = value if value < low else low, value if value > high else high
+    return low, high
+
+
+@loop
+def rescale(values: Floats, centre: float, scale: float, result: Floats) -> None:
+    for i in range(len(result)):
+        result[i] = (values[i] - centre) / scale
+
+
+@loop
+def add_multiple(target: Floats, factor: float, values: Floats) -> None:
+    for i in range(len(target)):
+        target[i] += factor * values[i]
+
+
+@routine
 def moved(point: Floats, step: float, direction: Floats) -> Floats:
     """point + step * direction."""
-    result = np.empty(len(point))
-    for k in range(len(point)):
-        result[k] = point[k] + step * direction[k]
+    result = point.copy()
+    add_multiple(result, step, direction)
     return result
 
 
-@kernel
-def scaled(vector: Floats, factor: float) -> Floats:
-    return moved(np.zeros(len(vector)), factor, vector)
-
-
-@kernel
+@routine
 def unit(vector: Floats) -> Floats:
-    return scaled(vector, 1.0 / np.sqrt(dot(vector, vector)))
+    return moved(np.zeros(len(vector)), 1.0 / np.sqrt(dot(vector, vector)), vector)
 
 
-@kernel
+@loop
+def add_products(x: Floats, begin: int, vector: Floats, result: Floats) -> None:
+    for k in range(len(x)):
+        result[k] += dot(vector, x[k, begin:])
+
+
+@routine
+def times(matrix: Floats, vector: Floats) -> Floats:
+    """matrix @ vector."""
+    result = np.zeros(len(matrix))
+    add_products(matrix, FIRST, vector, result)
+    return result
+
+
+@loop
+def combine_into(x: Floats, begin: int, coefficients: Floats, result: Floats) -> None:
+    for start in range(0, len(result), CHUNK):
+        part = result[start : start + CHUNK]
+        for i in range(len(part)):
+            part[i] = 0.0
+        for k in range(len(x)):
+            coefficient, row = coefficients[k], x[k, begin + start :]
+            for i in range(len(part)):
+                part[i] += coefficient * row[i]
+
+
+@routine
 def combine(x: Floats, coefficients: Floats) -> Floats:
     """coefficients @ x: the index or linear predictor of each of the n rows."""
-    result = np.zeros(x.shape[1])
-    for k in range(len(coefficients)):
-        coefficient = coefficients[k]
-        for i in range(x.shape[1]):
-            result[i] += coefficient * x[k, i]
+    result = np.empty(x.shape[1])
+    combine_into(x, FIRST, coefficients, result)
     return result
 
 
-@kernel
+@loop
+def add_gram(x: Floats, begin: int, sign: float, weight: Floats, result: Floats, spare: Floats) -> None:
+    for k in range(len(x)):
+        row = x[k, begin:]
+        for i in range(len(weight)):
+            spare[i] = weight[i] * row[i]
+        for m in range(k + 1):
+            result[k, m] = result[m, k] = result[k, m] + sign * dot(spare[: len(weight)], x[m, begin:])
+
+
+@routine
 def gram(x: Floats, weight: Floats) -> Floats:
     """x @ diag(weight) @ x.T."""
-    result, weighted = np.zeros((len(x), len(x))), np.empty(min(len(weight), CHUNK))
+    result, spare = np.zeros((len(x), len(x))), np.empty(CHUNK)
     for begin in range(0, len(weight), CHUNK):
-        part = weight[begin : begin + CHUNK]
-        for k in range(len(x)):
-            row = x[k, begin:]
-            for i in range(len(part)):
-                weighted[i] = part[i] * row[i]
-            for m in range(k + 1):
-                result[k, m] = result[m, k] = result[k, m] + dot(weighted[: len(part)], x[m, begin:])
+        add_gram(x, begin, 1.0, weight[begin : begin + CHUNK], result, spare)
     return result
 
 
-@kernel
-def solve(matrix: Floats, vector: Floats) -> Floats:
-    """Solve a positive semi-definite system by elimination. An unidentified coordinate gets 0."""
-    d = len(vector)
-    a, b = matrix.copy(), vector.copy()
+@loop
+def eliminate(matrix: Floats, a: Floats, b: Floats) -> float:
+    """With `a` a copy of the positive semi-definite `matrix`, turn `b` into the solution of matrix @ solution = b.
+
+    An unidentified coordinate gets 0. Returns the determinant over the product of the diagonal.
+    """
+    d, determinant = len(b), 1.0
     for k in range(d):
+        determinant *= a[k, k] / matrix[k, k]
         if not a[k, k] > 1e-12 * abs(matrix[k, k]):  # rounding error is all that is left of this pivot
             a[k, k] = np.inf
         for row in range(k + 1, d):
@@ -92,4 +139,11 @@ def solve(matrix: Floats, vector: Floats) -> Floats:
         for column in range(k + 1, d):
             b[k] -= a[k, column] * b[column]
         b[k] /= a[k, k]
-    return b
+    return determinant
+
+
+@routine
+def solve(matrix: Floats, vector: Floats) -> Floats:
+    solution = vector.copy()
+    eliminate(matrix, matrix.copy(), solution)
+    return solution

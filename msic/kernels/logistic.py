@@ -3,30 +3,50 @@
 import numpy as np
 
 from ..arrays import Floats
-from .jit import kernel
-from .linalg import combine, gram, times
+from .elementary import exp, log
+from .jit import loop, routine
+from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into, total
 from .optimize import newton
 
 
-@kernel
+@loop
+def _terms(eta: Floats, w: Floats, residual: Floats, variance: Floats) -> None:
+    """Each row's loss takes the place of its linear predictor."""
+    for i in range(len(eta)):
+        logit, response = eta[i], w[i]
+        odds = exp(-abs(logit))  # of the less likely outcome, so it cannot overflow
+        likelier = 1.0 / (1.0 + odds)
+        residual[i] = (likelier if logit > 0 else odds * likelier) - response
+        variance[i] = odds * likelier * likelier
+        eta[i] = (logit if logit > 0 else 0.0) - response * logit - log(likelier)
+
+
+@routine
 def logistic_loss(coefficients: Floats, problem: tuple[Floats, Floats]) -> tuple[float, Floats, Floats]:
     """-sum(w log p + (1 - w) log(1 - p)) with logit(p) = coefficients @ design, its gradient and Hessian."""
     design, w = problem
-    eta = combine(design, coefficients)
-    residual, variance = np.empty(len(w)), np.empty(len(w))
-    loss, product = 0.0, 1.0
-    for i in range(len(w)):
-        odds = np.exp(-abs(eta[i]))  # of the less likely outcome, so it cannot overflow
-        likelier = 1.0 / (1.0 + odds)
-        residual[i] = (likelier if eta[i] > 0 else odds * likelier) - w[i]
-        variance[i] = odds * likelier * likelier
-        loss += max(eta[i], 0.0) - w[i] * eta[i]
-        product *= 1.0 + odds
-        if product > 1e300:
-            loss, product = loss + np.log(product), 1.0
-    return loss + np.log(product), times(design, residual), gram(design, variance)
+    loss, gradient, hessian = 0.0, np.zeros(len(design)), np.zeros((len(design), len(design)))
+    for begin in range(0, len(w), CHUNK):
+        part = w[begin : begin + CHUNK]
+        eta, residual, variance = np.empty(len(part)), np.empty(len(part)), np.empty(len(part))
+        combine_into(design, begin, coefficients, eta)
+        _terms(eta, part, residual, variance)
+        loss += total(eta)
+        add_products(design, begin, residual, gradient)
+        add_gram(design, begin, 1.0, variance, hessian, eta)
+    return loss, gradient, hessian
 
 
-@kernel
-def fit_logistic(design: Floats, w: Floats, start: Floats) -> Floats:
-    return newton(logistic_loss, start, (design, w))
+@loop
+def _expit(values: Floats) -> None:
+    for i in range(len(values)):
+        values[i] = 1.0 / (1.0 + exp(-values[i] if values[i] > -700.0 else 700.0))
+
+
+@routine
+def fit_logistic(design: Floats, w: Floats, start: Floats, p: Floats) -> Floats:
+    """The coefficients. Their probabilities are written into `p`."""
+    coefficients = newton(logistic_loss, start, (design, w))
+    combine_into(design, FIRST, coefficients, p)
+    _expit(p)
+    return coefficients

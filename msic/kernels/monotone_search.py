@@ -1,21 +1,21 @@
 """The gamma step of mSIC (Algorithm 2, line 9), which refits the link at every trial gamma."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .isotonic import MAX_ROUNDS, TOLERANCE, monotone_link
-from .jit import inlined, kernel
+from .isotonic import MAX_ROUNDS, TOLERANCE, Space, link_in, monotone_link, space_for
+from .jit import U, kernel, loop, routine
 from .likelihood import bernoulli_loss
-from .linalg import combine, dot, times, unit
+from .linalg import FIRST, combine_into, dot, times, unit
 from .optimize import bfgs, nelder_mead
-from .smoothing import loss_slopes, smooth_link
-from .sorting import gather, scatter, sort
+from .smoothing import Pieces, evaluate, loss_slopes, pieces_of
+from .sorting import gather_into, scatter_into, sort_into
 
 
 class Problem(NamedTuple):
-    """What the gamma step holds fixed."""
+    """What the gamma step holds fixed, and the arrays that it works in. Fresh ones would each cost page faults."""
 
     x: Floats  # (d, n)
     w: Floats
@@ -23,60 +23,71 @@ class Problem(NamedTuple):
     lower: float
     upper: float
     h: float
+    rows: Floats  # (4, n), at the latest gamma and in index order: the index, w, p, and one to spare
+    order: Ints  # the row of each of those
+    buckets: Ints
+    space: Space
 
 
-class Profile(NamedTuple):
-    """The step link at one gamma. `index` and `w` are in index order; `order` gives their rows."""
-
-    order: Ints
-    index: Floats  # type: ignore[assignment]
-    w: Floats
-    levels: Floats
-    jump_rows: Ints
+def workspace(n: int) -> tuple[Floats, Ints, Ints, Space]:
+    """The last fields of a `Problem`."""
+    return np.empty((4, n)), np.empty(n, np.int64), np.empty(2 * n + 1, np.int64), space_for(n)
 
 
-@inlined
-def profile(gamma: Floats, problem: Problem) -> Profile:
-    index, order = sort(combine(problem.x, gamma))
-    w, survival = gather(problem.w, order), gather(problem.survival, order)
-    rounds: Any = np.int64(MAX_ROUNDS)  # numba would compile Algorithm 1 once more for a literal
-    levels, jump_rows = monotone_link(index, w, survival, problem.lower, problem.upper, TOLERANCE, rounds)
-    return Profile(order, index, w, levels, jump_rows)
+@routine
+def profile(gamma: Floats, problem: Problem) -> tuple[Floats, Ints]:
+    """The step link at gamma: its levels, and the rows in index order after which it jumps."""
+    index, w, spare = problem.rows[0], problem.rows[1], problem.rows[3]
+    combine_into(problem.x, FIRST, gamma, spare)
+    sort_into(spare, index, problem.order, problem.buckets)
+    gather_into(problem.w, problem.order, w)
+    gather_into(problem.survival, problem.order, spare)
+    jumps = monotone_link(index, w, spare, problem.lower, problem.upper, TOLERANCE, MAX_ROUNDS, problem.space)
+    return link_in(problem.space, jumps)
 
 
-@inlined
-def smoothed_loss(gamma: Floats, problem: Problem) -> tuple[float, tuple[Profile, Floats]]:
+@routine
+def smoothed_loss(gamma: Floats, problem: Problem) -> tuple[float, tuple[Pieces, Floats, Ints]]:
     """-sum(w log p + (1 - w) log(1 - p)), with p the smooth link refitted at gamma."""
-    fit = profile(gamma, problem)
-    p = smooth_link(fit.index, fit.levels, gather(fit.index, fit.jump_rows), problem.h)
-    return bernoulli_loss(fit.w, p), (fit, p)
+    levels, jump_rows = profile(gamma, problem)
+    index, w, p, jumps = problem.rows[0], problem.rows[1], problem.rows[2], np.empty(len(jump_rows))
+    gather_into(index, jump_rows, jumps)
+    pieces = pieces_of(levels, jumps, problem.h)
+    evaluate(pieces, index, p)
+    return bernoulli_loss(w, p, problem.rows[3]), (pieces, levels, jump_rows)
 
 
-@inlined
-def smoothed_gradient(state: tuple[Profile, Floats], problem: Problem) -> Floats:
-    fit, p = state
-    slopes = loss_slopes(fit.index, fit.w, p, fit.levels, fit.jump_rows, problem.h)
-    return times(problem.x, scatter(slopes, fit.order))
+@routine
+def smoothed_gradient(state: tuple[Pieces, Floats, Ints], problem: Problem) -> Floats:
+    """At the gamma that `smoothed_loss` had last."""
+    index, w, p, slopes = problem.rows[0], problem.rows[1], problem.rows[2], problem.rows[3]
+    loss_slopes(state[0], state[1], state[2], index, w, p, slopes)
+    scatter_into(slopes, problem.order, p)
+    return times(problem.x, p)
 
 
-@kernel
+@routine
 def maximize_likelihood(start: Floats, problem: Problem) -> Floats:
     return bfgs(smoothed_loss, smoothed_gradient, start, problem, len(problem.w), True)
+
+
+@loop
+def _score_terms(levels: Floats, jump_rows: Ints, w: Floats, order: Ints, terms: Floats) -> None:
+    begin = 0
+    for j in range(len(levels)):
+        p, end = levels[j], jump_rows[j] + 1 if j < len(jump_rows) else len(terms)
+        precision = 1.0 / (p * (1.0 - p))
+        for i in range(U(begin), U(end)):
+            terms[U(order[i])] = (w[i] - p) * precision
+        begin = end
 
 
 @kernel
 def squared_score(gamma: Floats, problem: Problem) -> float:
     """The squared norm of sum((w / p - (1 - w) / (1 - p)) x), with p the step link refitted at gamma."""
-    fit = profile(gamma, problem)
-    terms, begin = np.empty(len(fit.w)), 0
-    for j in range(len(fit.levels)):
-        p = fit.levels[j]
-        end = fit.jump_rows[j] + 1 if j < len(fit.jump_rows) else len(terms)
-        precision = 1.0 / (p * (1.0 - p))
-        for i in range(begin, end):
-            terms[fit.order[i]] = (fit.w[i] - p) * precision
-        begin = end
-    score = times(problem.x, terms)
+    levels, jump_rows = profile(gamma, problem)
+    _score_terms(levels, jump_rows, problem.rows[1], problem.order, problem.rows[3])
+    score = times(problem.x, problem.rows[3])
     return dot(score, score)
 
 

@@ -6,41 +6,36 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from .jit import inlined, inner
-from .linalg import dot, moved, scaled, solve, times, unit
+from .jit import kernel, routine
+from .linalg import add_multiple, dot, moved, solve, times, unit
 
 Criterion = Callable[[Any, Any], Any]
 
 
-@inlined
+@routine
 def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
     """Newton's method with step halving, for a convex criterion that returns (value, gradient, Hessian).
 
     It stops on the Newton decrement, which does not depend on the covariates' units.
     """
-    point = start
-    value, gradient, hessian = criterion(point, problem)
-    for _ in range(50):
-        direction = solve(hessian, gradient)
-        decrement = dot(direction, gradient)
-        if not decrement > 1e-14:  # also ends the drift of a coefficient whose optimum is infinite
-            break
-        if decrement < 1e-7:  # convergence is quadratic: this step leaves about 1e-7 standard errors
-            return moved(point, -1.0, direction)
-        step = 1.0
-        while step > 1e-10:
-            trial = moved(point, -step, direction)
-            new_value, gradient, hessian = criterion(trial, problem)
-            if new_value <= value + 1e-12 * abs(value):  # over a million rows, rounding can hide a small gain
-                point, value = trial, new_value
+    point = trial = direction = start
+    value, step = np.inf, 1.0
+    for _ in range(200):  # the criterion is called in one place, since it is compiled into each
+        new_value, gradient, hessian = criterion(trial, problem)
+        if new_value <= value + 1e-12 * abs(value):  # over a million rows, rounding can hide a small gain
+            point, value, direction, step = trial, new_value, solve(hessian, gradient), 1.0
+            decrement = dot(direction, gradient)
+            if not decrement > 1e-14:  # also ends the drift of a coefficient whose optimum is infinite
                 break
-            step /= 2
-        else:
+            if decrement < 1e-7:  # convergence is quadratic: this step leaves about 1e-7 standard errors
+                return moved(point, -1.0, direction)
+        elif (step := step / 2) < 1e-10:
             break
+        trial = moved(point, -step, direction)
     return point
 
 
-@inner
+@routine
 def _identity(d: int, scale: float) -> Floats:
     matrix = np.zeros((d, d))
     for k in range(d):
@@ -48,7 +43,7 @@ def _identity(d: int, scale: float) -> Floats:
     return matrix
 
 
-@inner
+@routine
 def _bfgs_update(inverse: Floats, step: Floats, change: Floats) -> None:
     """Update the inverse Hessian in place, unless the gradient's change shows no positive curvature."""
     curvature = dot(step, change)
@@ -56,11 +51,11 @@ def _bfgs_update(inverse: Floats, step: Floats, change: Floats) -> None:
         mapped = times(inverse, change)
         factor = 1.0 + dot(change, mapped) / curvature
         for k in range(len(step)):
-            for m in range(len(step)):
-                inverse[k, m] += (factor * step[k] * step[m] - step[k] * mapped[m] - mapped[k] * step[m]) / curvature
+            add_multiple(inverse[k], (factor * step[k] - mapped[k]) / curvature, step)
+            add_multiple(inverse[k], -step[k] / curvature, mapped)
 
 
-@inlined
+@routine
 def bfgs(
     criterion: Criterion, gradient_at: Criterion, start: Floats, problem: Any, rows: int, on_sphere: bool
 ) -> Floats:
@@ -70,33 +65,30 @@ def bfgs(
     The criterion is a sum over `rows`, and the Hessian of its mean starts as the identity. The first steps
     are therefore short, and the search stays by the nearest optimum.
     """
-    point = start
-    value, state = criterion(point, problem)
-    inverse = _identity(len(start), 1.0 / rows)
-    step, gradient = np.zeros(len(start)), np.zeros(len(start))
-    for _ in range(100):
-        previous, gradient = gradient, gradient_at(state, problem)
-        if on_sphere:
-            gradient = moved(gradient, -dot(gradient, point), point)
-        _bfgs_update(inverse, step, moved(gradient, -1.0, previous))
-        direction = times(inverse, gradient)
-        length = np.sqrt(dot(direction, direction))
-        size = min(length, 1.0)
-        while size >= 1e-4:
-            trial = moved(point, -size / length, direction)
+    point = trial = direction = start
+    inverse, gradient = _identity(len(start), 1.0 / rows), np.zeros(len(start))
+    value, size, length, steps = np.inf, 0.0, 0.0, 0
+    while True:
+        new_value, state = criterion(trial, problem)
+        if new_value < value:
+            step, point, value, steps = moved(trial, -1.0, point), trial, new_value, steps + 1
+            previous, gradient = gradient, gradient_at(state, problem)
             if on_sphere:
-                trial = unit(trial)
-            new_value, state = criterion(trial, problem)
-            if new_value < value:
-                step, point, value = moved(trial, -1.0, point), trial, new_value
-                break
-            size /= 2
+                gradient = moved(gradient, -dot(gradient, point), point)
+            _bfgs_update(inverse, step, moved(gradient, -1.0, previous))
+            direction = times(inverse, gradient)
+            length = np.sqrt(dot(direction, direction))
+            size = 1.0 if length > 1 else length
         else:
-            break
-    return point
+            size /= 2
+        if not size >= 1e-4 or steps > 100:
+            return point
+        trial = moved(point, -size / length, direction)
+        if on_sphere:
+            trial = unit(trial)
 
 
-@inlined
+@routine
 def nelder_mead(criterion: Criterion, start: Floats, problem: Any, first_step: float) -> Floats:
     """The simplex method, until the vertices are within 1e-4 of each other in every coordinate."""
     d = len(start)
@@ -122,7 +114,7 @@ def nelder_mead(criterion: Criterion, start: Floats, problem: Any, first_step: f
                 trial, value = second, second_value
             elif not expand:  # contraction failed: shrink towards the best vertex
                 for k in range(1, d + 1):
-                    vertices[k] = scaled(moved(vertices[0], 1.0, vertices[k]), 0.5)
+                    vertices[k] = moved(vertices[0], 0.5, moved(vertices[k], -1.0, vertices[0]))
                     values[k] = criterion(vertices[k], problem)
                 continue
         vertices[d], values[d] = trial, value
@@ -130,7 +122,7 @@ def nelder_mead(criterion: Criterion, start: Floats, problem: Any, first_step: f
     return vertices[0]
 
 
-@inner
+@kernel
 def _rank(vertices: list[Floats], values: Floats) -> None:
     for k in range(1, len(values)):
         while k > 0 and values[k - 1] > values[k]:
@@ -139,7 +131,7 @@ def _rank(vertices: list[Floats], values: Floats) -> None:
             k -= 1
 
 
-@inner
+@kernel
 def _diameter(vertices: list[Floats]) -> float:
     widest = 0.0
     for vertex in vertices:
@@ -148,14 +140,28 @@ def _diameter(vertices: list[Floats]) -> float:
     return widest
 
 
-@inlined
+@routine
 def brent(criterion: Criterion, low: float, high: float, problem: Any, tolerance: float) -> float:
     """Brent's method on [low, high]: parabolic steps where they are safe, golden sections elsewhere."""
     golden = (3.0 - np.sqrt(5.0)) / 2.0
-    best = second = third = low + golden * (high - low)
-    f_best = f_second = f_third = criterion(best, problem)
+    trial = best = second = third = low + golden * (high - low)
+    f_best = f_second = f_third = np.inf
     step = earlier_step = 0.0
-    while max(best - low, high - best) > 2 * tolerance:
+    while True:
+        value = criterion(trial, problem)
+        if trial == best:
+            f_best = f_second = f_third = value
+        elif value <= f_best:
+            low, high = (low, best) if trial < best else (best, high)
+            third, f_third, second, f_second, best, f_best = second, f_second, best, f_best, trial, value
+        else:
+            low, high = (trial, high) if trial < best else (low, trial)
+            if value <= f_second or second == best:
+                third, f_third, second, f_second = second, f_second, trial, value
+            elif value <= f_third or third in (best, second):
+                third, f_third = trial, value
+        if not max(best - low, high - best) > 2 * tolerance:
+            return best
         r, q = (best - second) * (f_best - f_third), (best - third) * (f_best - f_second)
         to_vertex = ((best - third) * q - (best - second) * r) / (2.0 * (r - q)) if r != q else np.inf
         shrinking = abs(earlier_step) > tolerance and abs(to_vertex) < abs(earlier_step) / 2
@@ -165,14 +171,3 @@ def brent(criterion: Criterion, low: float, high: float, problem: Any, tolerance
             earlier_step = (high if best < (low + high) / 2 else low) - best
             step = golden * earlier_step
         trial = best + (step if abs(step) >= tolerance else np.copysign(tolerance, step))
-        value = criterion(trial, problem)
-        if value <= f_best:
-            low, high = (low, best) if trial < best else (best, high)
-            third, f_third, second, f_second, best, f_best = second, f_second, best, f_best, trial, value
-        else:
-            low, high = (trial, high) if trial < best else (low, trial)
-            if value <= f_second or second == best:
-                third, f_third, second, f_second = second, f_second, trial, value
-            elif value <= f_third or third in (best, second):
-                third, f_third = trial, value
-    return best

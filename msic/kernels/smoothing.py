@@ -1,53 +1,119 @@
-"""Triweight smoothing of a step link, and the derivative of the result. `index` is increasing."""
+"""Triweight smoothing of a step link, and the derivative of the result. `index` is increasing.
+
+The smooth link is levels[0] + sum((levels[j + 1] - levels[j]) * K((index - jumps[j]) / h)), with K the integrated
+kernel. Between the points where a jump comes into reach or leaves it, that is one polynomial of degree 7. So a row
+costs the same however many jumps are near it.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import kernel
-from .linalg import dot
+from .jit import U, loop, routine, scalar
 from .sorting import count_below
 
 
-@kernel
+class Pieces(NamedTuple):
+    """Piece k runs from breaks[k] to breaks[k + 1]. The first and last, which reach infinity, are constant."""
+
+    breaks: Floats
+    coefficients: Floats  # (pieces, 8): of its polynomial in (index - breaks[k]) / h
+    near: Ints  # (pieces, 2): the first jump in reach, and the first that is not yet
+    h: float
+
+
+@scalar
+def _taylor(u: float) -> tuple[float, ...]:
+    """K(u + t), by powers of t."""
+    a, s = 35 / 32, u * u
+    value, r = 0.5 + u * (a + s * (-a + s * (21 / 32 - s * (5 / 32)))), 1.0 - s
+    return (
+        value,
+        a * r * r * r,
+        -3 * a * u * r * r,
+        a * r * (5 * s - 1),
+        a * u * (3 - 5 * s),
+        a * (0.6 - 3 * s),
+        -a * u,
+        -a / 7,
+    )
+
+
+@loop
+def _find_pieces(levels: Floats, jumps: Floats, pieces: Pieces) -> None:
+    breaks, coefficients, near, h = pieces
+    passed = reached = 0
+    breaks[0], breaks[-1] = jumps[0] - h if len(jumps) else 0.0, np.inf
+    for k in range(len(coefficients)):
+        if k and reached < len(jumps) and jumps[reached] - h <= jumps[passed] + h:
+            breaks[k], reached = jumps[reached] - h, reached + 1
+        elif k:
+            breaks[k], passed = jumps[passed] + h, passed + 1
+        near[k, 0], near[k, 1], c = passed, reached, coefficients[k]
+        for power in range(8):
+            c[power] = 0.0 if power else levels[passed]
+        for j in range(U(passed), U(reached) if h > 0 else U(0)):
+            terms, height = _taylor((breaks[k] - jumps[j]) / h), levels[j + U(1)] - levels[j]
+            for power in range(8):
+                c[power] += height * terms[power]
+
+
+@routine
+def pieces_of(levels: Floats, jumps: Floats, h: float) -> Pieces:
+    count = 2 * len(jumps) + 1
+    pieces = Pieces(np.empty(count + 1), np.empty((count, 8)), np.empty((count, 2), np.int64), h)
+    _find_pieces(levels, jumps, pieces)
+    return pieces
+
+
+@loop
+def evaluate(pieces: Pieces, index: Floats, p: Floats) -> None:
+    breaks, coefficients, _, h = pieces
+    lowest, highest, scale, begin = coefficients[0, 0], coefficients[-1, 0], 1.0 / h, 0
+    for k in range(len(coefficients)):
+        end, origin, c = count_below(index, breaks[k + 1]), breaks[k], coefficients[k]
+        c0, c1, c2, c3, c4, c5, c6, c7 = c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
+        at, target, begin = index[begin:end], p[begin:end], end
+        for i in range(len(at)):
+            t = min((at[i] - origin) * scale, 2.0)  # only a constant piece is longer
+            value = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
+            target[i] = highest if value > highest else value if value > lowest else lowest  # only rounding is removed
+
+
+@routine
 def smooth_link(index: Floats, levels: Floats, jumps: Floats, h: float) -> Floats:
-    """levels[0] + sum((levels[j + 1] - levels[j]) * K((index - jumps[j]) / h)), K the integrated kernel."""
     p = np.empty(len(index))
-    filled = 0
-    for j in range(len(jumps)):
-        begin, end = count_below(index, jumps[j] - h), count_below(index, jumps[j] + h)
-        p[filled:end] = levels[j]  # past the reach of all earlier jumps, whose K is 1
-        filled = end
-        near, target = index[begin:end], p[begin:end]
-        jump, height, scale = jumps[j], levels[j + 1] - levels[j], 1.0 / h
-        for i in range(len(near)):
-            t = (near[i] - jump) * scale
-            s = t * t
-            target[i] += height * (0.5 + t * (35 / 32 + s * (-35 / 32 + s * (21 / 32 - s * (5 / 32)))))
-    p[filled:] = levels[-1]
-    lowest, highest = levels[0], levels[-1]
-    for i in range(len(p)):
-        p[i] = min(max(p[i], lowest), highest)  # only rounding error is removed
+    evaluate(pieces_of(levels, jumps, h), index, p)
     return p
 
 
-@kernel
-def loss_slopes(index: Floats, w: Floats, p: Floats, levels: Floats, jump_rows: Ints, h: float) -> Floats:
+@loop
+def loss_slopes(
+    pieces: Pieces, levels: Floats, jump_rows: Ints, index: Floats, w: Floats, p: Floats, slopes: Floats
+) -> None:
     """The derivative of the Bernoulli loss of the smooth link with respect to each row's index.
 
     The levels stay fixed until two rows change places. A row's index moves its own p and, if the link jumps
-    at that row, the p of every row within h.
+    at that row, the p of every row within h. For those, the powers of t are summed over each piece.
     """
-    by_p, density, slopes = np.empty(len(p)), np.empty(len(p)), np.zeros(len(p))
+    breaks, coefficients, near, h = pieces
+    scale, begin = 1.0 / h, 0
     for i in range(len(p)):
-        by_p[i] = (p[i] - w[i]) / (p[i] * (1.0 - p[i]))
-    for j in range(len(jump_rows)):
-        jump, scale = index[jump_rows[j]], 1.0 / h
-        height = (levels[j + 1] - levels[j]) * (35 / 32) * scale
-        begin, end = count_below(index, jump - h), count_below(index, jump + h)
-        near, factor, target = index[begin:end], by_p[begin:end], slopes[begin:end]
-        for i in range(len(near)):
-            s = 1.0 - ((near[i] - jump) * scale) ** 2
-            density[i] = height * s * s * s
-            target[i] += factor[i] * density[i]
-        slopes[jump_rows[j]] -= dot(factor, density)
-    return slopes
+        slopes[i] = 0.0
+    for k in range(len(coefficients)):
+        end, origin, c = count_below(index, breaks[k + 1]), breaks[k], coefficients[k]
+        c1, c2, c3, c4, c5, c6, c7 = c[1], 2 * c[2], 3 * c[3], 4 * c[4], 5 * c[5], 6 * c[6], 7 * c[7]
+        m0 = m1 = m2 = m3 = m4 = m5 = m6 = 0.0
+        for i in range(U(begin), U(end if near[k, 0] < near[k, 1] else begin)):
+            t, pull = (index[i] - origin) * scale, scale * (p[i] - w[i]) / (p[i] * (1.0 - p[i]))
+            slopes[i] += pull * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
+            s, cubed = t * t, pull * t * t * t
+            m0, m1, m2, m3 = m0 + pull, m1 + pull * t, m2 + pull * s, m3 + cubed
+            m4, m5, m6 = m4 + cubed * t, m5 + cubed * s, m6 + cubed * s * t
+        for j in range(U(near[k, 0]), U(near[k, 1])):
+            row = U(jump_rows[j])
+            _, k1, k2, k3, k4, k5, k6, k7 = _taylor((origin - index[row]) * scale)
+            moved = k1 * m0 + 2 * k2 * m1 + 3 * k3 * m2 + 4 * k4 * m3 + 5 * k5 * m4 + 6 * k6 * m5 + 7 * k7 * m6
+            slopes[row] -= (levels[j + U(1)] - levels[j]) * moved
+        begin = end

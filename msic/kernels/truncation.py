@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .isotonic import monotone_link
+from .isotonic import link_in, monotone_link, space_for
 from .jit import kernel
 from .sorting import count_below, gather, sort
 
@@ -34,7 +34,9 @@ def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int) -> Path:
     at = gather(index, kept[:rows])
     # One round of Algorithm 1, with every row's w open and no bounds, is the isotonic regression of w.
     once: Any = np.int64(1)
-    f, last_rows = monotone_link(at, gather(w, kept[:rows]), np.ones(rows), -np.inf, np.inf, 0.0, once)
+    space = space_for(rows)
+    jumps = monotone_link(at, gather(w, kept[:rows]), np.ones(rows), -np.inf, np.inf, 0.0, once, space)
+    f, last_rows = link_in(space, jumps)
     count = len(f)
     knots, sizes, begin = np.empty(count), np.empty(count), 0
     for j in range(count):

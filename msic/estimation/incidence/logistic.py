@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels.linalg import combine
 from ...kernels.logistic import fit_logistic
 from ..data import SurvivalData
 from ..links import Link, LogisticLink
@@ -15,16 +14,14 @@ class LogisticIncidence:
     p: Floats
 
     def __init__(self, data: SurvivalData) -> None:
-        self._design = np.vstack((np.ones(data.n), data.x.values))
+        self._design = np.empty((1 + len(data.x.names), data.n))
+        self._design[0], self._design[1:] = 1.0, data.x.values
         self.gamma = np.zeros(len(self._design))
-        self._regress(data.event)
-
-    def _regress(self, w: Floats) -> None:
-        self.gamma = fit_logistic(self._design, w, self.gamma)
-        self.p = 1 / (1 + np.exp(np.minimum(-combine(self._design, self.gamma), 700.0)))
+        self.update_gamma(data.event, data.event)
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
-        self._regress(w)
+        self.p = np.empty(len(w))
+        self.gamma = fit_logistic(self._design, w, self.gamma, self.p)
 
     def update_link(self, survival: Floats) -> None:
         """The link is known."""

@@ -5,9 +5,9 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...kernels.likelihood import e_step
 from ...kernels.linalg import combine
-from ...kernels.monotone_search import Problem, maximize_likelihood, profile, solve_score
+from ...kernels.monotone_search import Problem, maximize_likelihood, profile, solve_score, workspace
 from ...kernels.smoothing import smooth_link
-from ...kernels.sorting import scatter, sort
+from ...kernels.sorting import scatter_into, sort
 from ...kernels.truncation import cross_validated_bounds
 from ..censoring import known_status
 from ..data import SurvivalData
@@ -31,13 +31,13 @@ class MonotoneIncidence:
         self._data, self._bounds, self._bandwidth_scale = data, bounds, bandwidth_scale
         self.gamma, self.p = start.direction(), start.p
         self._link = MonotoneLink(np.array(bounds[:1]), np.empty(0), 0.0)
-        self._order = np.arange(data.n)  # by the latest index: nearby gammas then read memory almost in sequence
+        # Rows are kept in the order of the latest index: nearby gammas then read memory almost in sequence.
+        self._order, self._x, self._workspace = np.arange(data.n), data.x.values, workspace(data.n)
 
     def _problem(self, w: Floats, survival: Floats) -> Problem:
-        rows, marked = self._order, np.where(self._data.event == 1, -1.0, survival)
-        return Problem(
-            self._data.x.values.take(rows, axis=1), w[rows], marked[rows], *self._bounds, self._link.bandwidth
-        )
+        marked = np.where(self._data.event, -1.0, survival).take(self._order)
+        (lower, upper), h = self._bounds, self._link.bandwidth
+        return Problem(self._x, w.take(self._order), marked, lower, upper, h, *self._workspace)
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
         if len(self.gamma) > 1 and self._bounds[0] < self._bounds[1]:
@@ -47,12 +47,13 @@ class MonotoneIncidence:
     def update_link(self, survival: Floats) -> None:
         """Algorithm 1 from the current probabilities, then the smoothing step."""
         problem = self._problem(e_step(self._data.event, self.p, survival), survival)
-        fit = profile.py_func(self.gamma, problem)  # type: ignore[attr-defined]  # its few calls need no compiling
-        h = float(self._bandwidth_scale * (fit.index[-1] - fit.index[0]) * self._data.n**-0.2)
-        self._link = MonotoneLink(fit.levels, fit.index[fit.jump_rows], h)
-        p = smooth_link(fit.index, fit.levels, self._link.jumps, h) if h else self._link(fit.index)
-        self._order = self._order[fit.order]
-        self.p = scatter(p, self._order)
+        levels, jump_rows = profile(self.gamma, problem)
+        index = problem.rows[0]
+        h = float(self._bandwidth_scale * (index[-1] - index[0]) * len(index) ** -0.2)
+        self._link = MonotoneLink(levels, index.take(jump_rows), h)
+        self._order, self._x = self._order.take(problem.order), self._x.take(problem.order, axis=1)
+        self.p = np.empty(len(index))
+        scatter_into(smooth_link(index, levels, self._link.jumps, h) if h else self._link(index), self._order, self.p)
 
     def result(self) -> tuple[Floats, Link]:
         return self.gamma, self._link

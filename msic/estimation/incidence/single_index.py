@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats
 from ...kernels.kernel_search import maximize_likelihood, select_bandwidth
 from ...kernels.linalg import combine
-from ...kernels.sorting import scatter, sort
+from ...kernels.sorting import scatter_into, sort
 from ..data import SurvivalData
 from ..links import KernelLink, Link
 from .logistic import LogisticIncidence
@@ -37,16 +37,16 @@ class KernelIncidence:
         self._order = np.arange(data.n)  # by the latest index, as in the monotone incidence
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
-        x, weights = self._x.take(self._order, axis=1), w[self._order]
-        h = select_bandwidth(x, weights, self.gamma, *self._range)
-        self.gamma = maximize_likelihood(x, weights, np.concatenate(([self._sign], self.gamma[1:])), h)
-        index, order = sort(combine(x, self.gamma))
-        self._order = self._order[order]
-        self._link = KernelLink(index, w[self._order], h, self._nearest)
-        self.p = scatter(self._link(index), self._order)
+        weights = w.take(self._order)
+        h = select_bandwidth(self._x, weights, self.gamma, *self._range)
+        self.gamma = maximize_likelihood(self._x, weights, np.concatenate(([self._sign], self.gamma[1:])), h)
+        index, order = sort(combine(self._x, self.gamma))
+        self._order, self._x = self._order.take(order), self._x.take(order, axis=1)
+        self._link, self.p = KernelLink(index, weights.take(order), h, self._nearest), np.empty(len(w))
+        scatter_into(self._link(index), self._order, self.p)
 
     def update_link(self, survival: Floats) -> None:
         """The link depends on the latency only through w."""
 
     def result(self) -> tuple[Floats, Link]:
-        return scatter(self.gamma, self._columns), self._link
+        return self.gamma[self._columns.argsort()], self._link

@@ -12,10 +12,9 @@ from msic.estimation.latency import fit_latency
 from msic.estimation.links import MonotoneLink
 from msic.inputs.validation import Names, prepare
 from msic.kernels import nadaraya_watson as nw
-from msic.kernels.isotonic import monotone_link
 from msic.kernels.likelihood import e_step
 
-from support import COVARIATES
+from support import COVARIATES, step_link
 
 TIGHT = {"tol": 1e-18, "max_iter": 20_000}
 
@@ -32,7 +31,7 @@ def test_each_step_of_the_start(samples, steps, name):
     order, h = np.argsort(index), np.ptp(index) * data.n**-0.2
     w = e_step(data.event, logistic.p, latency.survival)
     marked = np.where(data.event == 1, -1.0, latency.survival)
-    levels, rows = monotone_link(index[order], w[order], marked[order], 1e-6, 1 - 1e-6, 1e-12, 100_000)
+    levels, rows = step_link(index[order], w[order], marked[order], 1e-6, 1 - 1e-6, 1e-12, 100_000)
     smooth = MonotoneLink(levels, index[order][rows], h)(index)
     w = e_step(data.event, smooth, latency.survival)
     following = fit_latency(data, w)

@@ -5,11 +5,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from msic.estimation.links import MonotoneLink
-from msic.kernels.isotonic import monotone_link
-from msic.kernels.sorting import sort
+from msic.kernels.sorting import count_below, sort
 from msic.kernels.truncation import bound_path
 
-from support import first_e_step, tied_isotonic
+from support import first_e_step, step_link, tied_isotonic
 
 pytestmark = pytest.mark.parametrize("seed", range(6))
 
@@ -25,16 +24,19 @@ def test_sort(seed):
         ordered, order = sort(values)
         assert_array_equal(order, np.argsort(values, kind="stable"))
         assert_array_equal(ordered, values[order])
+        for limit in (-np.inf, *rng.choice(values, 5), *rng.normal(size=5), np.inf):
+            for size in (0, 1, 2, len(values)):
+                assert count_below(ordered[:size], limit) == np.searchsorted(ordered[:size], limit)
 
 
-@pytest.mark.parametrize("rounds", [1, 7])
+@pytest.mark.parametrize("rounds", [1, 2, 7, 40])
 @pytest.mark.parametrize("decimals", [1, 12])
 def test_algorithm_1_is_em_on_scipys_isotonic_regression(seed, decimals, rounds):
     data, survival, w, _ = first_e_step(seed)
     index = data.x.values[1].round(decimals)
     order = np.argsort(index)
     marked = np.where(data.event == 1, -1.0, survival)
-    levels, rows = monotone_link(index[order], w[order], marked[order], 0.1, 0.9, 0.0, rounds)
+    levels, rows = step_link(index[order], w[order], marked[order], 0.1, 0.9, 0.0, rounds)
     for _ in range(rounds):
         p = np.clip(tied_isotonic(index, w), 0.1, 0.9)
         w = data.event + (1 - data.event) * p * survival / (1 - p + p * survival)

@@ -1,0 +1,37 @@
+"""exp and log in plain arithmetic. The C library's take one number at a time; a loop over these is vectorised."""
+
+import math
+
+import numpy as np
+
+from .jit import scalar
+
+LN2_HIGH, LN2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10  # a whole number times the first is exact
+ROUNDER = 1.5 * 2.0**52  # adding this rounds to a whole number, which the sum's last bits then hold
+ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
+ATANH_SERIES = tuple(2 / k for k in range(19, 0, -2))
+
+
+@scalar
+def exp(x: float) -> float:
+    """For x up to 709, as 2**k exp(r) with |r| under 0.35. It is 0 where the result would be subnormal."""
+    rounded = x * (1 / math.log(2)) + ROUNDER
+    k = rounded - ROUNDER
+    r, series = x - k * LN2_HIGH - k * LN2_LOW, 0.0
+    for coefficient in EXP_SERIES:
+        series = series * r + coefficient
+    power = np.int64((np.float64(rounded).view(np.int64) + 1023) << 52).view(np.float64)
+    return 0.0 if x < -708.0 else series * power
+
+
+@scalar
+def log(x: float) -> float:
+    """For a positive, normal x, as k log(2) + 2 atanh((m - 1) / (m + 1)) with m within a factor of 1.42 of 1."""
+    bits = np.float64(x).view(np.int64)
+    k = (bits - ROOT_HALF) >> 52
+    m = np.int64(bits - (k << 52)).view(np.float64)
+    s, series = (m - 1.0) / (m + 1.0), 0.0
+    for coefficient in ATANH_SERIES:
+        series = series * (s * s) + coefficient
+    return np.int32(k) * math.log(2) + s * series
