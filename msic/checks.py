@@ -9,7 +9,7 @@ from .errors import InputError, suggest
 
 
 def number(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real)) or not math.isfinite(value):
         raise InputError(f"{name} must be a finite number, not {value!r}.")
     if float(value) < low:
         raise InputError(f"{name} must be at least {low:,}, not {value!r}.")
@@ -26,7 +26,7 @@ def positive(value: Any, name: str) -> float:
 
 def whole(value: Any, name: str, low: float, high: float = math.inf) -> int:
     number(value, name, low, high)
-    if not isinstance(value, Integral) and value != int(value):
+    if not isinstance(value, (int, Integral)) and value != int(value):
         raise InputError(f"{name} must be a whole number, not {value!r}.")
     return int(value)
 

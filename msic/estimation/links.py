@@ -1,7 +1,7 @@
 """Fitted links: callables from the index to the probability of being uncured."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -56,7 +56,7 @@ class MonotoneLink(Link):
         return p
 
     def rescaled(self, factor: float, shift: float) -> Self:
-        return replace(self, jumps=factor * self.jumps + shift, bandwidth=factor * self.bandwidth)
+        return type(self)(self.levels, factor * self.jumps + shift, factor * self.bandwidth)
 
 
 @dataclass(frozen=True)
@@ -77,4 +77,4 @@ class KernelLink(Link):
         return p
 
     def rescaled(self, factor: float, shift: float) -> Self:
-        return replace(self, index=factor * self.index + shift, bandwidth=factor * self.bandwidth)
+        return type(self)(factor * self.index + shift, self.w, factor * self.bandwidth, self.nearest)

@@ -1,5 +1,6 @@
 """A fitted mixture cure model, as functions of arrays in the user's units."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,8 +50,8 @@ class CureModel:
     def incidence_in_user_units(self) -> tuple[Floats, Link]:
         """Slopes for the original covariates, and the link that maps their index to p."""
         slopes = self.gamma / self.data.x.scale
-        norm = 1.0 if self.is_logistic else float(np.hypot.reduce(slopes, initial=0.0))
-        return slopes / norm, self.link.rescaled(1 / norm, float(slopes @ self.data.x.centre) / norm)
+        norm = 1.0 if self.is_logistic else math.hypot(*slopes.tolist())
+        return slopes / norm, self.link.rescaled(1 / norm, float(slopes.dot(self.data.x.centre)) / norm)
 
     def coefficients(self) -> Floats:
         """In the user's units: the intercept if the link is logistic, then gamma, then beta."""

@@ -91,7 +91,7 @@ class Predictor(ABC):
         self.beta_ = solution.latency.beta / data.z.scale
         self.converged_, self.n_iter_ = solution.converged, solution.n_iter
         self.log_likelihood_ = log_likelihood(data, incidence.p, solution.latency)
-        self.cure_fraction_ = float(1 - incidence.p.mean())
+        self.cure_fraction_ = 1 - float(incidence.p.sum()) / data.n
         self.warnings_ = diagnose(data, incidence, start, solution, not self._model.is_logistic) if diagnostics else []
 
     def _finish(self, inputs: Inputs) -> Self:

@@ -8,16 +8,18 @@ from ..estimation.em import Incidence, Solution
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..kernels.cox import cox_loss, cox_problem
 from ..kernels.likelihood import e_step
+from ..kernels.linalg import extent
 
 SMALL_PLATEAU = 0.05
 FEW_VALUES = 10  # a covariate with at most this many distinct values is not continuous
 LARGE_EFFECT = 6.0  # on the log scale, across a covariate's range
+INFLATION = 1000
 
 
 def follow_up_test(data: SurvivalData) -> float:
     """The p-value of Maller and Zhou's (1994) test. A small one is evidence of sufficient follow-up."""
     last_event = data.time[data.plateau - 1]
-    late_events = data.event[data.time > 2 * last_event - data.time[-1]].sum()
+    late_events = np.count_nonzero(data.event[data.time.searchsorted(2 * last_event - data.time[-1], "right") :])
     return float((1 - late_events / data.n) ** data.n)
 
 
@@ -33,9 +35,9 @@ def diagnose(
             f"(Maller-Zhou test of sufficient follow-up: p = {p_value:.2g}, where a small p supports it). "
             "The cured cannot be told from late events; compare with a Cox model."
         )
-    if index_model and np.ptp(incidence.p) < 1e-9:
+    if index_model and _range(incidence.p) < 1e-9:
         messages.append("The fitted link is constant, so gamma is not identified. Do not interpret it.")
-    if index_model and not any(len(np.unique(row)) > FEW_VALUES for row in data.x.values):
+    if index_model and not any(map(_is_continuous, data.x.values)):
         messages.append(
             f"No continuous covariate among {', '.join(data.x.names)}: an index model needs one to identify "
             "gamma. Use the logistic/Cox model."
@@ -57,12 +59,22 @@ def diagnose(
     return messages
 
 
+def _range(values: Floats) -> float:
+    low, high = extent(values)
+    return high - low
+
+
+def _is_continuous(values: Floats) -> bool:
+    return len(set(values[: 2 * FEW_VALUES].tolist())) > FEW_VALUES or len(np.unique(values)) > FEW_VALUES
+
+
 def _large(covariates: Covariates, coefficients: Floats) -> bool:
-    return bool((np.abs(coefficients) * np.ptp(covariates.values, axis=1) > LARGE_EFFECT).any())
+    return any(abs(c) * _range(covariates.values[k]) > LARGE_EFFECT for k, c in enumerate(coefficients.tolist()))
 
 
 def _separated_in_incidence(data: SurvivalData, logistic: LogisticIncidence) -> list[str]:
-    if not _large(data.x, logistic.gamma[1:]):
+    # A variance is inflated by at most 1/4 over the least p (1 - p).
+    if min(p * (1 - p) for p in extent(logistic.p)) * INFLATION > 0.25 or not _large(data.x, logistic.gamma[1:]):
         return []
     weight = logistic.p * (1 - logistic.p) + 1e-300
     information = np.atleast_2d(np.cov(data.x.values, aweights=weight, ddof=0)) * weight.sum()
@@ -78,9 +90,9 @@ def _separated_in_latency(data: SurvivalData, p: Floats, solution: Solution) -> 
 
 
 def _without_information(covariates: Covariates, information: Floats, size: float) -> list[str]:
-    """The covariates whose variance is a thousand times what it would be with all coefficients 0."""
+    """The covariates whose variance is INFLATION times what it would be with all coefficients 0."""
     reference = np.atleast_2d(np.cov(covariates.values, ddof=0)) * size
     units = np.sqrt(np.outer(reference.diagonal(), reference.diagonal()))
     variance = np.linalg.inv((information + 1e-9 * reference) / units).diagonal()
     inflation = variance / np.linalg.inv(reference / units).diagonal()
-    return [name for name, factor in zip(covariates.names, inflation, strict=True) if factor > 1000]
+    return [name for name, factor in zip(covariates.names, inflation, strict=True) if factor > INFLATION]

@@ -48,7 +48,7 @@ def prepare(
     x_names = names.x or [f"x{k + 1}" for k in range(x.shape[1])]
     z_names = names.z or [f"z{k + 1}" for k in range(z.shape[1])]
     for matrix, columns in ((x, x_names), (z, z_names)):
-        if not np.isfinite(matrix).all():
+        if not _finite(matrix):
             for name, values in zip(columns, matrix.T, strict=True):
                 check_finite(values, name)
     return arrange(y, delta, x, z, x_names, z_names, standardize)
@@ -56,6 +56,8 @@ def prepare(
 
 def as_numbers(values: Any, name: str) -> Floats:
     """Refuses what numpy would turn into a wrong number: dates and time spans, complex and masked values."""
+    if type(values) is np.ndarray and values.dtype.kind in "fiub":
+        return values.astype(float, copy=False)
     try:
         array = np.asarray(values)
         kinds = {array.dtype.kind} if array.dtype != object else set(map(_kind, set(map(type, array.flat))))
@@ -91,8 +93,12 @@ def check_size(rows: int, columns: int) -> None:
         )
 
 
+def _finite(values: Floats) -> bool:
+    return np.count_nonzero(np.isfinite(values)) == values.size  # on a small array, counting is faster than all()
+
+
 def check_finite(values: Floats, name: str) -> None:
-    if not np.isfinite(values).all():
+    if not _finite(values):
         missing = int(np.isnan(values).sum())
         what = f"{missing} missing" if missing else f"{int(np.isinf(values).sum())} infinite"
         raise InputError(f"{name!r} has {what} value(s).")
@@ -101,15 +107,15 @@ def check_finite(values: Floats, name: str) -> None:
 def check_outcome(time: Floats, event: Floats, names: Names) -> None:
     check_finite(time, names.time)
     check_finite(event, names.event)
-    if (time < 0).any():
-        raise InputError(f"{names.time!r} has {int((time < 0).sum())} negative value(s); times start at 0.")
-    other = event[(event != 0) & (event != 1)]
-    if other.size:
+    if negative := np.count_nonzero(time < 0):
+        raise InputError(f"{names.time!r} has {negative} negative value(s); times start at 0.")
+    if np.count_nonzero(event) > np.count_nonzero(event == 1):
+        other = event[(event != 0) & (event != 1)]
         raise InputError(f"{names.event!r} must be 1 for an event and 0 if censored, but holds {other[0]:g}.")
 
 
 def check_identifiable(event: Floats, names: Names) -> None:
-    if not event.any():
+    if not (events := np.count_nonzero(event)):
         raise InputError(f"{names.event!r} has no events, so there is nothing to model.")
-    if event.all():
+    if events == len(event):
         raise InputError(f"{names.event!r} has no censored rows: nobody can be cured. Use a Cox model.")

@@ -11,8 +11,9 @@ import numpy as np
 from ..arrays import Floats
 from .elementary import exp, log
 from .jit import U, loop, routine
-from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into, dot, extent, moved, times, total
+from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into, extent, moved, times
 from .optimize import newton
+from .sums import dot, total
 
 
 class Problem(NamedTuple):

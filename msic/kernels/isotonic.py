@@ -122,7 +122,7 @@ def monotone_link(
 ) -> int:
     """Maximise the observed likelihood over non-decreasing links with values in [lower, upper], by EM.
 
-    `w` is the E-step under the initial link. `survival` is S_u for a censored row and -1 for an event.
+    `w` is the E-step under the initial link. `survival` is S_u for a censored row and negative for an event.
     Returns the number of jumps, with which `link_in` reads the link from `space`.
     """
     floats, ints = space

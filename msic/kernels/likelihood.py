@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats
 from .elementary import log
 from .jit import loop
-from .linalg import total
+from .sums import total
 
 SMALLEST_PROBABILITY = 1e-12
 TINY = float(np.finfo(float).tiny)

@@ -6,31 +6,11 @@ Covariates are (d, n). A loop that takes `begin` works on a chunk: the rows from
 import numpy as np
 
 from ..arrays import Floats
-from .jit import U, loop, routine
+from .jit import loop, routine
+from .sums import dot
 
 CHUNK = 1024  # rows that stay in the processor's cache while they are used several times
 FIRST: int = np.int64(0)  # type: ignore[assignment]  # for a plain 0, numba would compile a loop once more
-
-
-@loop
-def dot(a: Floats, b: Floats) -> float:
-    """Over the length of `a`, in four running sums, which do not wait for each other."""
-    first = second = third = fourth = 0.0
-    for k in range(len(a) // 4):
-        i = U(4 * k)
-        first, second = first + a[i] * b[i], second + a[i + U(1)] * b[i + U(1)]
-        third, fourth = third + a[i + U(2)] * b[i + U(2)], fourth + a[i + U(3)] * b[i + U(3)]
-    for k in range(len(a) - len(a) % 4, len(a)):
-        first += a[k] * b[k]
-    return (first + second) + (third + fourth)
-
-
-@loop
-def total(values: Floats) -> float:
-    first = second = 0.0
-    for k in range(len(values) // 2):
-        first, second = first + values[U(2 * k)], second + values[U(2 * k + 1)]
-    return first + second + (values[-1] if len(values) % 2 else 0.0)
 
 
 @loop

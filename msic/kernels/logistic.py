@@ -5,8 +5,9 @@ import numpy as np
 from ..arrays import Floats
 from .elementary import exp, log
 from .jit import loop, routine
-from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into, total
+from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into
 from .optimize import newton
+from .sums import total
 
 
 @loop

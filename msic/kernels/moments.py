@@ -5,7 +5,8 @@ import numpy as np
 from ..arrays import Floats
 from .jit import loop, routine
 from .likelihood import TINY
-from .linalg import eliminate, extent, gram, rescale, total
+from .linalg import eliminate, extent, gram, rescale
+from .sums import total
 
 
 @loop

@@ -8,10 +8,11 @@ from ..arrays import Floats, Ints
 from .isotonic import MAX_ROUNDS, TOLERANCE, Space, link_in, monotone_link, space_for
 from .jit import U, kernel, loop, routine
 from .likelihood import bernoulli_loss
-from .linalg import FIRST, combine_into, dot, times, unit
+from .linalg import FIRST, combine_into, times, unit
 from .optimize import bfgs, nelder_mead
 from .smoothing import Pieces, evaluate, loss_slopes, pieces_of
 from .sorting import gather_into, scatter_into, sort_into
+from .sums import dot
 
 
 class Problem(NamedTuple):
@@ -19,7 +20,7 @@ class Problem(NamedTuple):
 
     x: Floats  # (d, n)
     w: Floats
-    survival: Floats  # S_u for a censored row, -1 for an event
+    survival: Floats  # S_u for a censored row, negative for an event
     lower: float
     upper: float
     h: float

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Floats
 from .jit import kernel, routine
-from .linalg import add_multiple, dot, moved, solve, times, unit
+from .linalg import add_multiple, moved, solve, times, unit
+from .sums import dot
 
 Criterion = Callable[[Any, Any], Any]
 

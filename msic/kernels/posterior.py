@@ -10,7 +10,8 @@ import numpy as np
 
 from ..arrays import Floats
 from .jit import kernel
-from .linalg import combine, dot, gram, moved, times
+from .linalg import combine, gram, moved, times
+from .sums import dot
 
 REACH, PER_UNIT = 16.0, 16.0
 NODES = np.linspace(-REACH, REACH, int(2 * REACH * PER_UNIT) + 1)

@@ -17,35 +17,52 @@ def sort(values: Floats) -> tuple[Floats, Ints]:
 
 @routine
 def sort_into(values: Floats, ordered: Floats, order: Ints, spare: Ints) -> None:
-    """Dealing into equal-width buckets leaves an insertion sort O(n) moves. Values that crowd into a few buckets
-    would make it quadratic, so after a budget of moves it hands over to merge sort. `spare` has 2n + 1 places.
+    """An insertion sort needs O(n) moves if the values are nearly in order, or once they are dealt into equal-width
+    buckets. Values that crowd into a few buckets would make it quadratic, so after a budget of moves it hands over
+    to merge sort. `spare` has 2n + 1 places.
     """
-    low, high = extent(values)
-    if not _bucket_sort(values, low, high, ordered, order, spare):
-        _merge_sort(values, order, spare)
-        gather_into(values, order, ordered)
+    if not (_nearly_in_order(values, ordered, order) and _insertion_sort(ordered, order, 2 * len(values))):
+        _deal(values, extent(values), ordered, order, spare)
+        if not _insertion_sort(ordered, order, 32 * len(values)):
+            _merge_sort(values, order, spare)
+            gather_into(values, order, ordered)
 
 
 @loop
-def _bucket_sort(values: Floats, low: float, high: float, ordered: Floats, order: Ints, start: Ints) -> bool:
-    n = len(values)
-    scale, last = (2 * n - 1) / (high - low), 2.0 * n - 1
+def _nearly_in_order(values: Floats, ordered: Floats, order: Ints) -> bool:
+    """Whether they rise twice as often as they fall. If so, they are copied as they are."""
+    balance = 0
+    for i in range(len(values) - 1):
+        balance += (values[U(i)] < values[U(i + 1)]) - 2 * (values[U(i)] > values[U(i + 1)])
+    for i in range(len(values) if balance > 0 else 0):
+        ordered[i], order[i] = values[i], i
+    return balance > 0
+
+
+@loop
+def _deal(values: Floats, ends: tuple[float, float], ordered: Floats, order: Ints, start: Ints) -> None:
+    n, low, last = len(values), ends[0], 2.0 * len(values) - 1
+    scale = last / (ends[1] - low)
     for b in range(2 * n + 1):
         start[b] = 0
     for i in range(n):
         position = (values[i] - low) * scale
-        start[U(np.int64(position if position < last else last) + 1)] += 1  # a NaN must not become an address
+        start[U(int(position if position < last else last) + 1)] += 1  # a NaN must not become an address
     so_far = 0
     for b in range(2 * n):
         so_far += start[b]
         start[b] = so_far
     for i in range(n):
         position = (values[i] - low) * scale
-        bucket = U(np.int64(position if position < last else last))
-        place = U(start[bucket])
-        ordered[place], order[place], start[bucket] = values[i], i, start[bucket] + 1
-    budget = 32 * n
-    for k in range(1, n):
+        bucket = U(int(position if position < last else last))
+        place = start[bucket]
+        ordered[U(place)], order[U(place)], start[bucket] = values[i], i, place + 1
+
+
+@loop
+def _insertion_sort(ordered: Floats, order: Ints, budget: int) -> bool:
+    """Whether it finished within the budget of moves."""
+    for k in range(1, len(order)):
         value, row, to = ordered[U(k)], order[U(k)], k
         while to > 0 and ordered[U(to - 1)] > value:
             ordered[U(to)], order[U(to)] = ordered[U(to - 1)], order[U(to - 1)]

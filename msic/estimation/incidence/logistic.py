@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats
+from ...kernels.linalg import unit
 from ...kernels.logistic import fit_logistic
 from ..data import SurvivalData
 from ..links import Link, LogisticLink
@@ -31,5 +32,4 @@ class LogisticIncidence:
 
     def direction(self) -> Floats:
         """The slopes at unit norm. Balanced data can make them all 0; then every direction is as good."""
-        slopes = self.gamma[1:] if self.gamma[1:].any() else np.ones(len(self.gamma) - 1)
-        return slopes / np.linalg.norm(slopes)
+        return unit(self.gamma[1:] if np.count_nonzero(self.gamma[1:]) else np.ones(len(self.gamma) - 1))

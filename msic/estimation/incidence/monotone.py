@@ -1,5 +1,7 @@
 """The monotone single-index incidence of Musta and Yuen (Section 3 of the paper)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ...arrays import Floats, Ints
@@ -31,11 +33,12 @@ class MonotoneIncidence:
         self._data, self._bounds, self._bandwidth_scale = data, bounds, bandwidth_scale
         self.gamma, self.p = start.direction(), start.p
         self._link = MonotoneLink(np.array(bounds[:1]), np.empty(0), 0.0)
+        self._marks = 2 * data.event  # taken from S_u, they make an event's negative
         # Rows are kept in the order of the latest index: nearby gammas then read memory almost in sequence.
         self._order, self._x, self._workspace = np.arange(data.n), data.x.values, workspace(data.n)
 
     def _problem(self, w: Floats, survival: Floats) -> Problem:
-        marked = np.where(self._data.event, -1.0, survival).take(self._order)
+        marked = (survival - self._marks).take(self._order)
         (lower, upper), h = self._bounds, self._link.bandwidth
         return Problem(self._x, w.take(self._order), marked, lower, upper, h, *self._workspace)
 
@@ -59,15 +62,17 @@ class MonotoneIncidence:
         return self.gamma, self._link
 
 
+@lru_cache(maxsize=2)
+def _default_folds(n: int) -> Ints:
+    """A fixed shuffle of the sorted rows, so the input's order cannot matter."""
+    return np.random.RandomState(0).permutation(n) % FOLDS  # RandomState's stream never changes
+
+
 def select_bounds(
     data: SurvivalData, start: LogisticIncidence, survival: Floats, folds: Ints | None = None
 ) -> tuple[float, float]:
-    """The link's bounds by ten-fold cross-validation at the starting gamma.
-
-    The default folds are a fixed shuffle of the sorted rows, so the input's order cannot matter.
-    """
-    if folds is None:
-        folds = np.random.RandomState(0).permutation(data.n) % FOLDS  # RandomState's stream never changes
+    """The link's bounds by ten-fold cross-validation at the starting gamma."""
+    folds = _default_folds(data.n) if folds is None else folds
     w = e_step(data.event, start.p, survival)
     uncured, weight = known_status(data.time, data.event, data.time[data.plateau - 1])
     index, order = sort(combine(data.x.values, start.direction()))

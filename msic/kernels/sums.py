@@ -1,0 +1,53 @@
+"""Sums in eight lanes. The compiler may not reorder a sum, so it cannot vectorise one; these fix an order that is."""
+
+from functools import reduce
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from ..arrays import Floats
+from .jit import U, loop
+
+LANES = 8
+
+
+@intrinsic
+def _whole_blocks(typing_context: Any, factors: Any) -> Any:
+    """The sum of the product of a tuple of vectors, over the first one's whole blocks of LANES."""
+    if not all(each.dtype == types.float64 and each.ndim == 1 and each.layout == "C" for each in factors):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, block = cgutils.unpack_tuple(builder, arguments[0]), ir.VectorType(ir.DoubleType(), LANES)
+        arrays = [context.make_array(kind)(context, builder, each) for kind, each in zip(factors, values, strict=True)]
+        sums = cgutils.alloca_once_value(builder, block([0.0] * LANES))
+        with cgutils.for_range(builder, builder.udiv(arrays[0].nitems, arrays[0].nitems.type(LANES))) as step:
+            starts = [builder.gep(builder.bitcast(array.data, block.as_pointer()), [step.index]) for array in arrays]
+            product = reduce(builder.fmul, [builder.load(start, align=8) for start in starts])
+            builder.store(builder.fadd(builder.load(sums), product), sums)
+        lanes = [builder.extract_element(builder.load(sums), ir.IntType(32)(k)) for k in range(LANES)]
+        while len(lanes) > 1:
+            lanes = list(map(builder.fadd, lanes[::2], lanes[1::2]))
+        return lanes[0]
+
+    return types.float64(factors), generate
+
+
+@loop
+def dot(a: Floats, b: Floats) -> float:
+    """Over the length of `a`."""
+    rest = 0.0
+    for i in range(U(len(a) - len(a) % LANES), U(len(a))):
+        rest += a[i] * b[i]
+    return _whole_blocks((a, b)) + rest
+
+
+@loop
+def total(values: Floats) -> float:
+    rest = 0.0
+    for i in range(U(len(values) - len(values) % LANES), U(len(values))):
+        rest += values[i]
+    return _whole_blocks((values,)) + rest
