@@ -7,99 +7,112 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .jit import U, loop, routine
 from .likelihood import bernoulli_loss
-from .linalg import combine, moved, rescale, times
-from .nadaraya_watson import REACH, leave_one_out, running_sums, windows
+from .linalg import FIRST, combine_into, moved, rescale, times
+from .nadaraya_watson import REACH, accumulate, find_windows, leave_one_out, window_totals
 from .optimize import bfgs, brent
-from .sorting import gather, scatter_into, sort
+from .sorting import gather_into, scatter_into, sort_into
 
 CLIP = 1.5e-8
 
 
-class Estimate(NamedTuple):
-    """The leave-one-out link at one gamma and h, in index order."""
+class Problem(NamedTuple):
+    """What the searches hold fixed, and the arrays that they work in."""
 
-    s: Floats
+    x: Floats  # (d, n)
     w: Floats
-    sums: Floats
-    begin: Ints
-    end: Ints
-    p: Floats
-    weight: Floats
+    rows: Floats  # (6, n), at the latest gamma and h, in index order: the index, w, s, p, its weight, and one to spare
+    order: Ints  # the row of each of those
+    sums: Floats  # (2, n + 1, 5): the link's running sums, and the gradient's
+    windows: Ints
+    spare: Ints
+
+
+def workspace(n: int) -> tuple[Floats, Ints, Floats, Ints, Ints]:
+    """The last fields of a `Problem`."""
+    order, windows, spare = np.empty(n, np.int64), np.zeros((2, n), np.int64), np.empty(2 * n + 1, np.int64)
+    return np.empty((6, n)), order, np.empty((2, n + 1, 5)), windows, spare
+
+
+@routine
+def order_by(gamma: Floats, problem: Problem) -> None:
+    combine_into(problem.x, FIRST, gamma, problem.rows[5])
+    sort_into(problem.rows[5], problem.rows[0], problem.order, problem.spare)
+    gather_into(problem.w, problem.order, problem.rows[1])
 
 
 @loop
-def _clip(p: Floats) -> None:
+def bandwidth_loss(h: float, problem: Problem) -> float:
+    """At the gamma that `order_by` had last."""
+    index, w, s, p, weight = problem.rows[0], problem.rows[1], problem.rows[2], problem.rows[3], problem.rows[4]
+    rescale(index, index[len(index) // 2], REACH * h, s)  # centred, to keep the running sums small
+    accumulate(s, w, problem.sums[0])
+    find_windows(s, problem.spare, problem.windows)
+    leave_one_out(s, w, problem.sums[0], problem.windows, p, weight)
     for i in range(len(p)):
         p[i] = CLIP if p[i] < CLIP else 1.0 - CLIP if p[i] > 1.0 - CLIP else p[i]
+    return bernoulli_loss(w, p, problem.rows[5])
 
 
 @routine
-def _estimate(index: Floats, w: Floats, h: float) -> Estimate:
-    s = np.empty(len(index))
-    rescale(index, index[len(index) // 2], REACH * h, s)  # centred, to keep the running sums small
-    sums = running_sums(s, w)
-    begin, end = windows(s)
-    p, weight = leave_one_out(s, w, sums, begin, end)
-    _clip(p)
-    return Estimate(s, w, sums, begin, end, p, weight)
+def select_bandwidth(gamma: Floats, problem: Problem, low: float, high: float) -> float:
+    order_by(gamma, problem)
+    return brent(bandwidth_loss, low, high, problem, 1e-4 * low)
 
 
 @routine
-def bandwidth_loss(h: float, problem: tuple[Floats, Floats]) -> float:
-    index, w = problem
-    return bernoulli_loss(w, _estimate(index, w, h).p, np.empty(len(w)))
-
-
-@routine
-def select_bandwidth(x: Floats, w: Floats, gamma: Floats, low: float, high: float) -> float:
-    index, order = sort(combine(x, gamma))
-    return brent(bandwidth_loss, low, high, (index, gather(w, order)), 1e-4 * low)
-
-
-@routine
-def gamma_loss(gamma: Floats, problem: tuple[Floats, Floats, float]) -> tuple[float, tuple[Estimate, Ints]]:
-    x, w, h = problem
-    index, order = sort(combine(x, gamma))
-    fit = _estimate(index, gather(w, order), h)
-    return bernoulli_loss(fit.w, fit.p, index), (fit, order)
+def gamma_loss(gamma: Floats, fixed: tuple[Problem, float]) -> tuple[float, float]:
+    order_by(gamma, fixed[0])
+    return bandwidth_loss(fixed[1], fixed[0]), fixed[1]
 
 
 @loop
-def _slopes(fit: Estimate, c: Floats, tally: Floats, slopes: Floats) -> None:
-    """Half the loss's derivative in each s.
+def _slopes(problem: Problem) -> None:
+    """Write half the loss's derivative in each s over that row's weight.
 
     With c[i] the loss's derivative in p[i] over row i's total weight, each pair in reach adds
     c[i] (s[j] - s[i]) (w[j] - p[i]) to the slope in s[i], and takes the same from the slope in s[j].
     """
-    s, w, sums, begin, end, p, weight = fit
-    n = len(s)
+    w, s, p, c = problem.rows[1], problem.rows[2], problem.rows[3], problem.rows[4]
+    sums, tally, begin, end = problem.sums[0], problem.sums[1], problem.windows[0], problem.windows[1]
+    for i in range(len(s)):
+        c[i] = (p[i] - w[i]) / (p[i] * (1.0 - p[i]) * c[i]) if (p[i] > CLIP) & (p[i] < 1.0 - CLIP) else 0.0
     t0 = t1 = t2 = t3 = 0.0
     tally[0, 0] = tally[0, 1] = tally[0, 2] = tally[0, 3] = 0.0
-    for i in range(n):  # running sums of c, c s, c p and c p s
-        c[i] = (p[i] - w[i]) / (p[i] * (1.0 - p[i]) * weight[i]) if CLIP < p[i] < 1.0 - CLIP else 0.0
-        t0, t1, t2, t3 = t0 + c[i], t1 + c[i] * s[i], t2 + c[i] * p[i], t3 + c[i] * p[i] * s[i]
-        tally[i + 1, 0], tally[i + 1, 1], tally[i + 1, 2], tally[i + 1, 3] = t0, t1, t2, t3
-    for i in range(n):
+    for i in range(len(s)):  # running sums of c, c s, c p and c p s
+        t0, t1, t2, t3, row = t0 + c[i], t1 + c[i] * s[i], t2 + c[i] * p[i], t3 + c[i] * p[i] * s[i], tally[U(i + 1)]
+        row[0], row[1], row[2], row[3] = t0, t1, t2, t3
+    for i in range(len(s)):
         a, b = U(begin[i]), U(end[i])
         as_centre = sums[b, 3] - sums[a, 3] - s[i] * (sums[b, 2] - sums[a, 2])
         as_centre -= p[i] * (sums[b, 0] - sums[a, 0] - s[i] * (end[i] - begin[i]))
         as_neighbour = w[i] * (s[i] * (tally[b, 0] - tally[a, 0]) - (tally[b, 1] - tally[a, 1]))
         as_neighbour -= s[i] * (tally[b, 2] - tally[a, 2]) - (tally[b, 3] - tally[a, 3])
-        slopes[i] = c[i] * as_centre - as_neighbour
+        c[i] = c[i] * as_centre - as_neighbour
 
 
 @routine
-def gamma_gradient(state: tuple[Estimate, Ints], problem: tuple[Floats, Floats, float]) -> Floats:
-    """The gradient of `gamma_loss`, with 0 for the first coefficient, which is fixed."""
-    (fit, order), (x, w, h) = state, problem
-    by_row, slopes = np.empty(len(w)), np.empty(len(w))
-    _slopes(fit, by_row, np.empty((len(w) + 1, 4)), slopes)
-    scatter_into(slopes, order, by_row)
-    gradient = moved(np.zeros(len(x)), 2.0 / (REACH * h), times(x, by_row))
+def gamma_gradient(h: float, fixed: tuple[Problem, float]) -> Floats:
+    """At the gamma that `gamma_loss` had last, with 0 for the first coefficient, which is fixed."""
+    problem = fixed[0]
+    _slopes(problem)
+    scatter_into(problem.rows[4], problem.order, problem.rows[5])
+    gradient = moved(np.zeros(len(problem.x)), 2.0 / (REACH * h), times(problem.x, problem.rows[5]))
     gradient[0] = 0.0
     return gradient
 
 
+@loop
+def fitted_values(problem: Problem, rows: Ints, p: Floats) -> None:
+    """The estimate from all rows, at the latest gamma and h. `rows` gives each one's place in `p`."""
+    s, windows = problem.rows[2], problem.windows
+    for i in range(len(s)):
+        top, bottom = window_totals(problem.sums[0], windows[0, i], windows[1, i], s[i])
+        p[U(rows[i])] = 1.0 if top > bottom else top / bottom if top > 0 else 0.0
+
+
 @routine
-def maximize_likelihood(x: Floats, w: Floats, start: Floats, h: float) -> Floats:
-    return bfgs(gamma_loss, gamma_gradient, start, (x, w, h), len(w), False)
+def maximize_likelihood(start: Floats, problem: Problem, h: float) -> Floats:
+    """It leaves the problem's arrays at the gamma that it returns."""
+    gamma = bfgs(gamma_loss, gamma_gradient, start, (problem, h), len(problem.w), False)
+    gamma_loss(gamma, (problem, h))
+    return gamma

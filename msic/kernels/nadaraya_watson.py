@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import U, loop, routine, scalar
+from .jit import U, loop, scalar
 from .sorting import count_below
 
 REACH = np.sqrt(5.0)  # of the Epanechnikov kernel with unit variance, in bandwidths
@@ -17,7 +17,8 @@ EMPTY = 1e-9  # a total weight below this is the rounding error of the running s
 
 
 @loop
-def _accumulate(s: Floats, w: Floats, sums: Floats) -> None:
+def accumulate(s: Floats, w: Floats, sums: Floats) -> None:
+    """Row i gets the sums of s, s**2, w, w s and w s**2 over the first i rows."""
     a = b = c = d = e = 0.0
     sums[0, 0] = sums[0, 1] = sums[0, 2] = sums[0, 3] = sums[0, 4] = 0.0
     for i in range(len(s)):
@@ -26,11 +27,9 @@ def _accumulate(s: Floats, w: Floats, sums: Floats) -> None:
         row[0], row[1], row[2], row[3], row[4] = a, b, c, d, e
 
 
-@routine
 def running_sums(s: Floats, w: Floats) -> Floats:
-    """Row i holds the sums of s, s**2, w, w s and w s**2 over the first i rows."""
     sums = np.empty((len(s) + 1, 5))
-    _accumulate(s, w, sums)
+    accumulate(s, w, sums)
     return sums
 
 
@@ -44,11 +43,11 @@ def window_totals(sums: Floats, begin: int, end: int, at: float) -> tuple[float,
 
 
 @loop
-def _merge(s: Floats, keys: Ints, bounds: Ints) -> None:
-    """Merge s with s + 1, without branches that depend on the data. Row i's place in the merge tells where its
-    window begins, and that of s[j] + 1 where row j's ends.
+def find_windows(s: Floats, keys: Ints, windows: Ints) -> None:
+    """Write the first row within reach of each row into windows[0], and the first beyond it into windows[1].
 
-    Each step waits for the last, so the merge runs from both ends at once, and compares whole numbers.
+    That is a merge of s with s + 1, here without branches that depend on the data. Each step waits for the last, so
+    it runs from both ends at once, and compares whole numbers.
     """
     n, unit = len(s), math.ldexp(1.0, 60 - math.frexp(max(-s[0], s[-1], 1.0))[1])
     for k in range(n):
@@ -56,36 +55,21 @@ def _merge(s: Floats, keys: Ints, bounds: Ints) -> None:
     reach, i, j, high_i, high_j = max(int(unit), 1), 0, 0, n - 1, n - 1
     for _ in range(n):
         within = int(keys[U(i)] - keys[U(j)] < reach)
-        bounds[U(n + j + within * (i - n - j))] = i + within * (j - i)
+        windows[U(1 - within), U(j + within * (i - j))] = i + within * (j - i)
         i, j = i + within, j + 1 - within
         within = int(keys[U(high_i)] - keys[U(high_j)] < reach)
-        bounds[U(high_i + within * (n + high_j - high_i))] = high_j + 1 + within * (high_i - high_j)
+        windows[U(within), U(high_i + within * (high_j - high_i))] = high_j + 1 + within * (high_i - high_j)
         high_i, high_j = high_i - 1 + within, high_j - within
 
 
-@routine
-def windows(s: Floats) -> tuple[Ints, Ints]:
-    """For each row, the first row within reach and the first beyond it."""
-    bounds = np.zeros(2 * len(s), np.int64)  # so that values which are not finite cannot leave a wild address
-    _merge(s, np.empty(len(s), np.int64), bounds)
-    return bounds[: len(s)], bounds[len(s) :]
-
-
 @loop
-def _leave_one_out(s: Floats, w: Floats, sums: Floats, begin: Ints, end: Ints, p: Floats, weight: Floats) -> None:
+def leave_one_out(s: Floats, w: Floats, sums: Floats, windows: Ints, p: Floats, weight: Floats) -> None:
+    """Write each row's estimate from the others, 0 where none is in reach, and their total weight."""
     for i in range(len(s)):
-        top, bottom = window_totals(sums, begin[i], end[i], s[i])
-        p[i], weight[i] = top, bottom - 1.0
+        top, bottom = window_totals(sums, windows[0, i], windows[1, i], s[i])
+        p[i], weight[i] = top - w[i], bottom - 1.0 if windows[1, i] - windows[0, i] > 1 else 0.0
     for i in range(len(s)):
-        p[i] = (p[i] - w[i]) / weight[i] if (weight[i] > EMPTY) & (end[i] - begin[i] > 1) else 0.0
-
-
-@routine
-def leave_one_out(s: Floats, w: Floats, sums: Floats, begin: Ints, end: Ints) -> tuple[Floats, Floats]:
-    """Each row's estimate from the others, 0 where none is in reach, and their total weight."""
-    p, weight = np.empty(len(s)), np.empty(len(s))
-    _leave_one_out(s, w, sums, begin, end, p, weight)
-    return p, weight
+        p[i] = p[i] / weight[i] if weight[i] > EMPTY else 0.0
 
 
 @loop

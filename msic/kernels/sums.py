@@ -14,8 +14,7 @@ from .jit import U, loop
 LANES = 8
 
 
-@intrinsic
-def _whole_blocks(typing_context: Any, factors: Any) -> Any:
+def _typed(typing_context: Any, factors: Any) -> Any:
     """The sum of the product of a tuple of vectors, over the first one's whole blocks of LANES."""
     if not all(each.dtype == types.float64 and each.ndim == 1 and each.layout == "C" for each in factors):
         return None
@@ -34,6 +33,9 @@ def _whole_blocks(typing_context: Any, factors: Any) -> Any:
         return lanes[0]
 
     return types.float64(factors), generate
+
+
+_whole_blocks: Any = intrinsic(_typed)
 
 
 @loop

@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels.kernel_search import maximize_likelihood, select_bandwidth
-from ...kernels.linalg import combine
-from ...kernels.sorting import scatter_into, sort
+from ...kernels.kernel_search import Problem, fitted_values, maximize_likelihood, select_bandwidth, workspace
 from ..data import SurvivalData
 from ..links import KernelLink, Link
 from .logistic import LogisticIncidence
@@ -35,15 +33,17 @@ class KernelIncidence:
             self.gamma = slopes[self._columns] / np.abs(slopes).max()
         self._x, self._sign = data.x.values[self._columns], math.copysign(1.0, slopes[self._columns[0]])
         self._order = np.arange(data.n)  # by the latest index, as in the monotone incidence
+        self._workspace = workspace(data.n)
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
-        weights = w.take(self._order)
-        h = select_bandwidth(self._x, weights, self.gamma, *self._range)
-        self.gamma = maximize_likelihood(self._x, weights, np.concatenate(([self._sign], self.gamma[1:])), h)
-        index, order = sort(combine(self._x, self.gamma))
-        self._order, self._x = self._order.take(order), self._x.take(order, axis=1)
-        self._link, self.p = KernelLink(index, weights.take(order), h, self._nearest), np.empty(len(w))
-        scatter_into(self._link(index), self._order, self.p)
+        problem, start = Problem(self._x, w.take(self._order), *self._workspace), self.gamma.copy()
+        h = select_bandwidth(start, problem, *self._range)
+        start[0] = self._sign
+        self.gamma = maximize_likelihood(start, problem, h)
+        self._order, self._x = self._order.take(problem.order), self._x.take(problem.order, axis=1)
+        index, weights = problem.rows[0].copy(), problem.rows[1].copy()
+        self._link, self.p = KernelLink(index, weights, h, self._nearest), np.empty(len(w))
+        fitted_values(problem, self._order, self.p)
 
     def update_link(self, survival: Floats) -> None:
         """The link depends on the latency only through w."""

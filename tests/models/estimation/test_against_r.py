@@ -11,7 +11,7 @@ from msic.estimation.incidence.monotone import select_bounds
 from msic.estimation.latency import fit_latency
 from msic.estimation.links import MonotoneLink
 from msic.inputs.validation import Names, prepare
-from msic.kernels import nadaraya_watson as nw
+from msic.kernels import kernel_search
 from msic.kernels.likelihood import e_step
 
 from support import COVARIATES, step_link
@@ -35,8 +35,9 @@ def test_each_step_of_the_start(samples, steps, name):
     smooth = MonotoneLink(levels, index[order][rows], h)(index)
     w = e_step(data.event, smooth, latency.survival)
     following = fit_latency(data, w)
-    s = index[order] / (0.4 * nw.REACH)
-    left_out = nw.leave_one_out(s, w[order], nw.running_sums(s, w[order]), *nw.windows(s))[0]
+    problem = kernel_search.Problem(data.x.values, w, *kernel_search.workspace(data.n))
+    kernel_search.gamma_loss(logistic.direction(), (problem, 0.4))
+    left_out = problem.rows[3]
     back = np.argsort(data.order)
     ours = {
         "logistic_start": logistic.gamma,

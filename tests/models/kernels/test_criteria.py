@@ -10,8 +10,7 @@ from msic.kernels.cox import cox_loss, cox_problem
 from msic.kernels.likelihood import bernoulli_loss
 from msic.kernels.linalg import CHUNK
 from msic.kernels.logistic import logistic_loss
-from msic.kernels.nadaraya_watson import windows
-from msic.kernels.sorting import sort
+from msic.kernels.nadaraya_watson import find_windows
 
 from support import finite_differences, first_e_step
 
@@ -62,7 +61,9 @@ def test_windows_hold_the_rows_within_reach(seed):
     for s in (rng.normal(size=99), rng.integers(-9, 9, 40) / 2, 1e9 * rng.normal(size=7), np.zeros(3), np.ones(1)):
         s.sort()
         near = np.abs(s[:, None] - s) < 1
-        assert_array_equal(windows(s), (near.argmax(axis=1), near.argmax(axis=1) + near.sum(axis=1)))
+        windows = np.empty((2, len(s)), int)
+        find_windows(s, np.empty(len(s), int), windows)
+        assert_array_equal(windows, (near.argmax(axis=1), near.argmax(axis=1) + near.sum(axis=1)))
 
 
 def test_search_criteria_have_the_right_gradients(seed):
@@ -73,8 +74,9 @@ def test_search_criteria_have_the_right_gradients(seed):
     numeric = finite_differences(lambda at: monotone_search.smoothed_loss(at, fixed)[0], gamma, 1e-7)
     assert_allclose(gradient, numeric, atol=1e-4)
 
-    gradient = kernel_search.gamma_gradient(kernel_search.gamma_loss(gamma, (x, w, 0.5))[1], (x, w, 0.5))
-    numeric = finite_differences(lambda at: kernel_search.gamma_loss(at, (x, w, 0.5))[0], gamma, 1e-7)
+    fixed = kernel_search.Problem(x, w, *kernel_search.workspace(data.n)), 0.5
+    gradient = kernel_search.gamma_gradient(kernel_search.gamma_loss(gamma, fixed)[1], fixed)
+    numeric = finite_differences(lambda at: kernel_search.gamma_loss(at, fixed)[0], gamma, 1e-7)
     assert_allclose(gradient, [0, *numeric[1:]], atol=1e-4)
 
 
@@ -92,6 +94,7 @@ def test_score_is_the_printed_one_and_the_search_lowers_it(seed):
 def test_bandwidth_search_agrees_with_scipy(seed):
     data, _, w, _ = first_e_step(seed)
     gamma = np.array([1.0, 3, -2, 1])
-    index, order = sort(gamma @ data.x.values)
-    found = minimize_scalar(kernel_search.bandwidth_loss, bounds=(0.4, 1), args=((index, w[order]),), method="bounded")
-    assert kernel_search.select_bandwidth(data.x.values, w, gamma, 0.4, 1.0) == pytest.approx(found.x, abs=1e-3)
+    problem = kernel_search.Problem(data.x.values, w, *kernel_search.workspace(data.n))
+    ours = kernel_search.select_bandwidth(gamma, problem, 0.4, 1.0)
+    found = minimize_scalar(kernel_search.bandwidth_loss, bounds=(0.4, 1), args=(problem,), method="bounded")
+    assert ours == pytest.approx(found.x, abs=1e-3)
