@@ -69,7 +69,7 @@ def run_task(task: Task, watch: Watch | None = None) -> Outcome:
     for done, (replicate, k) in enumerate(task.todo, 1):
         scenario, procedure, _ = built[k]
         if draw is None or draw.replicate != replicate:
-            draw = draw_of(task.arms[k], scenario, replicate)
+            draw = draw_of(task.arms[k], scenario, replicate, any(arm.foreign for arm in task.arms))
         with watch.fit(done - 1):
             record, said = fit_record(draw, procedure)
         outcome.add(task.arms[k], record, [watch.printed(), *said])
@@ -80,8 +80,8 @@ def run_task(task: Task, watch: Watch | None = None) -> Outcome:
     return outcome
 
 
-def draw_of(arm: Arm, scenario: Scenario, replicate: int) -> Draw:
-    return Draw(scenario, arm.n, arm.lambda_c, arm.seed, replicate, arm.cell, arm.scoring["test_size"])
+def draw_of(arm: Arm, scenario: Scenario, replicate: int, foreign: bool = True) -> Draw:
+    return Draw(scenario, arm.n, arm.lambda_c, arm.seed, replicate, arm.cell, arm.scoring["test_size"], foreign)
 
 
 def fingerprints(

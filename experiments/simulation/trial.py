@@ -32,6 +32,7 @@ class Draw:
     replicate: int
     cell: str  # tells this cell from every other, those of a sweep too
     test_size: int
+    foreign: bool = True  # whether any of the code that it serves is not msic's
 
     def rng(self, purpose: str = "") -> np.random.Generator:
         """It ignores the scenario's parameters, so that a sweep of one reuses the same random numbers."""
@@ -40,10 +41,11 @@ class Draw:
         return np.random.default_rng(int.from_bytes(_hash(text)))
 
     def seed_globals(self, purpose: str) -> None:
-        """For code that uses numpy's or Python's global generator."""
-        seed = _hash(f"{self.cell} {self.replicate} {purpose}")
-        np.random.seed(np.frombuffer(seed, np.uint32))
-        random.seed(seed)
+        """For code that uses numpy's or Python's global generator. msic's own does not."""
+        if self.foreign:
+            seed = _hash(f"{self.cell} {self.replicate} {purpose}")
+            np.random.seed(np.frombuffer(seed, np.uint32))
+            random.seed(seed)
 
     @cached_property
     def source(self) -> Source:
