@@ -1,11 +1,14 @@
 """The numba decorators, and a compilation cache that cannot go stale."""
 
+import atexit
 import gc
 import hashlib
 import os
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -57,14 +60,27 @@ class _FirstCompilation(event.Listener):
                 gc.disable()
             if not self.said:
                 self.said = True
-                when = "once" if _cache_folder(None) else "at every start, since no cache folder is writable"
-                print(f"msic: compiling the estimators ({when}; up to half a minute) ...", file=sys.stderr, flush=True)
+                kept = "kept for later runs" if _cache_folder(None) else "no cache folder is writable to keep them"
+                print(f"msic: compiling the estimators (up to half a minute; {kept}) ...", file=sys.stderr, flush=True)
+                _compile_ahead()
 
     def on_end(self, event: Any) -> None:
         if self.depth:
             self.depth -= 1
             if self.depth == 0 and self.collecting:
                 gc.enable()
+
+
+def _compile_ahead() -> None:
+    """Let a second core fill the cache with the kernels that this process will want later."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    folder = _cache_folder(None)
+    if folder and cores > 1 and sys.executable and not hasattr(sys, "frozen") and "MSIC_AHEAD" not in os.environ:
+        environment = os.environ | {"MSIC_AHEAD": folder, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        command, quiet = [sys.executable, "-P", "-m", f"{__package__}.ahead"], subprocess.DEVNULL
+        with suppress(OSError):
+            helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
+            atexit.register(lambda: (helper.kill(), helper.wait()))  # type: ignore[func-returns-value]
 
 
 event.register("numba:compile", _FirstCompilation())
@@ -91,6 +107,8 @@ kernel = _decorator(fastmath=False)
 fused = _decorator(fastmath={"contract"})
 # A kernel that counts no references, and so compiles and runs faster. It must neither make nor return an array.
 loop = _decorator(fastmath=False, _nrt=False)
+# A loop that only loops call. It gets no entry point for Python, which takes as long to compile as a short loop.
+inner = _decorator(fastmath=False, _nrt=False, no_cpython_wrapper=True)
 # A function of numbers that becomes part of the loop that calls it, which can then be vectorised.
 scalar = _decorator(fastmath=False, _nrt=False, forceinline=True)
 
