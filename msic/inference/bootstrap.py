@@ -75,7 +75,7 @@ def run_bootstrap(
             return "An estimate is not finite."
         return estimates, converged, Curves(_small_link(fitted), _mean_survival(fitted, times))
 
-    results = repeat(resample, n_samples, jobs, "Bootstrap")
+    results = repeat(resample, n_samples, jobs, "Bootstrap", rows=n)
     failures = Counter(result for result in results if isinstance(result, str))
     fits = [result for result in results if not isinstance(result, str)]
     estimates = np.reshape([fit[0] for fit in fits], (len(fits), len(model.coefficients())))

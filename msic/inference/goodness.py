@@ -50,7 +50,7 @@ def link_p_value(model: CureModel, n_samples: int, seed: int, jobs: int) -> floa
         except InputError:  # no events, or no censoring
             return np.nan
 
-    gains = np.array(repeat(resample, n_samples, jobs, "Link test"))
+    gains = np.array(repeat(resample, n_samples, jobs, "Link test", rows=data.n))
     if np.isnan(gains).mean() > MOST_FAILED:
         return np.nan
     return float((1 + (gains >= gain(data)).sum()) / (1 + (~np.isnan(gains)).sum()))
