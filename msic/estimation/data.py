@@ -23,7 +23,7 @@ class Covariates:
 
     @cached_property
     def values(self) -> Floats:
-        return self.transform(self.original)
+        return self.transform(self.original) if self.standardized else np.ascontiguousarray(self.original.T)
 
     def transform(self, rows: Floats) -> Floats:
         """Rows of shape (m, d) in the user's units, as a (d, m) array on the working scale."""

@@ -23,12 +23,13 @@ class Problem(NamedTuple):
     deaths: Floats
     w: Floats
     observed: Floats  # the sum of z over the events
-    space: Floats  # (3, len(w))
+    risk: Floats  # these three are worked in
+    inverse: Floats
+    hazard: Floats
 
 
-@routine
 def cox_problem(z: Floats, event: Floats, deaths: Floats, w: Floats) -> Problem:
-    return Problem(z, deaths, w, times(z, event), np.empty((3, len(w))))
+    return Problem(z, deaths, w, times(z, event), np.empty(len(w)), np.empty(len(w)), np.empty(len(w)))
 
 
 @loop
@@ -65,8 +66,8 @@ def _chunk(problem: Problem, begin: int, tails: Floats, means: Floats, expected:
 
     `tails` carries the weighted sums of z over the later chunks.
     """
-    z, deaths, w, _, space = problem
-    deaths, w, risk, inverse, hazard = deaths[begin:], w[begin:], space[0, begin:], space[1, begin:], space[2, begin:]
+    z, deaths, w, _, risk, inverse, hazard = problem
+    deaths, w, risk, inverse, hazard = deaths[begin:], w[begin:], risk[begin:], inverse[begin:], hazard[begin:]
     for k in range(len(z)):
         row, mean, tail = z[k, begin:], means[k], tails[k]
         for back in range(len(terms)):
@@ -81,9 +82,9 @@ def _chunk(problem: Problem, begin: int, tails: Floats, means: Floats, expected:
 @routine
 def cox_loss(beta: Floats, problem: Problem) -> tuple[float, Floats, Floats]:
     """Minus the log partial likelihood with w in the risk sets, its gradient and its Hessian."""
-    z, deaths, w, observed, space = problem
-    shift = relative_risk(z, beta, space[0])
-    breslow(space[0], deaths, w, space[1], space[2])
+    z, deaths, w, observed, risk, inverse, hazard = problem
+    shift = relative_risk(z, beta, risk)
+    breslow(risk, deaths, w, inverse, hazard)
     loss, tails = -dot(beta, observed), np.zeros(len(z))
     gradient, hessian = moved(tails, -1.0, observed), np.zeros((len(z), len(z)))
     for end in range(len(w), 0, -CHUNK):
@@ -107,14 +108,14 @@ def _survival(risk: Floats, hazard: Floats, shift: float, rows: int, survival: F
 
 @routine
 def fit_cox(
-    z: Floats, event: Floats, deaths: Floats, w: Floats, plateau: int, start: Floats, by_row: Floats
+    z: Floats, event: Floats, deaths: Floats, w: Floats, plateau: int, start: Floats, by_row: tuple[Floats, ...]
 ) -> tuple[Floats, float]:
     """beta and the shift. `by_row` gets the cumulative hazard, the relative risk, the survival and the baseline's.
 
     From the row `plateau` on, w is 0, and so is the survival.
     """
-    beta = newton(cox_loss, start, cox_problem(z, event, deaths, w[:plateau]))
-    hazard, risk, survival, baseline = by_row[0], by_row[1], by_row[2], by_row[3]
+    hazard, risk, survival, baseline = by_row
+    beta = newton(cox_loss, start, Problem(z, deaths, w[:plateau], times(z, event), risk[:plateau], survival, hazard))
     shift = relative_risk(z, beta, risk)
     breslow(risk, deaths, w, survival, hazard)
     _survival(risk, hazard, shift, plateau, survival, baseline)

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from .jit import loop, routine
 from .sums import dot
 
-CHUNK = 1024  # rows that stay in the processor's cache while they are used several times
+CHUNK = 2048  # rows that stay in the processor's cache while they are used several times
 FIRST: int = np.int64(0)  # type: ignore[assignment]  # for a plain 0, numba would compile a loop once more
 
 

@@ -107,6 +107,16 @@ def gather(values: Floats, order: Ints) -> Floats:
 
 
 @loop
+def reorder(x: Floats, order: Ints, spare: Floats) -> None:
+    """x = x[:, order]."""
+    for k in range(len(x)):
+        row = x[k]
+        for i in range(len(row)):
+            spare[i] = row[i]
+        gather_into(spare, order, row)
+
+
+@loop
 def scatter_into(values: Floats, order: Ints, result: Floats) -> None:
     """Undo `gather_into`: back from index order to row order."""
     for k in range(len(order)):

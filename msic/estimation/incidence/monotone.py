@@ -9,7 +9,7 @@ from ...kernels.likelihood import e_step
 from ...kernels.linalg import combine
 from ...kernels.monotone_search import Problem, maximize_likelihood, profile, solve_score, workspace
 from ...kernels.smoothing import smooth_link
-from ...kernels.sorting import scatter_into, sort
+from ...kernels.sorting import reorder, scatter_into, sort
 from ...kernels.truncation import cross_validated_bounds
 from ..censoring import known_status
 from ..data import SurvivalData
@@ -35,7 +35,7 @@ class MonotoneIncidence:
         self._link = MonotoneLink(np.array(bounds[:1]), np.empty(0), 0.0)
         self._marks = 2 * data.event  # taken from S_u, they make an event's negative
         # Rows are kept in the order of the latest index: nearby gammas then read memory almost in sequence.
-        self._order, self._x, self._workspace = np.arange(data.n), data.x.values, workspace(data.n)
+        self._order, self._x, self._workspace = np.arange(data.n), data.x.values.copy(), workspace(data.n)
 
     def _problem(self, w: Floats, survival: Floats) -> Problem:
         marked = (survival - self._marks).take(self._order)
@@ -54,8 +54,8 @@ class MonotoneIncidence:
         index = problem.rows[0]
         h = float(self._bandwidth_scale * (index[-1] - index[0]) * len(index) ** -0.2)
         self._link = MonotoneLink(levels, index.take(jump_rows), h)
-        self._order, self._x = self._order.take(problem.order), self._x.take(problem.order, axis=1)
-        self.p = np.empty(len(index))
+        self._order, self.p = self._order.take(problem.order), np.empty(len(index))
+        reorder(self._x, problem.order, self.p)
         scatter_into(smooth_link(index, levels, self._link.jumps, h) if h else self._link(index), self._order, self.p)
 
     def result(self) -> tuple[Floats, Link]:
