@@ -35,6 +35,7 @@ MODELS = ("lc", "sic", "msic")
 WIDE = "sic_wide"  # SIC with its bandwidth searched up to 5, as in the paper's appendix
 MELANOMA = "Odense melanoma data (Andersen, Borgan, Gill and Keiding, 1993; from the SurvSet package)"
 NO_DATA = "The melanoma data need the data extra (pip install '.[data]' in msic's checkout), or give application.file."
+FEW_ROWS = 10_000  # over all splits: they take no longer to score than workers take to start
 Rows = tuple[pd.DataFrame, dict[str, Any]]
 
 
@@ -127,7 +128,7 @@ def run_application(application: Application, rows: Rows, settings: Settings, fo
         return
     print(f"Application: {application.bootstrap} bootstrap samples, {application.splits} splits.", file=sys.stderr)
     tasks = [(application, data, settings.seed, k) for k in range(application.splits + 1)]
-    splits = dict(local_pool(settings.workers.jobs)(_score_split, tasks))
+    splits = dict(local_pool(settings.workers.jobs if len(data) * len(tasks) > FEW_ROWS else 1)(_score_split, tasks))
     if "failure" in splits[0]:
         raise InputError(f"The first split cannot be scored: {splits[0]['failure']} Try another seed.")
     started = time.process_time()
