@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,10 +28,9 @@ class Grid:
         axes = list(values.values()) or [np.zeros(1)]
         self._axes = axes
         self._along = int(np.argmax([len(axis) for axis in axes]))
-        self._across = [k for k in range(len(axes)) if k != self._along]
         line = axes[self._along]
         if math.prod(map(len, axes)) <= MAX_POINTS:
-            order = [*self._across, self._along]  # the longest axis runs fastest
+            order = [*(k for k in range(len(axes)) if k != self._along), self._along]  # the longest axis runs fastest
             mesh = np.meshgrid(*(axes[k] for k in order), indexing="ij")
             columns = [mesh[order.index(k)].ravel() for k in range(len(axes))]
             self._regular = (
@@ -60,11 +59,16 @@ class Grid:
         lines = self.truth.reshape(-1, len(self._axes[self._along]))
         return {True: lines, False: np.ascontiguousarray(lines[:, ::-1])}
 
+    @cached_property
+    def _ends(self) -> dict[bool, Floats]:
+        """The point at which each line's index is least, if it rises along its axis and if it falls."""
+        lines = self.points.reshape(-1, len(self._axes[self._along]), len(self._axes))
+        return {True: lines[:, 0].copy(), False: lines[:, -1].copy()}
+
     def _error_along_lines(self, gamma: Floats, link: Link) -> float:
-        line = gamma[self._along] * self._axes[self._along]
-        truth = self._truth_by_line[bool(line[0] <= line[-1])]
-        step = float(np.ptp(line)) / (len(line) - 1)
-        offsets = reduce(np.add.outer, [gamma[k] * self._axes[k] for k in self._across], line.min()).ravel()
+        line = self._axes[self._along]
+        step = float(gamma[self._along] * (line[-1] - line[0])) / (len(line) - 1)
+        truth, offsets, step = self._truth_by_line[step >= 0], self._ends[step >= 0].dot(gamma), abs(step)
         if isinstance(link, MonotoneLink) and len(link.jumps):
             breaks, coefficients, _, _ = pieces_of(link.levels, link.jumps, link.bandwidth)
             return polynomial_error(breaks[1:-1], coefficients, link.bandwidth, offsets, step, truth).sum()

@@ -1,5 +1,6 @@
 """The packaged measures. Like a user's, each is a function of a fitted method and a trial."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,20 +29,24 @@ def paper(fitted: Any, trial: Trial) -> dict[str, float]:
     elif "cure_probability" in (test := trial.draw.test):
         found["mse"] = float(np.mean((predicted_cure(fitted, x.matrix(test)) - test["cure_probability"]) ** 2))
     _, gamma, beta = Coefficients.of(fitted, len(x.names), len(z.names))
-    if (pair := _aligned(gamma, x.names, trial.truth["incidence"])) and pair[0].any() and pair[1].any():
-        estimate, truth = (each / np.linalg.norm(each) for each in pair)
-        found["gamma_error"] = float(np.linalg.norm(estimate - truth))
+    if (pair := _aligned(gamma, x.names, trial.truth["incidence"])) and all(map(any, pair)):
+        found["gamma_error"] = math.dist(*map(_direction, pair))
     if pair := _aligned(beta, z.names, trial.truth["latency"]):
-        found["beta_error"] = float(np.linalg.norm(pair[0] - pair[1]))
+        found["beta_error"] = math.dist(*pair)
     return found
 
 
-def _aligned(estimate: Floats | None, names: list[str], truth: Mapping[str, float]) -> tuple[Floats, Floats] | None:
+def _aligned(estimate: Floats | None, names: list[str], truth: Mapping[str, float]) -> list[list[float]] | None:
     """The estimate and the truth over the terms of both. A method estimates 0 for a term that it lacks."""
     if estimate is None or not names or not truth.keys() >= set(names):
         return None
     left_out = sorted(truth.keys() - {*names, INTERCEPT})
-    return np.concatenate((estimate, np.zeros(len(left_out)))), np.array([truth[name] for name in (*names, *left_out)])
+    return [estimate.tolist() + [0.0] * len(left_out), [truth[name] for name in (*names, *left_out)]]
+
+
+def _direction(vector: list[float]) -> list[float]:
+    norm = math.hypot(*vector)
+    return [value / norm for value in vector]
 
 
 def prediction(fitted: Any, trial: Trial) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """An estimator, built from its config, and what is read from it after a fit."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -70,6 +71,6 @@ def _vector(fitted: Any, name: str, size: int) -> Floats | None:
     if (value := getattr(fitted, name, None)) is None:
         return None
     values = np.asarray(value, dtype=float).ravel()
-    if len(values) != size or not np.isfinite(values).all():
+    if len(values) != size or not all(map(math.isfinite, values.tolist())):
         raise ValueError(f"{name} must have {size} finite values, not {values}.")
     return values

@@ -25,6 +25,7 @@ from .trial import Draw, Trial
 
 CURVES = 20  # the replicates whose estimated link is kept for the figures
 Measure = Callable[[Any, Trial], Any]
+_NAME = re.compile(r"[^\W\d][\w.-]{0,59}")
 # These come once in a process, often from an import, so counting them would make records depend on the worker.
 _UNCOUNTED = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ImportWarning, ResourceWarning)
 
@@ -149,13 +150,13 @@ def _measured(measure: partial[Any], fitted: Any, trial: Trial, record: Record, 
     if not isinstance(values, Mapping):
         raise TypeError(f"It must return a dict of names and numbers, not {type(values).__name__}.")
     for name, value in values.items():
-        if not isinstance(name, str) or not re.fullmatch(r"[^\W\d][\w.-]{0,59}", name):
+        if not isinstance(name, str) or not _NAME.fullmatch(name):
             raise ValueError(f"{name!r} cannot be a column's name. Use a letter, then letters, digits or _.")
         if not is_measure(name) or name in labels or (name in PAPER_METRICS and measure.func is not paper):
             raise ValueError(f"The name {name!r} is reserved for a column of msic's. Choose another.")
         if name in record:
             raise ValueError(f"Another measure has returned {name!r} already. Choose another name.")
         number = value[()] if isinstance(value, np.ndarray) else value
-        if not isinstance(number, Real | np.bool_) or not math.isfinite(number):
+        if not isinstance(number, (float, Real, np.bool_)) or not math.isfinite(number):
             raise ValueError(f"{name!r} must be one finite number, not {value!r}. Leave it out where it has no value.")
     return {name: float(value) for name, value in values.items()}
