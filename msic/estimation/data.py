@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..kernels.moments import count_deaths, describe, standardise
+from ..kernels.sorting import reorder
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,14 @@ def arrange(
     Constant and collinear covariates are refused here, where their covariance is computed anyway.
     """
     columns = _columns(y, delta, x, z)
-    return _take(columns, _canonical_order(columns), x_names, z_names, standardize)
+    reorder(columns, order := _canonical_order(columns), np.empty(len(y)))
+    return _from_sorted(columns, order, x_names, z_names, standardize)
 
 
 def resample(data: SurvivalData, rows: Ints) -> SurvivalData:
     """Some of the rows, which may repeat."""
-    columns = _columns(data.time, data.event, data.x.original, data.z.original)
-    return _take(columns, np.sort(rows), data.x.names, data.z.names, data.x.standardized)
+    columns, rows = _columns(data.time, data.event, data.x.original, data.z.original), np.sort(rows)
+    return _from_sorted(columns.take(rows, axis=1), rows, data.x.names, data.z.names, data.x.standardized)
 
 
 def _columns(time: Floats, event: Floats, x: Floats, z: Floats) -> Floats:
@@ -84,11 +86,10 @@ def _canonical_order(columns: Floats) -> Ints:
     return order
 
 
-def _take(
+def _from_sorted(
     columns: Floats, order: Ints, x_names: Sequence[str], z_names: Sequence[str], standardize: bool
 ) -> SurvivalData:
-    columns, deaths = columns.take(order, axis=1), np.zeros(len(order))
-    time, event = columns[-1], columns[-2]
+    time, event, deaths = columns[-1], columns[-2], np.zeros(len(order))
     plateau = count_deaths(time, event, deaths)
     incidence = _covariates(columns[len(z_names) : -2], x_names, "incidence", standardize)
     latency = _covariates(columns[: len(z_names)], z_names, "latency", standardize)
@@ -96,12 +97,12 @@ def _take(
 
 
 def _covariates(values: Floats, names: Sequence[str], part: str, standardize: bool) -> Covariates:
-    centred, moments = np.empty(values.shape), np.empty((3, len(values)))
-    determinant = describe(values, centred, moments)
+    moments, covariance = np.zeros((3, len(values))), np.zeros((len(values), len(values)))
+    determinant = describe(values, moments, covariance)
     if min(moments[2].tolist(), default=1.0) < 1e-12:
         raise InputError(f"{names[int(moments[2].argmin())]!r} is constant. Remove it from the {part}.")
     if not determinant > 1e-9:  # the least eigenvalue of a correlation matrix is over a third of its determinant
-        _check_independent(np.corrcoef(centred), names, part)
+        _check_independent(covariance / np.outer(moments[2], moments[2]), names, part)
     if standardize:
         return Covariates(values.T, names, moments[1] * moments[0], moments[2] * moments[0], True)
     moments[1], moments[2] = 0.0, 1.0

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..kernels.likelihood import e_step, observed_likelihoods
+from ..kernels.sums import squared_distance
 from .data import SurvivalData
 from .latency import Latency, fit_latency
 from .links import Link
@@ -40,15 +41,14 @@ def run_em(data: SurvivalData, incidence: Incidence, latency: Latency, max_iter:
     """Iterate from a start (line 1) until the squared changes in gamma, beta and S_0 sum to less than tol."""
     _keep_freed_memory()
     incidence.update_link(latency.survival)  # lines 2-3
-    theta = np.concatenate((incidence.gamma, latency.beta, latency.baseline_survival))
+    theta = (incidence.gamma, latency.beta, latency.baseline_survival)
     for m in range(1, max_iter + 1):
         w = e_step(data.event, incidence.p, latency.survival)  # lines 6-8
         incidence.update_gamma(w, latency.survival)  # line 9
         latency = fit_latency(data, w, latency.beta)  # line 10
         incidence.update_link(latency.survival)  # lines 11-12
-        before, theta = theta, np.concatenate((incidence.gamma, latency.beta, latency.baseline_survival))
-        change = theta - before
-        if change.dot(change) < tol:  # line 13
+        before, theta = theta, (incidence.gamma, latency.beta, latency.baseline_survival)
+        if sum(map(squared_distance, theta, before)) < tol:  # line 13
             return Solution(latency, m, True)
     return Solution(latency, max_iter, False)
 

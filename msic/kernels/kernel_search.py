@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .jit import U, loop, routine
 from .likelihood import bernoulli_loss
-from .linalg import FIRST, combine_into, moved, rescale, times
+from .linalg import FIRST, combine_into, moved, times
 from .nadaraya_watson import REACH, accumulate, find_windows, leave_one_out, window_totals
 from .optimize import bfgs, brent
 from .sorting import gather_into, scatter_into, sort_into
@@ -44,7 +44,9 @@ def order_by(gamma: Floats, problem: Problem) -> None:
 def bandwidth_loss(h: float, problem: Problem) -> float:
     """At the gamma that `order_by` had last."""
     index, w, s, p, weight = problem.rows[0], problem.rows[1], problem.rows[2], problem.rows[3], problem.rows[4]
-    rescale(index, index[len(index) // 2], REACH * h, s)  # centred, to keep the running sums small
+    centre, scale = index[len(index) // 2], 1.0 / (REACH * h)
+    for i in range(len(s)):
+        s[i] = (index[i] - centre) * scale  # centred, to keep the running sums small
     accumulate(s, w, problem.sums[0])
     find_windows(s, problem.spare, problem.windows)
     leave_one_out(s, w, problem.sums[0], problem.windows, p, weight)

@@ -22,12 +22,6 @@ def extent(values: Floats) -> tuple[float, float]:
 
 
 @loop
-def rescale(values: Floats, centre: float, scale: float, result: Floats) -> None:
-    for i in range(len(result)):
-        result[i] = (values[i] - centre) / scale
-
-
-@loop
 def add_multiple(target: Floats, factor: float, values: Floats) -> None:
     for i in range(len(target)):
         target[i] += factor * values[i]

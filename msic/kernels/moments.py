@@ -5,8 +5,7 @@ import numpy as np
 from ..arrays import Floats
 from .jit import loop, routine
 from .likelihood import TINY
-from .linalg import eliminate, extent, gram, rescale
-from .sums import total
+from .linalg import CHUNK, FIRST, add_gram, add_products, eliminate, extent
 
 
 @loop
@@ -20,23 +19,34 @@ def count_deaths(time: Floats, event: Floats, deaths: Floats) -> int:
     return plateau
 
 
-@routine
-def describe(x: Floats, spare: Floats, moments: Floats) -> float:
-    """Write each covariate's largest size into `moments`, then its mean and standard deviation in units of that.
+@loop
+def _shrink(x: Floats, begin: int, size: Floats, centre: Floats, result: Floats) -> None:
+    for k in range(len(x)):
+        row, target, unit, mean = x[k, begin:], result[k], size[k], centre[k]
+        for i in range(len(target)):
+            target[i] = row[i] / unit - mean
 
-    In those units no square overflows or underflows. `spare` gets the centred covariates in them. Returns the
-    determinant of the correlation matrix.
+
+@routine
+def describe(x: Floats, moments: Floats, covariance: Floats) -> float:
+    """Add to zeros: in `moments` each covariate's largest size, and in units of that, where no square overflows or
+    underflows, its mean and standard deviation; and the `covariance`. Returns the determinant of the correlations.
     """
-    d, n = x.shape
+    (d, n), size, mean, deviation = x.shape, moments[0], moments[1], moments[2]
     for k in range(d):
         low, high = extent(x[k])
-        moments[0, k] = max(-low, high, TINY)
-        rescale(x[k], 0.0, moments[0, k], spare[k])
-        moments[1, k] = total(spare[k]) / n
-        rescale(spare[k], moments[1, k], 1.0, spare[k])
-    covariance = gram(spare, np.ones(n))
+        size[k] = max(-low, high, TINY)
+    for centred in (False, True):
+        for begin in range(0, n, CHUNK):
+            rows = min(CHUNK, n - begin)
+            shrunk, shares = np.empty((d, rows)), np.full(rows, 1.0 / n)
+            _shrink(x, begin, size, mean if centred else np.zeros(d), shrunk)
+            if centred:
+                add_gram(shrunk, FIRST, 1.0, shares, covariance, np.empty(rows))
+            else:
+                add_products(shrunk, FIRST, shares, mean)
     for k in range(d):
-        moments[2, k] = np.sqrt(covariance[k, k] / n)
+        deviation[k] = np.sqrt(covariance[k, k])
     return eliminate(covariance, covariance.copy(), np.zeros(d))
 
 

@@ -48,6 +48,14 @@ def dot(a: Floats, b: Floats) -> float:
 
 
 @loop
+def squared_distance(a: Floats, b: Floats) -> float:
+    result = 0.0
+    for i in range(len(a)):
+        result += (a[i] - b[i]) * (a[i] - b[i])
+    return result
+
+
+@loop
 def total(values: Floats) -> float:
     rest = 0.0
     for i in range(U(len(values) - len(values) % LANES), U(len(values))):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...kernels.kernel_search import Problem, fitted_values, maximize_likelihood, select_bandwidth, workspace
+from ...kernels.sorting import reorder
 from ..data import SurvivalData
 from ..links import KernelLink, Link
 from .logistic import LogisticIncidence
@@ -40,7 +41,8 @@ class KernelIncidence:
         h = select_bandwidth(start, problem, *self._range)
         start[0] = self._sign
         self.gamma = maximize_likelihood(start, problem, h)
-        self._order, self._x = self._order.take(problem.order), self._x.take(problem.order, axis=1)
+        self._order = self._order.take(problem.order)
+        reorder(self._x, problem.order, np.empty(len(w)))
         index, weights = problem.rows[0].copy(), problem.rows[1].copy()
         self._link, self.p = KernelLink(index, weights, h, self._nearest), np.empty(len(w))
         fitted_values(problem, self._order, self.p)
