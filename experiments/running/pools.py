@@ -28,7 +28,7 @@ def open_pool(workers: Workers, arms: Sequence[Arm]) -> Iterator[Pool]:
     rows = sum(arm.n * arm.replicates * (1 + arm.scoring["resamples"]) for arm in arms)
     alone = (workers.jobs == 1 or rows <= FEW_ROWS) and not any(arm.foreign for arm in arms)
     if alone and not workers.dask and not workers.timeout:
-        yield _in_process
+        yield in_process
         return
 
     from . import sandbox
@@ -47,11 +47,11 @@ def open_pool(workers: Workers, arms: Sequence[Arm]) -> Iterator[Pool]:
             yield partial(_outcomes, threads, work, lambda: workers.jobs, ())
 
 
-def _in_process(tasks: Iterable[Task]) -> Iterator[Outcome]:
+def in_process(tasks: Iterable[Task]) -> Iterator[Outcome]:
     for task in tasks:
         outcome = run_task(task)
         yield outcome
-        yield from _in_process(outcome.remaining)
+        yield from in_process(outcome.remaining)
 
 
 def _outcomes(

@@ -11,7 +11,7 @@ from msic.inference.progress import progress
 from ..simulation import objects
 from ..simulation.records import Record
 from .arm import Arm
-from .pools import Pool
+from .pools import Pool, in_process
 from .settings import Workers
 from .store import Store
 from .tasks import Task, run_task
@@ -76,7 +76,7 @@ def complete(
     _say(f"{total:,} fits to compute, {sum(need.arm.replicates for need in needs.values()) - total:,} already saved.")
     if not total:
         return
-    if workers.jobs > 1 and not workers.address:
+    if workers.jobs > 1 and not workers.address and pool is not in_process:
         _compile([need.arm for need in needs.values() if need.missing()], config_dir)
     size = max(1, min(TASK_SIZE, total // (4 * workers.jobs)))
     with progress(total, "Fitting", log=True) as advance:
