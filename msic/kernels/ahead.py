@@ -22,9 +22,10 @@ if __name__ == "__main__":
         likelihood.observed_likelihoods(w, w, w, w, w, np.ones(20))
 
         jit.expect_many_fits()
-        monotone = monotone_search.Problem(x, w, w, 0.1, 0.9, 0.5, *monotone_search.workspace(20))
+        monotone = monotone_search.problem_for(x, 0.1, 0.9)
+        monotone_search.hold(monotone, w.round(), w, w)
         free = kernel_search.Problem(x, w, *kernel_search.workspace(20))
-        monotone_search.maximize_likelihood(gamma, monotone)
+        monotone_search.maximize_likelihood(gamma, monotone, 0.5)
         kernel_search.maximize_likelihood(gamma, free, kernel_search.select_bandwidth(gamma, free, 0.4, 1.0))
         monotone_search.solve_score(gamma, monotone)
         truncation.cross_validated_bounds(w, w, w, w, np.arange(20) % 2, 2)

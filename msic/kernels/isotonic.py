@@ -105,15 +105,15 @@ def _isotonic(corners: Corners, old: Blocks, old_count: int, new: Blocks, height
 
 
 @inner
-def _squared_change(rows: Floats, last: int, old: Blocks, new: Blocks) -> float:
-    """Between two step functions, summed over the rows."""
+def _is_close(rows: Floats, last: int, old: Blocks, new: Blocks, tolerance: float) -> bool:
+    """Whether two step functions are within a Euclidean distance of each other, over the rows."""
     change, done, a, b = 0.0, 0, U(0), U(0)
-    while done < last:
+    while done < last and change < tolerance * tolerance:
         one, other = old.ends[a + U(1)], new.ends[b + U(1)]
         corner, step = one if one < other else other, new.levels[b] - old.levels[a]
         change += (rows[U(corner)] - rows[U(done)]) * step * step
         done, a, b = corner, a + U(one == corner), b + U(other == corner)
-    return change
+    return change < tolerance * tolerance
 
 
 @loop
@@ -122,7 +122,7 @@ def monotone_link(
 ) -> int:
     """Maximise the observed likelihood over non-decreasing links with values in [lower, upper], by EM.
 
-    `w` is the E-step under the initial link. `survival` is S_u for a censored row and negative for an event.
+    `w` is the E-step under the initial link. `survival` is S_u for a censored row and -1 for an event.
     Returns the number of jumps, with which `link_in` reads the link from `space`.
     """
     floats, ints = space
@@ -137,7 +137,7 @@ def monotone_link(
             level = new.levels[b]
             new.levels[b] = lower if level < lower else upper if level > upper else level
             new.gaps[b] = new.gaps[b] if k else 0.0  # the first w came from the initial link, not from these levels
-        converged = k > 0 and _squared_change(corners.rows, last, old, new) < tolerance * tolerance
+        converged = k > 0 and _is_close(corners.rows, last, old, new, tolerance)
         old, new, total = new, old, 0.0
         if converged:
             break

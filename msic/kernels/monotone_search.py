@@ -16,23 +16,40 @@ from .sums import dot
 
 
 class Problem(NamedTuple):
-    """What the gamma step holds fixed, and the arrays that it works in. Fresh ones would each cost page faults."""
+    """What the gamma step holds fixed, and the arrays that it works in. Fresh ones would each cost page faults.
 
+    The first four are in the order of the last link's index: nearby gammas then read memory almost in sequence.
+    """
+
+    places: Ints  # each row's place in the data
     x: Floats  # (d, n)
     w: Floats
-    survival: Floats  # S_u for a censored row, negative for an event
+    survival: Floats  # S_u for a censored row, -1 for an event
     lower: float
     upper: float
-    h: float
     rows: Floats  # (4, n), at the latest gamma and in index order: the index, w, p, and one to spare
     order: Ints  # the row of each of those
     buckets: Ints
     space: Space
 
 
-def workspace(n: int) -> tuple[Floats, Ints, Ints, Space]:
-    """The last fields of a `Problem`."""
-    return np.empty((4, n)), np.empty(n, np.int64), np.empty(2 * n + 1, np.int64), space_for(n)
+def problem_for(x: Floats, lower: float, upper: float) -> Problem:
+    """`hold` gives it w and S_u."""
+    n = x.shape[1]
+    work = np.empty((4, n)), np.empty(n, np.int64), np.empty(2 * n + 1, np.int64), space_for(n)
+    return Problem(np.arange(n), x.copy(), np.empty(n), np.empty(n), lower, upper, *work)
+
+
+def hold(problem: Problem, event: Floats, w: Floats, survival: Floats) -> None:
+    gather_into(w, problem.places, problem.w)
+    _mark(event, survival, problem.places, problem.survival)
+
+
+@loop
+def _mark(event: Floats, survival: Floats, places: Ints, marked: Floats) -> None:
+    for k in range(len(places)):
+        place = U(places[k])
+        marked[k] = survival[place] * (1.0 - event[place]) - event[place]
 
 
 @routine
@@ -48,19 +65,21 @@ def profile(gamma: Floats, problem: Problem) -> tuple[Floats, Ints]:
 
 
 @routine
-def smoothed_loss(gamma: Floats, problem: Problem) -> tuple[float, tuple[Pieces, Floats, Ints]]:
-    """-sum(w log p + (1 - w) log(1 - p)), with p the smooth link refitted at gamma."""
+def smoothed_loss(gamma: Floats, fixed: tuple[Problem, float]) -> tuple[float, tuple[Pieces, Floats, Ints]]:
+    """-sum(w log p + (1 - w) log(1 - p)), with p the smooth link refitted at gamma, at a fixed bandwidth."""
+    problem, h = fixed
     levels, jump_rows = profile(gamma, problem)
     index, w, p, jumps = problem.rows[0], problem.rows[1], problem.rows[2], np.empty(len(jump_rows))
     gather_into(index, jump_rows, jumps)
-    pieces = pieces_of(levels, jumps, problem.h)
+    pieces = pieces_of(levels, jumps, h)
     evaluate(pieces, index, p)
     return bernoulli_loss(w, p, problem.rows[3]), (pieces, levels, jump_rows)
 
 
 @routine
-def smoothed_gradient(state: tuple[Pieces, Floats, Ints], problem: Problem) -> Floats:
+def smoothed_gradient(state: tuple[Pieces, Floats, Ints], fixed: tuple[Problem, float]) -> Floats:
     """At the gamma that `smoothed_loss` had last."""
+    problem = fixed[0]
     index, w, p, slopes = problem.rows[0], problem.rows[1], problem.rows[2], problem.rows[3]
     loss_slopes(state[0], state[1], state[2], index, w, p, slopes)
     scatter_into(slopes, problem.order, p)
@@ -68,8 +87,8 @@ def smoothed_gradient(state: tuple[Pieces, Floats, Ints], problem: Problem) -> F
 
 
 @routine
-def maximize_likelihood(start: Floats, problem: Problem) -> Floats:
-    return bfgs(smoothed_loss, smoothed_gradient, start, problem, len(problem.w), True)
+def maximize_likelihood(start: Floats, problem: Problem, h: float) -> Floats:
+    return bfgs(smoothed_loss, smoothed_gradient, start, (problem, h), len(problem.w), True)
 
 
 @loop

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...kernels.likelihood import e_step
 from ...kernels.linalg import combine
-from ...kernels.monotone_search import Problem, maximize_likelihood, profile, solve_score, workspace
+from ...kernels.monotone_search import hold, maximize_likelihood, problem_for, profile, solve_score
 from ...kernels.smoothing import smooth_link
 from ...kernels.sorting import reorder, scatter_into, sort
 from ...kernels.truncation import cross_validated_bounds
@@ -30,33 +30,29 @@ class MonotoneIncidence:
     def __init__(
         self, data: SurvivalData, start: LogisticIncidence, bounds: tuple[float, float], bandwidth_scale: float
     ) -> None:
-        self._data, self._bounds, self._bandwidth_scale = data, bounds, bandwidth_scale
+        self._event, self._bandwidth_factor = data.event, bandwidth_scale * data.n**-0.2
+        self._problem = problem_for(data.x.values, *bounds)
         self.gamma, self.p = start.direction(), start.p
-        self._link = MonotoneLink(np.array(bounds[:1]), np.empty(0), 0.0)
-        self._marks = 2 * data.event  # taken from S_u, they make an event's negative
-        # Rows are kept in the order of the latest index: nearby gammas then read memory almost in sequence.
-        self._order, self._x, self._workspace = np.arange(data.n), data.x.values.copy(), workspace(data.n)
-
-    def _problem(self, w: Floats, survival: Floats) -> Problem:
-        marked = (survival - self._marks).take(self._order)
-        (lower, upper), h = self._bounds, self._link.bandwidth
-        return Problem(self._x, w.take(self._order), marked, lower, upper, h, *self._workspace)
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
-        if len(self.gamma) > 1 and self._bounds[0] < self._bounds[1]:
-            search = maximize_likelihood if self._bandwidth_scale else solve_score
-            self.gamma = search(self.gamma, self._problem(w, survival))
+        if len(self.gamma) > 1 and self._problem.lower < self._problem.upper:
+            hold(self._problem, self._event, w, survival)
+            if self._bandwidth_factor:
+                self.gamma = maximize_likelihood(self.gamma, self._problem, self._link.bandwidth)
+            else:
+                self.gamma = solve_score(self.gamma, self._problem)
 
     def update_link(self, survival: Floats) -> None:
         """Algorithm 1 from the current probabilities, then the smoothing step."""
-        problem = self._problem(e_step(self._data.event, self.p, survival), survival)
+        problem, index = self._problem, self._problem.rows[0]
+        hold(problem, self._event, e_step(self._event, self.p, survival), survival)
         levels, jump_rows = profile(self.gamma, problem)
-        index = problem.rows[0]
-        h = float(self._bandwidth_scale * (index[-1] - index[0]) * len(index) ** -0.2)
-        self._link = MonotoneLink(levels, index.take(jump_rows), h)
-        self._order, self.p = self._order.take(problem.order), np.empty(len(index))
-        reorder(self._x, problem.order, self.p)
-        scatter_into(smooth_link(index, levels, self._link.jumps, h) if h else self._link(index), self._order, self.p)
+        h = self._bandwidth_factor * (index.item(-1) - index.item(0))
+        self._link, self.p = MonotoneLink(levels, index[jump_rows], h), np.empty(len(index))
+        problem.places[:] = problem.places[problem.order]
+        reorder(problem.x, problem.order, self.p)
+        p = smooth_link(index, levels, self._link.jumps, h) if h else self._link(index)
+        scatter_into(p, problem.places, self.p)
 
     def result(self) -> tuple[Floats, Link]:
         return self.gamma, self._link
