@@ -60,6 +60,11 @@ def msic(*arguments: str, python: str = sys.executable, expect: int = 0) -> Usag
     return measure(python, "-m", "msic.experiments", *arguments, expect=expect)
 
 
+def fill_cache(python: str) -> None:
+    """A run that is long enough to start workers compiles everything."""
+    msic(*SMALL_RUN[:-1], "replicates=200", "jobs=2", python=python)
+
+
 def show(heading: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     lines = ("| " + " | ".join(map(str, row)) + " |" for row in (columns, ["---"] * len(columns), *rows))
     print(f"\n{heading}\n", *lines, sep="\n", flush=True)
@@ -83,8 +88,6 @@ def commands(options: argparse.Namespace) -> None:
         "msic paper, two workers": (wall("paper", "jobs=2"), 1),
     }
     pythons, rows = [sys.executable, *filter(None, [options.baseline])], []
-    for python in pythons:
-        msic(*SMALL_RUN, "jobs=1", python=python)  # fills the caches
     for name, (seconds, runs) in work.items():
         taking_turns = [[seconds(python) for python in pythons] for _ in range(runs)]
         ours, *theirs = map(statistics.median, zip(*taking_turns, strict=True))
@@ -179,6 +182,8 @@ def main() -> None:
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     machine = "from msic.experiments.running.folder import machine; print(*machine().values(), 'cores')"
     print(measure(sys.executable, "-c", machine).output, end="")
+    for python in filter(None, [sys.executable, options.baseline]):
+        fill_cache(python)
     for name in options.parts or PARTS:
         PARTS[name](options)
 
