@@ -1,4 +1,4 @@
-"""A process that compiles the end of a first fit of mSIC, while its parent compiles the start. See `jit.py`.
+"""A process that compiles the end of a first fit of mSIC, while its parent compiles the start. See `compiling.py`.
 
 Then it goes on to what a bootstrap or a study needs. Nothing depends on its finishing.
 """

@@ -1,95 +1,25 @@
-"""The numba decorators, and a compilation cache that cannot go stale."""
+"""The numba decorators: one for each kind of kernel."""
 
-import atexit
-import gc
-import hashlib
 import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, cached_property, update_wrapper
+from functools import cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+
+from .compiling import cache_folder
 
 U: Any = np.uint64  # an unsigned position spares numba its test for a negative one, which stops vectorising
 F = TypeVar("F", bound=Callable[..., Any])
-
-
-@cache
-def _cache_folder(module: Path | None) -> str | None:
-    """The first writable cache folder, or None.
-
-    numba misses edits to a callee in another file, so the folder is named after all the kernels' source,
-    and that of `module` if it keeps kernels elsewhere.
-    """
-    here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), *filter(None, [module])]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), str(here / "__pycache__"), user_cache)):
-        folder = Path(root, f"msic-{digest[:12]}")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return str(folder)
-    return None
-
-
 _OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-
-
-class _FirstCompilation(event.Listener):
-    """Explains the pause when a kernel is compiled rather than loaded, and shortens it."""
-
-    said = False
-    depth = 0
-
-    def on_start(self, event: Any) -> None:
-        if self.depth or event.data["dispatcher"].py_func.__module__.startswith("msic."):
-            self.depth += 1
-            if self.depth == 1:  # the compiler makes millions of objects, and collecting takes a tenth of its time
-                self.collecting = gc.isenabled()
-                gc.disable()
-            if not self.said:
-                self.said = True
-                kept = "kept for later runs" if _cache_folder(None) else "no cache folder is writable to keep them"
-                print(f"msic: compiling the estimators (up to half a minute; {kept}) ...", file=sys.stderr, flush=True)
-                _compile_ahead()
-
-    def on_end(self, event: Any) -> None:
-        if self.depth:
-            self.depth -= 1
-            if self.depth == 0 and self.collecting:
-                gc.enable()
-
-
-def _compile_ahead() -> None:
-    """Let a second core fill the cache with the kernels that this process will want later."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    folder = _cache_folder(None)
-    if folder and cores > 1 and sys.executable and not hasattr(sys, "frozen") and "MSIC_AHEAD" not in os.environ:
-        environment = os.environ | {"MSIC_AHEAD": folder, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        command, quiet = [sys.executable, "-P", "-m", f"{__package__}.ahead"], subprocess.DEVNULL
-        with suppress(OSError):
-            helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
-            atexit.register(lambda: (helper.kill(), helper.wait()))  # type: ignore[func-returns-value]
-
-
-event.register("numba:compile", _FirstCompilation())
 
 
 def _decorator(**options: Any) -> Callable[[F], F]:
     def compile_lazily(function: F) -> F:
         module = Path(function.__code__.co_filename)
-        folder = _cache_folder(None if module.parent == Path(__file__).parent else module)
+        folder = cache_folder(None if module.parent == Path(__file__).parent else module)
         # numba reads its cache folder when it wraps a function; other packages keep their own setting.
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""  # type: ignore[attr-defined]
         try:
@@ -143,7 +73,7 @@ class _Routine:
 
 
 def routine(function: F) -> F:
-    return cast(F, _Routine(function))
+    return function if numba.config.DISABLE_JIT else cast(F, _Routine(function))  # type: ignore[attr-defined]
 
 
 def expect_many_fits() -> None:

@@ -1,10 +1,11 @@
-"""Sums in eight lanes. The compiler may not reorder a sum, so it cannot vectorise one; these fix an order that is."""
+"""Sums over rows. The compiler may not reorder a sum, so it cannot vectorise one: these are written in eight lanes."""
 
 from functools import reduce
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
@@ -35,7 +36,11 @@ def _typed(typing_context: Any, factors: Any) -> Any:
     return types.float64(factors), generate
 
 
-_whole_blocks: Any = intrinsic(_typed)
+def _interpreted(factors: tuple[Floats, ...]) -> float:
+    return float(reduce(np.multiply, (each[: len(factors[0]) // LANES * LANES] for each in factors)).sum())
+
+
+_whole_blocks: Any = _interpreted if config.DISABLE_JIT else intrinsic(_typed)  # type: ignore[attr-defined]
 
 
 @loop
