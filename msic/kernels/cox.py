@@ -35,15 +35,17 @@ def cox_problem(z: Floats, event: Floats, deaths: Floats, w: Floats) -> Problem:
 @loop
 def _shifted_exp(values: Floats, shift: float) -> None:
     for i in range(len(values)):
-        below = values[i] - shift
-        values[i] = exp(below if below > -200.0 else -200.0)  # the floor keeps every risk set's total positive
+        power = values[i] - shift  # its floor keeps every risk set's total positive
+        values[i] = exp(200.0 if power > 200.0 else power if power > -200.0 else -200.0)
 
 
 @routine
-def relative_risk(z: Floats, beta: Floats, risk: Floats) -> float:
-    """Write exp(beta'z - shift) into `risk`. The shift is the largest beta'z, so that nothing overflows."""
+def relative_risk(z: Floats, beta: Floats, rows: int, risk: Floats) -> float:
+    """Write exp(beta'z - shift) into `risk`. So that nothing overflows, the shift is the largest beta'z of the first
+    `rows`, which are those in a risk set: an outlier after them must not push them all to the floor.
+    """
     combine_into(z, FIRST, beta, risk)
-    shift = extent(risk)[1]
+    shift = extent(risk[:rows])[1]
     _shifted_exp(risk, shift)
     return shift
 
@@ -83,7 +85,7 @@ def _chunk(problem: Problem, begin: int, tails: Floats, means: Floats, expected:
 def cox_loss(beta: Floats, problem: Problem) -> tuple[float, Floats, Floats]:
     """Minus the log partial likelihood with w in the risk sets, its gradient and its Hessian."""
     z, deaths, w, observed, risk, inverse, hazard = problem
-    shift = relative_risk(z, beta, risk)
+    shift = relative_risk(z, beta, len(w), risk)
     breslow(risk, deaths, w, inverse, hazard)
     loss, tails = -dot(beta, observed), np.zeros(len(z))
     gradient, hessian = moved(tails, -1.0, observed), np.zeros((len(z), len(z)))
@@ -116,7 +118,7 @@ def fit_cox(
     """
     hazard, risk, survival, baseline = by_row
     beta = newton(cox_loss, start, Problem(z, deaths, w[:plateau], times(z, event), risk[:plateau], survival, hazard))
-    shift = relative_risk(z, beta, risk)
+    shift = relative_risk(z, beta, plateau, risk)
     breslow(risk, deaths, w, survival, hazard)
     _survival(risk, hazard, shift, plateau, survival, baseline)
     return beta, shift

@@ -36,3 +36,12 @@ def test_censoring_weights_equal_lifelines(seed):
     horizon = time[event == 1].max()
     G = KaplanMeierFitter().fit(time, 1 - event).predict(np.minimum(time, horizon)).to_numpy()
     assert_allclose(known_status(time, event, horizon)[1], ((event == 1) | (time >= horizon)) / G)
+
+
+def test_an_outlier_in_the_plateau_changes_nothing(seed):
+    time, event, X, Z = draw(scenario(), 200, seed)
+    plain = fit_latency(data := prepare(time, event, X, Z, False, Names()), data.event)
+    Z[time.argmax(), 0] = 1e6 * np.sign(plain.beta[0])
+    with_outlier = fit_latency(data := prepare(time, event, X, Z, False, Names()), data.event)
+    assert_allclose(with_outlier.beta, plain.beta)
+    assert_allclose(with_outlier.survival, plain.survival)
