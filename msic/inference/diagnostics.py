@@ -84,7 +84,7 @@ def _separated_in_incidence(data: SurvivalData, logistic: LogisticIncidence) -> 
 def _separated_in_latency(data: SurvivalData, p: Floats, solution: Solution) -> list[str]:
     if not _large(data.z, solution.latency.beta):
         return []
-    w = e_step(data.event, p, solution.latency.survival)
+    w = e_step(data.event, p, solution.latency.survival)[: data.plateau]
     information = cox_loss(solution.latency.beta, cox_problem(data.z.values, data.event, data.deaths, w))[2]
     return _without_information(data.z, information, data.event.sum())
 
@@ -92,7 +92,8 @@ def _separated_in_latency(data: SurvivalData, p: Floats, solution: Solution) -> 
 def _without_information(covariates: Covariates, information: Floats, size: float) -> list[str]:
     """The covariates whose variance is INFLATION times what it would be with all coefficients 0."""
     reference = np.atleast_2d(np.cov(covariates.values, ddof=0)) * size
-    units = np.sqrt(np.outer(reference.diagonal(), reference.diagonal()))
+    spread = np.sqrt(reference.diagonal())
+    units = np.outer(spread, spread)
     variance = np.linalg.inv((information + 1e-9 * reference) / units).diagonal()
     inflation = variance / np.linalg.inv(reference / units).diagonal()
     return [name for name, factor in zip(covariates.names, inflation, strict=True) if factor > INFLATION]

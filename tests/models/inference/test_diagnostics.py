@@ -48,3 +48,10 @@ def test_a_sound_fit_does_not_warn(melanoma, make):
 def test_warnings(melanoma, make, change, formulas, message):
     with pytest.warns(msic.CureModelWarning, match=message):
         make().fit(change(melanoma), "time", "event", *formulas)
+
+
+@pytest.mark.parametrize("unit", [1e-150, 1e150])
+def test_separation_is_found_in_any_units(melanoma, unit):
+    X = unit * melanoma.assign(safe=melanoma["time"] > 4000)[["age", "safe"]].to_numpy(dtype=float)
+    with pytest.warns(msic.CureModelWarning, match="Separation in the incidence.*of 'x2'"):
+        msic.MonotoneIndexCureFitter(standardize=False).fit_arrays(melanoma["time"], melanoma["event"], X)
