@@ -1,7 +1,7 @@
 """Measure msic's speed and memory, and print Markdown tables. Run it on an idle machine.
 
 parts:
-  commands  what a person waits for, beside another installed msic if --baseline names one (10 minutes)
+  commands  what a person waits for, beside another installed msic if --baseline names one (15 minutes)
   peers     warm fits on one core, beside the R packages on the same samples (15 minutes with R)
   growth    time and peak memory of a fit, from 10,000 to 1,000,000 rows
   scaling   a run at ten times the replicates
@@ -85,7 +85,7 @@ def commands(options: argparse.Namespace) -> None:
         "Refusing a mistyped key": (wall("run", "replicate=5", expect=2), 3),
         "msic list": (wall("list"), 9),
         "500 bootstrap fits of mSIC at 4,000 rows": (lambda python: workload("bootstrap", python=python).value, 3),
-        "msic paper, two workers": (wall("paper", "jobs=2"), 1),
+        "msic paper, two workers": (wall("paper", "jobs=2"), 3),
     }
     pythons, rows = [sys.executable, *filter(None, [options.baseline])], []
     for name, (seconds, runs) in work.items():
