@@ -8,7 +8,9 @@ prepare() {
     if ! cmp -s "$root/pyproject.toml" "$stamp"; then
         echo "Installing msic[$1] into .venv ..." >&2
         [ -x "$venv/bin/pip" ] || "${PYTHON:-python3}" -m venv "$venv"
-        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$1]"
+        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile --editable "$root[$1]"
+        # pip would do this on one core. Some packages hold files that are not meant to compile.
+        "$venv/bin/python" -W ignore -m compileall -qq -j 0 "$venv/lib" "$root/msic" "$root/experiments" 2>/dev/null || true
         cp "$root/pyproject.toml" "$stamp"
     fi
     export PATH="$venv/bin:$PATH"
