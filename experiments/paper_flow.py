@@ -8,7 +8,7 @@ from dataclasses import replace
 from msic.errors import InputError
 
 from .paper.report import STUDIES
-from .realdata.application import NO_DATA, Application, run_application
+from .realdata.analyses.application import NO_DATA, Application, run_application
 from .running.configs import settings_for
 from .running.folder import Folder
 from .running.plan import plan

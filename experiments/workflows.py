@@ -70,7 +70,7 @@ def report(folder: Folder, jobs: int, quiet: bool = False) -> list[Result]:
     if kind == "paper":
         reports = _paper_reports(folder)
     elif kind == "application":
-        from .realdata.application_report import application_report  # a simulation is spared its imports
+        from .realdata.analyses.application_report import application_report  # a simulation is spared its imports
 
         reports = [application_report(folder)]
     else:
@@ -90,8 +90,8 @@ def _run_report(folder: Folder, results: Sequence[Result]) -> Report:
 
 
 def _paper_reports(folder: Folder) -> list[Report]:
-    from .realdata.application import saved_application
-    from .realdata.application_report import application_report
+    from .realdata.analyses.application import saved_application
+    from .realdata.analyses.application_report import application_report
 
     parts = {name: Folder(folder.path / name) for name in STUDIES}
     results = {name: load(part.arms(), [part.path]) for name, part in parts.items()}

@@ -80,7 +80,7 @@ def one_read(reader: str, file: str) -> float:
     """CPU seconds."""
     import pandas as pd
 
-    from msic.experiments.realdata.dataset import Source
+    from msic.experiments.realdata.reading.dataset import Source
 
     form: dict[str, Any] = {"sep": ";", "decimal": ","} if "semicolons" in file else {}
     readers = {

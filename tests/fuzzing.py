@@ -24,8 +24,8 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 from msic import InputError
-from msic.experiments.realdata import delimited
-from msic.experiments.realdata.dataset import Source
+from msic.experiments.realdata.reading import delimited
+from msic.experiments.realdata.reading.dataset import Source
 from msic.inputs.frames import FrameInputs
 
 INTERNALS = re.compile(r"msic_[a-z]+_\d|[a-z]Error|Traceback|formulaic|pandas|numpy|dtype|ufunc|NoneType|0x[0-9a-f]{6}")

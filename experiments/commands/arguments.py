@@ -33,7 +33,7 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--config-dir", "-cd", metavar="DIR", help="a folder with your own configs and code")
 
     def add_data(self) -> None:
-        """A user's file and its columns. `realdata.dataset.Source.of` takes the parsed options."""
+        """A user's file and its columns. `realdata.reading.dataset.Source.of` takes the parsed options."""
         self.add_argument("file", type=Path, metavar="FILE")
         add = self.add_argument_group("columns").add_argument
         add("--time", metavar="COL", help="the follow-up time")

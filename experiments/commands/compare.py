@@ -21,7 +21,7 @@ def main(arguments: Sequence[str]) -> None:
     add("--out", type=Path, default=Path("results/runs/compare"), metavar="DIR", help="default: results/runs/compare")
     options = parser.parse_args(arguments)
 
-    from ..realdata.compare import compare_file
-    from ..realdata.dataset import Source
+    from ..realdata.analyses.compare import compare_file
+    from ..realdata.reading.dataset import Source
 
     compare_file(Source.of(options), options.folds, options.repeats, options.bootstrap, options.seed, options.out)

@@ -24,8 +24,8 @@ def main(arguments: Sequence[str]) -> None:
     add("--out", type=Path, default=Path("results/runs/fit"), metavar="DIR", help="default: results/runs/fit")
     options = parser.parse_args(arguments)
 
-    from ..realdata.dataset import Source
-    from ..realdata.fit_file import fit_file
+    from ..realdata.analyses.fit_file import fit_file
+    from ..realdata.reading.dataset import Source
 
     source = Source.of(options)
     fit_file(source, options.method, options.bootstrap, options.intervals, options.seed, options.predict, options.out)

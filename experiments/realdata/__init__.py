@@ -1,1 +1,1 @@
-"""Users' data files, and the application of Section 6."""
+"""Users' data files, and their analyses."""

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from msic.experiments.realdata import application
+from msic.experiments.realdata.analyses import application
 
 from support import records
 

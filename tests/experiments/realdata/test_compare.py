@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import roc_auc_score
 
 import msic
-from msic.experiments.realdata.compare_folds import cross_validate
-from msic.experiments.realdata.compare_verdict import verdict
+from msic.experiments.realdata.analyses.compare_folds import cross_validate
+from msic.experiments.realdata.analyses.compare_verdict import verdict
 from msic.inputs.matrices import Sample
 
 from support import draw, scenario

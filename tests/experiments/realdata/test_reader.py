@@ -10,8 +10,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import msic
-from msic.experiments.realdata import delimited, tables
-from msic.experiments.realdata.dataset import Source
+from msic.experiments.realdata.reading import delimited, tables
+from msic.experiments.realdata.reading.dataset import Source
 
 import fuzzing
 

@@ -12,12 +12,12 @@ from msic.inference.bootstrap import MAX_SAMPLES
 from msic.inference.goodness import FEWEST_SAMPLES
 from msic.inputs.matrices import Sample
 
-from ..reporting.page import publish
-from ..reporting.text import to_csv
-from ..running.folder import Folder
+from ...reporting.page import publish
+from ...reporting.text import to_csv
+from ...running.folder import Folder
+from ..reading.dataset import Source
 from .compare_folds import CONSTANT, LOGISTIC, cross_validate
 from .compare_report import Comparison, compare_report
-from .dataset import Source
 from .methods import FITTERS
 
 

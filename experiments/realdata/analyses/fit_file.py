@@ -10,10 +10,10 @@ from msic.errors import InputError
 from msic.fitters.base import CureFitter
 from msic.inputs.frames import complete_rows
 
-from ..reporting.page import publish
-from ..reporting.text import to_csv
-from ..running.folder import Folder
-from .dataset import Dataset, Source
+from ...reporting.page import publish
+from ...reporting.text import to_csv
+from ...running.folder import Folder
+from ..reading.dataset import Dataset, Source
 from .fit_report import fit_report
 from .methods import FITTERS
 

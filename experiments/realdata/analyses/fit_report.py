@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from msic.display.summary import facts, reading_guide, shown_columns
 from msic.fitters.base import CureFitter
 
-from ..reporting.drawing import Picture
-from ..reporting.page import Finding, Report, provenance
-from ..reporting.tabular import Table, headings, number
-from ..running.folder import Folder
+from ...reporting.drawing import Picture
+from ...reporting.page import Finding, Report, provenance
+from ...reporting.tabular import Table, headings, number
+from ...running.folder import Folder
 
 LABELS = {"se": "SE", "p": "p", "ratio_lower": "Ratio, lower", "ratio_upper": "Ratio, upper"}
 

@@ -22,14 +22,14 @@ from msic.inference.bootstrap import MAX_SAMPLES
 from msic.inputs.columns import several
 from msic.inputs.frames import FrameInputs
 
-from ..running.arm import digest
-from ..running.files import write_atomically
-from ..running.folder import Folder
-from ..running.parallel import local_pool
-from ..running.settings import Settings
-from ..simulation.keys import section
-from ..simulation.plugins import fingerprint
-from .dataset import Source
+from ...running.arm import digest
+from ...running.files import write_atomically
+from ...running.folder import Folder
+from ...running.parallel import local_pool
+from ...running.settings import Settings
+from ...simulation.keys import section
+from ...simulation.plugins import fingerprint
+from ..reading.dataset import Source
 
 MODELS = ("lc", "sic", "msic")
 WIDE = "sic_wide"  # SIC with its bandwidth searched up to 5, as in the paper's appendix

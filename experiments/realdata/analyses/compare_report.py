@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from msic.display.summary import sample_facts
 from msic.fitters.base import CureFitter
 
-from ..reporting.drawing import Picture, panels, style
-from ..reporting.page import Finding, Report, provenance
-from ..reporting.tabular import Table, headings, number
-from ..running.folder import Folder
+from ...reporting.drawing import Picture, panels, style
+from ...reporting.page import Finding, Report, provenance
+from ...reporting.tabular import Table, headings, number
+from ...running.folder import Folder
 from .compare_folds import CONSTANT, LOGISTIC, HeldOut
 from .compare_verdict import name, verdict
 

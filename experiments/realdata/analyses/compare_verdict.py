@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..reporting.page import Finding
-from ..reporting.results import title
+from ...reporting.page import Finding
+from ...reporting.results import title
 from .compare_folds import CONSTANT, LOGISTIC
 
 FEWEST_CURED = 10  # with fewer rows known to be cured, a handful of them would decide the scores

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from msic.display.plots import draw_kaplan_meier, draw_rug
 from msic.errors import InputError
 
-from ..reporting.drawing import Picture, panels, style
-from ..reporting.page import Finding, Report, provenance
-from ..reporting.results import title
-from ..reporting.tabular import Table, headings, number
-from ..running.folder import Folder
+from ...reporting.drawing import Picture, panels, style
+from ...reporting.page import Finding, Report, provenance
+from ...reporting.results import title
+from ...reporting.tabular import Table, headings, number
+from ...running.folder import Folder
 from .application import MELANOMA, MODELS, WIDE, saved_application
 
 Split = Mapping[str, Any]

@@ -1,0 +1,1 @@
+"""What is done with a user's data: `msic fit`, `msic compare` and the application of Section 6."""
