@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import load, run, simulate
-    from .simulation.r_method import RMethod
+    from .simulation.methods.r_method import RMethod
 
 __all__ = ["RMethod", "load", "run", "simulate"]
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        return getattr(import_module(".simulation.r_method" if name == "RMethod" else ".api", __name__), name)
+        return getattr(import_module(".simulation.methods.r_method" if name == "RMethod" else ".api", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -19,9 +19,9 @@ from .running.catalog import NAMED, resolve_config_dir
 from .running.folder import Folder
 from .running.plan import scenario_variants
 from .running.settings import NAME, Settings
-from .simulation import objects
-from .simulation.scenario import own_global_generators
-from .simulation.trial import Draw, as_frame
+from .simulation.loading import objects
+from .simulation.replicates.trial import Draw, as_frame
+from .simulation.scenarios.scenario import own_global_generators
 
 
 def run(*, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Outputs:

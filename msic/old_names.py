@@ -1,11 +1,11 @@
-"""The module names that released pickles hold, kept importable without a file for each."""
+"""The module names that released pickles and configs hold, kept importable without a file for each."""
 
 import sys
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-MOVED = {  # old module: {class: its module now}
+MOVED = {  # old module: {name: its module now}
     "bootstrap": {"Bootstrap": "inference.bootstrap"},
     "data": {"Covariates": "estimation.data", "SurvivalData": "estimation.data", "Names": "inputs.validation"},
     "formulas": {"Design": "inputs.formulas"},
@@ -13,6 +13,15 @@ MOVED = {  # old module: {class: its module now}
     "latency": {"Latency": "estimation.latency"},
     "links": dict.fromkeys(("KernelLink", "LogisticLink", "MonotoneLink"), "estimation.links"),
     "model": {"CureModel": "estimation.model"},
+    "experiments.simulation.inference": dict.fromkeys(("coverage", "link_test"), "experiments.simulation.measures"),
+    "experiments.simulation.link_error": {"link_error": "experiments.simulation.measures"},
+    "experiments.simulation.links": dict.fromkeys(
+        ("logistic", "flat", "steep", "non_monotone", "probit", "cloglog", "piecewise_linear"),
+        "experiments.simulation.scenarios.links",
+    ),
+    "experiments.simulation.r_method": {"RMethod": "experiments.simulation.methods.r_method"},
+    "experiments.simulation.random_design": {"RandomDesign": "experiments.simulation.scenarios.random_design"},
+    "experiments.simulation.trial": {"Trial": "experiments.simulation.replicates.trial"},
 }
 
 

@@ -10,8 +10,9 @@ from scipy.optimize import isotonic_regression
 import msic
 from msic.estimation.latency import fit_latency
 from msic.experiments.running.catalog import packaged
-from msic.experiments.simulation.scenario import Scenario
-from msic.experiments.simulation.trial import Draw
+from msic.experiments.simulation.measures.grid import grid_for
+from msic.experiments.simulation.replicates.trial import Draw
+from msic.experiments.simulation.scenarios.scenario import Scenario
 from msic.inputs.validation import Names, prepare
 from msic.kernels.isotonic import link_in, monotone_link, space_for
 from msic.kernels.likelihood import e_step
@@ -33,6 +34,10 @@ def scenario(name="A", **changes):
     built = Scenario(name, packaged("scenario", name) | changes)
     built.design.scenario = built
     return built.design
+
+
+def grid(design):
+    return grid_for(design, design.x)
 
 
 def sample(design, n, replicate=0, lambda_c=0.2, seed=7):

@@ -35,8 +35,8 @@ def main(arguments: Sequence[str]) -> None:
     from ..running.files import write_atomically
     from ..running.folder import Folder
     from ..running.tasks import build, draw_of
-    from ..simulation.replicate import fit_record
-    from ..simulation.trial import as_frame
+    from ..simulation.replicates.replicate import fit_record
+    from ..simulation.replicates.trial import as_frame
 
     folder = Folder(options.folder)
     wanted = {key: value for key, _, value in (each.partition("=") for each in options.overrides)}

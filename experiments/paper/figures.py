@@ -13,7 +13,7 @@ from ..reporting.published import LIMIT
 from ..reporting.results import Result, title
 from ..reporting.run_figures import sweep
 from ..reporting.statistics import MEANS
-from ..simulation import links
+from ..simulation.scenarios import links
 from .verdict import NAMES
 
 _TRUE_LINKS = {"A": links.logistic, "B": links.flat, "C": links.steep, "D": links.non_monotone}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from msic.arrays import Floats
 
-from ..simulation.truth import INTERCEPT, compares_directions
+from ..simulation.scenarios.truth import INTERCEPT, compares_directions
 from .results import Result, label_columns
 from .statistics import Estimate, mean, present
 

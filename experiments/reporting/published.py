@@ -11,7 +11,7 @@ from msic.errors import InputError, listing, suggest
 
 from ..running.arm import Arm
 from ..running.folder import Folder
-from ..simulation.terms import canonical
+from ..simulation.scenarios.terms import canonical
 from .page import Block, Finding
 from .parameters import STATISTICS, parameters_of
 from .results import Result, label_columns, measure_names, shown

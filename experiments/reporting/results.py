@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..running.arm import Arm
 from ..running.store import Store
-from ..simulation.records import PAPER_METRICS, is_measure
+from ..simulation.replicates.records import PAPER_METRICS, is_measure
 
 COLUMNS = ["replicate", "status", "message", *PAPER_METRICS, "seconds"]
 TITLES = {

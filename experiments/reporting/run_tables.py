@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from ..simulation.records import PAPER_METRICS
+from ..simulation.replicates.records import PAPER_METRICS
 from .results import Result, by_cell, measure_names, measure_title
 from .statistics import Estimate, difference, mean, ratio
 from .tabular import Table, headings, number

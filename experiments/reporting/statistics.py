@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..simulation.records import PAPER_METRICS
+from ..simulation.replicates.records import PAPER_METRICS
 from .results import Result, label_columns, measure_names
 
 # The paper's "bias" is the mean of a norm of errors, and its "variance" is the variance of that norm.

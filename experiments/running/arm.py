@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ..simulation.keys import as_list
-from ..simulation.truth import declared_truth
+from ..simulation.scenarios.truth import declared_truth
 from .catalog import packaged
 
 

@@ -10,9 +10,9 @@ from msic.fitters.base import CureFitter
 from msic.inputs.validation import check_size
 
 from ..simulation.keys import section
-from ..simulation.methods import options_for
-from ..simulation.replicate import Procedure
-from ..simulation.scenario import Scenario
+from ..simulation.methods.building import options_for
+from ..simulation.replicates.replicate import Procedure
+from ..simulation.scenarios.scenario import Scenario
 from . import sweeps
 from .arm import Arm, digest
 from .catalog import packaged

@@ -8,8 +8,8 @@ from pathlib import Path
 from msic.errors import InputError
 from msic.inference.progress import progress
 
-from ..simulation import objects
-from ..simulation.records import Record
+from ..simulation.loading import objects
+from ..simulation.replicates.records import Record
 from .arm import Arm
 from .pools import Pool, in_process
 from .settings import Workers

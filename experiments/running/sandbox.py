@@ -26,7 +26,7 @@ from typing import Any, NamedTuple
 
 from joblib.externals.loky import ProcessPoolExecutor
 
-from ..simulation.records import failed
+from ..simulation.replicates.records import failed
 from .failure import RunFailed
 from .parallel import end_with
 from .tasks import Outcome, Task, Watch, run_task

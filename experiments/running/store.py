@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ..simulation.records import Record
+from ..simulation.replicates.records import Record
 from .files import FORMAT_VERSION, check_format, write_atomically
 
 

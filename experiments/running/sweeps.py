@@ -10,7 +10,7 @@ from typing import Any
 from msic.errors import InputError, suggest
 
 from ..simulation.keys import section
-from ..simulation.records import is_measure
+from ..simulation.replicates.records import is_measure
 from .settings import Settings
 
 Path = tuple[str, ...]

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
-from ..simulation import objects, plugins
-from ..simulation.records import Record
-from ..simulation.replicate import Procedure, fit_record
-from ..simulation.scenario import Scenario
-from ..simulation.trial import Draw
+from ..simulation.loading import objects
+from ..simulation.loading.fingerprints import fingerprint
+from ..simulation.replicates.records import Record
+from ..simulation.replicates.replicate import Procedure, fit_record
+from ..simulation.replicates.trial import Draw
+from ..simulation.scenarios.scenario import Scenario
 from .arm import Arm
 from .failure import RunFailed
 
@@ -93,7 +94,7 @@ def fingerprints(
     measures = [spec["_target_"] for spec in scoring["measures"].values()]
     targets = {"scenario": [scenario] if scenario else [], "method": [options["_target_"]], "measure": measures}
     texts = {"method": script}
-    code = [plugins.fingerprint(each, texts.get(kind, "")) for kind, each in targets.items()]
+    code = [fingerprint(each, texts.get(kind, "")) for kind, each in targets.items()]
     return code, [kind for kind, each in targets.items() if texts.get(kind) or any(t[:5] != "msic." for t in each)]
 
 

@@ -13,7 +13,7 @@ from ..reporting.results import Result, by_cell, title
 from ..reporting.run_tables import with_error
 from ..reporting.statistics import Estimate, mean, ratio
 from ..reporting.tabular import Table, headings
-from ..simulation.random_design import LINKS, RandomDesign
+from ..simulation.scenarios.random_design import LINKS, RandomDesign
 
 RATIOS = {  # field of Comparison: heading
     "to_msic": "Adaptive / mSIC",

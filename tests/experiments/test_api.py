@@ -12,7 +12,7 @@ from nbclient import NotebookClient
 
 import msic
 from msic.experiments import load, run, simulate
-from msic.experiments.simulation.objects import as_plain
+from msic.experiments.simulation.loading.objects import as_plain
 
 from support import ROOT, records
 
@@ -103,7 +103,7 @@ def token(source, k=3):
 def test_an_objects_token_changes_with_any_edit_and_with_nothing_else():
     edits = [("ones(3)", "ones(4)"), ("x * W", "x + W"), ("0.5", "0.6"), ("(1, 2)", "(1, 3)")]
     assert len({token(CELL), token(CELL, k=4), *(token(CELL.replace(*edit)) for edit in edits)}) == 6
-    show = "\nfrom msic.experiments.simulation.objects import as_plain\nprint(as_plain(Method(3)))"
+    show = "\nfrom msic.experiments.simulation.loading.objects import as_plain\nprint(as_plain(Method(3)))"
     restarted = subprocess.run([sys.executable, "-c", f"\n# moved\n{CELL}{show}"], capture_output=True, text=True)
     assert restarted.stdout.strip() == token(CELL)
 

@@ -28,7 +28,7 @@ from ...running.folder import Folder
 from ...running.parallel import local_pool
 from ...running.settings import Settings
 from ...simulation.keys import section
-from ...simulation.plugins import fingerprint
+from ...simulation.loading.fingerprints import fingerprint
 from ..reading.dataset import Source
 
 MODELS = ("lc", "sic", "msic")

@@ -6,8 +6,8 @@ from msic.experiments.running.catalog import NAMED, config_files, packaged_dir
 from msic.experiments.running.configs import settings_for
 from msic.experiments.running.plan import plan
 from msic.experiments.running.tasks import build, draw_of
-from msic.experiments.simulation.replicate import fit_record
-from msic.experiments.simulation.trial import Trial
+from msic.experiments.simulation.replicates.replicate import fit_record
+from msic.experiments.simulation.replicates.trial import Trial
 
 
 def test_conformance(cli, tmp_path):

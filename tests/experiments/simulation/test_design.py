@@ -9,9 +9,9 @@ from scipy.linalg import block_diag, toeplitz
 
 from msic.experiments import simulate
 from msic.experiments.paper.comparison import SHARES, published
-from msic.experiments.simulation.distributions import Plain, covariate_law
+from msic.experiments.simulation.scenarios.distributions import Plain, covariate_law
 
-from support import ROOT, draw, sample, scenario
+from support import ROOT, draw, grid, sample, scenario
 
 
 @pytest.mark.parametrize("row", list(published("settings").itertuples()))
@@ -109,7 +109,7 @@ def test_the_grid_evaluates_formula_terms():
     source = scenario(incidence=["x3", "x1:x4", "I(x1**2)"], gamma=[1, 2, -1])
     x3, x1, x4 = np.meshgrid([0, 1], np.linspace(0, 1, 101), [0, 1])
     expected = stats.logistic.cdf(1.2 + x3 + 2 * x1 * x4 - x1**2)
-    assert_allclose(np.sort(source.grid.truth), np.sort(expected.ravel()))
+    assert_allclose(np.sort(grid(source).truth), np.sort(expected.ravel()))
 
 
 @pytest.mark.parametrize(

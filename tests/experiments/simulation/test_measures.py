@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 import msic
 from msic.experiments import run
 from msic.experiments.simulation import measures
-from msic.experiments.simulation.trial import Trial
+from msic.experiments.simulation.replicates.trial import Trial
 
 from support import sample, scenario
 

@@ -10,7 +10,7 @@ import pytest
 from sklearn.linear_model import LogisticRegression
 
 from msic.experiments import simulate
-from msic.experiments.simulation import r_method
+from msic.experiments.simulation.methods import r_method
 
 from support import ONE_CELL, records, write
 

@@ -8,10 +8,10 @@ from scipy.special import expit, logsumexp
 
 import msic
 from msic.estimation.incidence.adaptive import family
-from msic.experiments.simulation.random_design import RandomDesign
+from msic.experiments.simulation.scenarios.random_design import RandomDesign
 from msic.kernels import posterior
 
-from support import draw, finite_differences, scenario
+from support import draw, finite_differences, grid, scenario
 
 CURVES = [expit, lambda v: 0.2 + 0.7 * expit(v), lambda v: 0.5 + np.arctan(v) / np.pi]
 
@@ -82,7 +82,7 @@ def test_the_order_of_the_covariates_does_not_matter(number):
 
 def relative_mse(source, n, replicates):
     ours, theirs = (
-        np.mean([source.grid.mse(make().fit_arrays(*draw(source, n, k))) for k in range(replicates)])
+        np.mean([grid(source).mse(make().fit_arrays(*draw(source, n, k))) for k in range(replicates)])
         for make in (msic.AdaptiveIndexCureFitter, msic.MonotoneIndexCureFitter)
     )
     return ours / theirs

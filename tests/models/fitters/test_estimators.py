@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import msic
 
-from support import COVARIATES, FITTERS, draw, scenario
+from support import COVARIATES, FITTERS, draw, grid, scenario
 
 ALL = [
     *FITTERS,
@@ -101,7 +101,7 @@ def test_a_large_sample_recovers_the_truth(make):
     model = make().fit_arrays(*draw(source, 8000))
     assert np.linalg.norm(model.gamma_ / np.linalg.norm(model.gamma_) - source.gamma) < 0.3
     assert np.linalg.norm(model.beta_ - source.beta) < 0.15
-    assert source.grid.mse(model) < 0.003
+    assert grid(source).mse(model) < 0.003
 
 
 @pytest.mark.parametrize("make", FITTERS)

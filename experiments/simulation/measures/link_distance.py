@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .methods import Coefficients, predicted_cure
-from .trial import Trial
-from .truth import INTERCEPT
+from ..methods.fitted import Coefficients, predicted_cure
+from ..replicates.trial import Trial
+from ..scenarios.truth import INTERCEPT
 
 
 def link_error(fitted: Any, trial: Trial) -> dict[str, float]:

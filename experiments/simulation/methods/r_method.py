@@ -14,7 +14,7 @@ import numpy as np
 from msic.arrays import Floats
 from msic.errors import InputError
 
-from . import plugins
+from ..loading import plugins
 
 # Calls f, and returns its value, its error's message and its warnings. The arguments are passed by name, so that
 # R never has a call with a whole matrix in it to deparse.

@@ -1,22 +1,18 @@
-"""Loading what `_target_` names, and fingerprinting the code behind it."""
+"""Loading what `_target_` names."""
 
 import copy
-import hashlib
 import importlib
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-import msic
 from msic.errors import InputError, suggest
 
+from ..keys import check_arguments
 from . import objects
-from .keys import check_arguments
 from .sources import GROUPS, module_sources
 
-_LIBRARY = Path(msic.__file__).parent
 _searched: list[str] = []  # what this module has added to sys.path
 _imported: dict[Path, bytes] = {}  # users' files, as they were when this process imported them
 
@@ -43,7 +39,8 @@ def load(target: Any, path: str, config_dir: str | None) -> Any:
         public = [each for each in dir(module) if not each.startswith("_")]
         raise InputError(f"{path}: {module_name} has no function or class {name!r}. {suggest(name, public)}")
     if config_dir:
-        _imported.update({file: file.read_bytes() for file in _sources(target) if file.is_relative_to(config_dir)})
+        own = [file for file in module_sources(module_name) if file.is_relative_to(config_dir)]
+        _imported.update({file: file.read_bytes() for file in own})
     return getattr(module, name)
 
 
@@ -100,27 +97,3 @@ def _look_in(config_dir: str | None) -> None:
         _imported.clear()
         sys.path[:] = [*folders, *(entry for entry in sys.path if entry not in _searched)]
         _searched[:] = folders
-
-
-def fingerprint(targets: Iterable[str] = (), text: str = "") -> str:
-    """A digest of the estimators, of this subpackage, of the source behind loaded targets, and of `text`."""
-    named = [target for target in targets if not objects.is_token(target)]  # a token is its own digest
-    return _digest([file for target in named for file in _sources(target)], _own_fingerprint() + text)
-
-
-@cache
-def _own_fingerprint() -> str:
-    layers = ("kernels", "estimation", "inputs", "inference", "fitters")
-    folders = [*(_LIBRARY / name for name in layers), Path(__file__).parent]
-    return _digest([file for folder in folders for file in sorted(folder.rglob("*.py"))], "")
-
-
-def _digest(files: Iterable[Path], start: str) -> str:
-    digest = hashlib.sha256(start.encode())
-    for file in files:
-        digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:16]
-
-
-def _sources(target: str) -> list[Path]:
-    return module_sources(target.rpartition(".")[0])

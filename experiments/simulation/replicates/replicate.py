@@ -13,14 +13,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from . import plugins
+from ..keys import check_arguments, section
+from ..loading import plugins
+from ..methods.building import build_method, given_terms
+from ..methods.fitted import Coefficients, PredictionError, predicted_cure
+from ..scenarios.scenario import Scenario
+from ..scenarios.terms import Terms
 from .intervals import intervals
-from .keys import check_arguments, section
-from .measures import paper
-from .methods import Coefficients, PredictionError, build_method, given_terms, predicted_cure
 from .records import PAPER_METRICS, Record, failed, is_measure
-from .scenario import Scenario
-from .terms import Terms
 from .trial import Draw, Trial
 
 CURVES = 20  # the replicates whose estimated link is kept for the figures
@@ -149,10 +149,11 @@ def _measured(measure: partial[Any], fitted: Any, trial: Trial, record: Record, 
     values = measure(fitted, trial)
     if not isinstance(values, Mapping):
         raise TypeError(f"It must return a dict of names and numbers, not {type(values).__name__}.")
+    packaged = str(getattr(measure.func, "__module__", "")).startswith("msic.")
     for name, value in values.items():
         if not isinstance(name, str) or not _NAME.fullmatch(name):
             raise ValueError(f"{name!r} cannot be a column's name. Use a letter, then letters, digits or _.")
-        if not is_measure(name) or name in labels or (name in PAPER_METRICS and measure.func is not paper):
+        if not is_measure(name) or name in labels or (name in PAPER_METRICS and not packaged):
             raise ValueError(f"The name {name!r} is reserved for a column of msic's. Choose another.")
         if name in record:
             raise ValueError(f"Another measure has returned {name!r} already. Choose another name.")

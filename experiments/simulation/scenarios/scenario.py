@@ -11,7 +11,7 @@ import numpy as np
 
 from msic.errors import InputError
 
-from . import plugins
+from ..loading import plugins
 from .terms import Columns, Terms
 from .truth import PARTS, Truth, checked_truth, matched
 

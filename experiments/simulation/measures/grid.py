@@ -1,8 +1,9 @@
 """The mean squared error of an estimated cure probability over a grid of covariate values."""
 
 import math
+import warnings
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,10 @@ from msic.fitters.base import CureFitter
 from msic.kernels.nadaraya_watson import REACH, running_sums
 from msic.kernels.smoothing import pieces_of
 
+from ..methods.fitted import predicted_cure
+from ..scenarios.design import Design
+from ..scenarios.terms import Columns, Terms
 from .grid_kernels import kernel_error, polynomial_error
-from .methods import predicted_cure
-from .terms import Columns, Terms
 
 MAX_POINTS = 500_000  # a larger product grid is replaced by
 QUASI_RANDOM_POINTS = 2**14  # this many of its points, from a Sobol' sequence
@@ -78,3 +80,20 @@ class Grid:
             s, step = link.positions(link.index), step / (REACH * link.bandwidth)
             return kernel_error(s, running_sums(s, link.w), link.nearest, link.positions(offsets), step, truth).sum()
         return float(np.square(link(offsets[:, None] + step * np.arange(len(line))) - truth).sum())
+
+
+def grid_for(design: Design, given: Terms) -> Grid:
+    """The grid over the covariates of the true incidence and of the terms that a method is given."""
+    grids, key = _grids(design), tuple(given.names)
+    if key not in grids:
+        axes = {name: design.covariates.axes[name] for name in (*design.x.covariates, *given.covariates)}
+        with warnings.catch_warnings(action="ignore"):  # or they would count against a worker's first fit
+            grids[key] = Grid(
+                axes, given, lambda at: design.link(np.ascontiguousarray(design.x.matrix(at)) @ design.gamma)
+            )
+    return grids[key]
+
+
+@lru_cache(maxsize=4)
+def _grids(design: Design) -> dict[tuple[str, ...], Grid]:
+    return {}

@@ -10,7 +10,7 @@ from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
 
-from .keys import section
+from ..keys import section
 
 
 class Plain(NamedTuple):

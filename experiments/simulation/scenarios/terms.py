@@ -9,7 +9,7 @@ import numpy as np
 from msic.arrays import Floats
 from msic.errors import InputError
 
-from .keys import as_list
+from ..keys import as_list
 
 Columns = Mapping[str, Any]  # arrays by name
 OUTCOMES = ("time", "event", "cured", "cure_probability")

@@ -11,8 +11,8 @@ from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
 
+from ..keys import as_list, section
 from .distributions import covariate_law, is_discrete
-from .keys import as_list, section
 from .terms import OUTCOMES
 
 TAIL = float(ndtr(-3))  # a default grid spans the quantiles of three standard deviations

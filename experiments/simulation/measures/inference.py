@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .methods import Coefficients
-from .trial import Trial
+from ..methods.fitted import Coefficients
+from ..replicates.trial import Trial
 
 
 def coverage(fitted: Any, trial: Trial, rows: int = 100) -> dict[str, float]:

@@ -11,9 +11,9 @@ import numpy as np
 
 from msic.arrays import Floats
 
-from .scenario import Scenario, Source, checked_sample, own_global_generators
-from .terms import Columns, Terms
-from .truth import Truth
+from ..scenarios.scenario import Scenario, Source, checked_sample, own_global_generators
+from ..scenarios.terms import Columns, Terms
+from ..scenarios.truth import Truth
 
 if TYPE_CHECKING:  # the paper's studies run without pandas in the workers
     import pandas as pd

@@ -11,8 +11,8 @@ from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
 
-from . import plugins
-from .keys import check_arguments, section, tidied
+from ..keys import check_arguments, section, tidied
+from ..loading import plugins
 
 
 def logistic(u: Floats, c: float = 0.0, slope: float = 1.0) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 
 from msic import checks
 
-from .keys import section
+from ..keys import section
 from .terms import canonical
 
 INTERCEPT = "Intercept"  # the truth has one exactly when its link is logistic

@@ -1,7 +1,6 @@
 """The scenario that YAML keys describe: a single-index incidence, a proportional hazards latency, and censoring."""
 
 import copy
-import warnings
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -12,9 +11,8 @@ from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
 
+from ..keys import as_list, section, tidied
 from .covariates import Covariates
-from .grid import Grid
-from .keys import as_list, section, tidied
 from .links import build_link
 from .terms import Columns, Terms
 from .times import Censoring, build_baseline
@@ -48,12 +46,11 @@ class Design:
         given = section(spec.get("given") or {}, f"{path}.given", [], ["incidence", "latency"])
         self.incidence, self.latency = (given.get(part, spec.get(part)) for part in ("incidence", "latency"))
         self.truth = declared_truth(self.link_spec, self.x.names, self.gamma, self.z.names, self.beta)
-        self._grids: dict[tuple[str, ...], Grid] = {}
 
     def at(self, lambda_c: float | None) -> Self:
         if lambda_c == 0 and np.isinf(self.censoring.end_of_follow_up):
             raise InputError(f"lambda_c = 0 needs {self._path}.censoring.end_of_follow_up.")
-        other = copy.copy(self)  # which shares the grids
+        other = copy.copy(self)
         other.lambda_c = lambda_c
         return other
 
@@ -121,21 +118,7 @@ class Design:
         log_rate = _solve(lambda x: float(np.mean(event_time > censoring(np.exp(x)))), share, 30, path)
         return float(f"{np.exp(log_rate):.5g}")
 
-    # What the paper's measure and figures need.
-
-    @property
-    def grid(self) -> Grid:
-        return self.grid_for(self.x)
-
-    def grid_for(self, given: Terms) -> Grid:
-        """The MSE grid, over the covariates of the true incidence and of the terms that a method is given."""
-        if (key := tuple(given.names)) not in self._grids:
-            axes = {name: self.covariates.axes[name] for name in (*self.x.covariates, *given.covariates)}
-            with warnings.catch_warnings(action="ignore"):  # or they would count against a worker's first fit
-                self._grids[key] = Grid(
-                    axes, given, lambda at: self.link(np.ascontiguousarray(self.x.matrix(at)) @ self.gamma)
-                )
-        return self._grids[key]
+    # What the figures need.
 
     @cached_property
     def curve_index(self) -> Floats:

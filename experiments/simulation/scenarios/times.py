@@ -12,8 +12,8 @@ from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
 
+from ..keys import check_arguments, section
 from .distributions import families, scipy_law
-from .keys import check_arguments, section
 
 
 class Law(NamedTuple):

@@ -1,4 +1,4 @@
-"""The packaged measures. Like a user's, each is a function of a fitted method and a trial."""
+"""Measures of how far a fit's coefficients and predictions are from the truth."""
 
 import math
 from collections.abc import Mapping
@@ -8,9 +8,10 @@ import numpy as np
 
 from msic.arrays import Floats
 
-from .methods import Coefficients, predicted_cure
-from .trial import Trial
-from .truth import INTERCEPT
+from ..methods.fitted import Coefficients, predicted_cure
+from ..replicates.trial import Trial
+from ..scenarios.truth import INTERCEPT
+from .grid import grid_for
 
 TIMES = 50  # of the midpoint rule
 SURVIVAL_ROWS = 500
@@ -25,7 +26,7 @@ def paper(fitted: Any, trial: Trial) -> dict[str, float]:
     x, z = trial.terms["incidence"], trial.terms["latency"]
     found = {}
     if design := trial.draw.scenario.design:
-        found["mse"] = float(design.grid_for(x).mse(fitted))
+        found["mse"] = float(grid_for(design, x).mse(fitted))
     elif "cure_probability" in (test := trial.draw.test):
         found["mse"] = float(np.mean((predicted_cure(fitted, x.matrix(test)) - test["cure_probability"]) ** 2))
     _, gamma, beta = Coefficients.of(fitted, len(x.names), len(z.names))

@@ -9,9 +9,9 @@ import numpy as np
 
 from msic.arrays import Floats
 
-from .methods import Coefficients
+from ..methods.fitted import Coefficients
+from ..scenarios.truth import compares_directions
 from .trial import Trial
-from .truth import compares_directions
 
 Z = NormalDist().inv_cdf(0.975)
 
