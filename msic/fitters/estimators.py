@@ -13,7 +13,7 @@ from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence, select_b
 from ..estimation.incidence.single_index import KernelIncidence
 from ..estimation.latency import Latency
 from ..estimation.links import KernelLink, LogisticLink, MonotoneLink
-from ..inference.goodness import link_p_value
+from ..inference.link_test import link_p_value
 from ..kernels.likelihood import SMALLEST_PROBABILITY
 from .base import CureFitter
 

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..estimation.links import KernelLink
 from ..estimation.model import CureModel
 from .intervals import band_times
-from .progress import repeat
+from .repeating import repeat
 
 MAX_SAMPLES = 100_000
 MOST_FAILED = 0.2  # beyond this share, the refits that remain are too selected to stand for the rest

@@ -1,35 +1,13 @@
-"""Repeated fits on every core, with a progress bar once they have taken two seconds."""
+"""A progress bar, for work that has taken two seconds."""
 
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TypeVar
-
-from .. import checks
-from ..errors import InputError
 
 DELAY = 2.0  # seconds
-FEW_ROWS = 500  # a fit to fewer is mostly Python, where threads only hold each other up
-T = TypeVar("T")
 _outermost = threading.Lock()
-
-
-def repeat(
-    task: Callable[[int], T], count: int, jobs: int, label: str, log: bool = False, rows: int = FEW_ROWS
-) -> list[T]:
-    """task(0), ..., task(count - 1), each a fit to `rows`. The kernels release the GIL, so threads suffice."""
-    from joblib import Parallel, delayed
-
-    if checks.whole(jobs, "jobs", -1) == 0:
-        raise InputError("jobs must be positive, or -1 for every core.")
-    results, threads = [], int(jobs) if rows >= FEW_ROWS else 1
-    with progress(count, label, log) as advance:
-        for result in Parallel(threads, prefer="threads", return_as="generator")(map(delayed(task), range(count))):
-            results.append(result)
-            advance(1)
-    return results
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import msic
 from msic import checks
 from msic.errors import InputError
 from msic.inference.bootstrap import MAX_SAMPLES
-from msic.inference.goodness import FEWEST_SAMPLES
+from msic.inference.link_test import FEWEST_SAMPLES
 from msic.inputs.matrices import Sample
 
 from ...reporting.page import publish

@@ -12,7 +12,7 @@ from msic.arrays import Bools, Floats, Ints
 from msic.errors import InputError
 from msic.estimation.censoring import known_status
 from msic.fitters.base import CureFitter
-from msic.inference.progress import repeat
+from msic.inference.repeating import repeat
 from msic.inference.scores import weighted_auc
 from msic.inputs.matrices import Sample
 

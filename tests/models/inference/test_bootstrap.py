@@ -22,7 +22,7 @@ def fit(make, frame, incidence=COVARIATES, latency=COVARIATES):
 
 
 def test_bootstrap_is_seeded_and_matches_refits_by_hand(melanoma, capsys, monkeypatch):
-    monkeypatch.setattr("msic.inference.progress.FEW_ROWS", 0)  # so that threads are used
+    monkeypatch.setattr("msic.inference.repeating.FEW_ROWS", 0)  # so that threads are used
     model = fit(msic.LogisticCureFitter, melanoma, "age + ulcer", "ulcer")
     serial = model.bootstrap(30, seed=4, jobs=1).summary
     assert model.bootstrap(30, seed=5).summary["se"][0] != serial["se"][0]

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from msic.inference import progress
+from msic.inference.repeating import repeat
 
 
 @pytest.mark.parametrize(
@@ -14,7 +15,7 @@ from msic.inference import progress
 def test_only_slow_outermost_work_shows(terminal, delay, log, expected, monkeypatch, capsys):
     monkeypatch.setattr(progress, "DELAY", delay)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    results = progress.repeat(lambda k: progress.repeat(abs, k, 1, "Inner", log), 3, 2, "Outer", log)
+    results = repeat(lambda k: repeat(abs, k, 1, "Inner", log), 3, 2, "Outer", log)
     printed = capsys.readouterr().err
     assert results == [[], [0], [0, 1]]
     assert "Inner" not in printed and (expected in printed if expected else not printed)

@@ -14,7 +14,7 @@ from ..estimation.latency import fit_latency
 from ..estimation.model import CureModel
 from ..inputs.validation import Names, prepare
 from .bootstrap import MAX_SAMPLES, MOST_FAILED
-from .progress import repeat
+from .repeating import repeat
 
 FEWEST_SAMPLES = 19  # with fewer, p cannot reach 0.05
 BANDWIDTH_SCALE = 0.5  # the default smooths away much of a steep link, and with it some of the power

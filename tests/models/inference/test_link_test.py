@@ -6,7 +6,7 @@ from lifelines import KaplanMeierFitter
 from numpy.testing import assert_allclose
 
 import msic
-from msic.inference.goodness import simulate_outcomes
+from msic.inference.link_test import simulate_outcomes
 
 from support import draw, scenario
 
