@@ -47,6 +47,7 @@ def _table(found: Found, titles: dict[str, str]) -> Table:
         statistics = each.statistics()
         cells = [number(value, ".3f") for name in titles for value in statistics[name][: 1 + (name in _WITH_ERROR)]]
         part = each.part + (", direction" if each.compared == "direction" else "")
+        cells += [result.construction * (not np.isnan(each.upper).all())] * ("coverage" in titles)
         rows.append([*stub(result), part, each.term, number(each.truth, ".3f"), *cells])
     columns = [*STUBS, *headings("Part", "Term", "Truth")]
     for name, title in titles.items():
@@ -55,6 +56,7 @@ def _table(found: Found, titles: dict[str, str]) -> Table:
     if any(each.compared == "direction" for _, each in found):
         caption += " A direction is compared at unit norm."
     if "coverage" in titles:
+        columns += headings("Construction")
         caption += " The intervals are at 95%."
     if len(found) > MOST_ROWS:
         caption += f" These are the first {MOST_ROWS} rows of parameters.csv."

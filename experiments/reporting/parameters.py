@@ -91,9 +91,21 @@ def parameters(results: Sequence[Result]) -> pd.DataFrame:
                     *numbers,
                     each.compared,
                     *counts,
+                    result.construction if counts[1] else "",
                 ]
             )
     statistics = [name + ending for name in STATISTICS for ending in ("", "_se")]
     return pd.DataFrame(
-        rows, columns=[*labels, "part", "term", "truth", *statistics, "compared", "replicates", "with_interval"]
+        rows,
+        columns=[
+            *labels,
+            "part",
+            "term",
+            "truth",
+            *statistics,
+            "compared",
+            "replicates",
+            "with_interval",
+            "construction",
+        ],
     )

@@ -49,6 +49,11 @@ class Result:
     def rate(self) -> str:
         return "" if self.arm.lambda_c is None else f"{self.arm.lambda_c:g}"
 
+    @property
+    def construction(self) -> str:
+        """How its intervals were made."""
+        return ", ".join(dict.fromkeys(self.texts("construction")))
+
     def column(self, name: str) -> pd.Series:
         """Of the scored records; NaN where they lack it."""
         return self.scored[name] if name in self.scored else pd.Series(np.nan, self.scored.index)

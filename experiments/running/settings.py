@@ -17,6 +17,7 @@ MIN_N, MAX_N = 20, 1_000_000
 MAX_FITS = 10_000_000
 MAX_JOBS = 1024
 NAME = re.compile(r"[^\W\d][\w-]{0,59}")
+INTERVALS = ("model", "bootstrap", "percentile", "corrected")
 _KEYS = (
     "name",
     "n",
@@ -109,12 +110,12 @@ def censoring_rates(value: Any, path: str) -> Rates:
 
 
 def _scoring(config: Mapping[str, Any]) -> dict[str, Any]:
-    kind = config["intervals"] and checks.choice(config["intervals"], "intervals", ("model", "bootstrap"))
+    kind = config["intervals"] and checks.choice(config["intervals"], "intervals", INTERVALS)
     resamples = checks.whole(config["resamples"], "resamples", 20, 100_000)
     return {
         "measures": _named(config.get("measure"), "measure"),
         "intervals": kind or None,
-        "resamples": resamples if kind == "bootstrap" else 0,
+        "resamples": resamples if kind and kind != "model" else 0,
         "test_size": checks.whole(config["test_size"], "test_size", MIN_N, MAX_N),
     }
 

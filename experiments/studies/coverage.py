@@ -42,4 +42,4 @@ def _cells(result: Result) -> dict[str, str]:
     if not np.isnan(plain).any():
         cells["Width"] = f"{max(each['width'].value / width for each, width in zip(found, plain, strict=True)):.2f}"
     shares = {label: number(100 * result.column(name).mean(), ".1f") for name, label in SHARES.items()}
-    return {label: cell for label, cell in (cells | shares).items() if cell}
+    return {label: cell for label, cell in (cells | shares).items() if cell} | {"Construction": result.construction}

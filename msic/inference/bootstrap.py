@@ -29,6 +29,12 @@ class Curves(NamedTuple):
     survival: Floats  # the mean over the resample, at `band_times`
 
 
+class Refitted(NamedTuple):
+    estimates: Floats
+    converged: bool = True
+    curves: Curves | None = None
+
+
 @dataclass(frozen=True)
 class Bootstrap:
     """The defaults are what a pickle of release 0.1 means by lacking those fields."""
@@ -58,28 +64,39 @@ class Bootstrap:
         ]
 
 
-def run_bootstrap(
-    refit: Refit, model: CureModel, n_samples: int, seed: int, jobs: int, level: float, intervals: str
+def resampled(
+    refit: Callable[[Ints], Refitted], n: int, n_samples: int, seed: int, jobs: int, level: float, intervals: str
 ) -> Bootstrap:
+    """Any estimator's bootstrap. `refit` takes some of the n row numbers, and raises InputError if it cannot."""
     n_samples = checks.whole(n_samples, "The number of bootstrap samples", 2, MAX_SAMPLES)
     seed = checks.whole(seed, "seed", 0)
     level = checks.number(level, "level", 0.5, 0.9999)
-    n, times = model.data.n, band_times(model.data)
 
-    def resample(number: int) -> tuple[Floats, bool, Curves] | str:
+    def resample(number: int) -> Refitted | str:
         try:
-            fitted, converged = refit(np.random.default_rng([seed, number]).integers(n, size=n))
+            fit = refit(np.random.default_rng([seed, number]).integers(n, size=n))
         except InputError as error:  # a factor level that the resample lacks, most often
             return str(error)
-        if not np.isfinite(estimates := fitted.coefficients()).all():
-            return "An estimate is not finite."
-        return estimates, converged, Curves(_small_link(fitted), _mean_survival(fitted, times))
+        return fit if np.isfinite(fit.estimates).all() else "An estimate is not finite."
 
     results = repeat(resample, n_samples, jobs, "Bootstrap", rows=n)
     failures = Counter(result for result in results if isinstance(result, str))
     fits = [result for result in results if not isinstance(result, str)]
-    estimates = np.reshape([fit[0] for fit in fits], (len(fits), len(model.coefficients())))
-    return Bootstrap(estimates, level, sum(not fit[1] for fit in fits), failures, intervals, [fit[2] for fit in fits])
+    estimates, curves = np.array([fit.estimates for fit in fits]), [fit.curves for fit in fits if fit.curves]
+    return Bootstrap(estimates, level, sum(not fit.converged for fit in fits), failures, intervals, curves)
+
+
+def run_bootstrap(
+    refit: Refit, model: CureModel, n_samples: int, seed: int, jobs: int, level: float, intervals: str
+) -> Bootstrap:
+    """A cure model's bootstrap, which keeps each refit's curves too."""
+    times = band_times(model.data)
+
+    def kept(rows: Ints) -> Refitted:
+        fitted, converged = refit(rows)
+        return Refitted(fitted.coefficients(), converged, Curves(_small_link(fitted), _mean_survival(fitted, times)))
+
+    return resampled(kept, model.data.n, n_samples, seed, jobs, level, intervals)
 
 
 def _small_link(model: CureModel) -> Callable[[Floats], Floats]:

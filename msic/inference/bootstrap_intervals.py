@@ -38,23 +38,11 @@ class BootstrapIntervals:
         return slice(first, first + len(self.model.gamma))
 
     def _bounds(self, draws: Floats) -> Floats:
-        """The k-th smallest of B draws has a share k / (B + 1) of their law below it, which "weibull" respects.
-
-        numpy's default, kept for plain percentiles, makes a 95% interval from 100 draws a 93% one.
-        """
-        tail, plain = (1 - self.level) / 2, self.bootstrap.intervals == "percentile"
-        return np.quantile(draws, [tail, 1 - tail], axis=0, method="linear" if plain else "weibull")
+        return percentiles(draws, self.level, self.bootstrap.intervals)
 
     def coefficients(self) -> Coefficients:
-        """A corrected interval for gamma reaches as far as the percentiles of the draws, or of the recentred draws."""
-        draws = self.bootstrap.estimates
-        versions = np.stack((draws, draws), axis=1)  # (refits, 2, coefficients)
-        if self.bootstrap.intervals == "corrected" and not self.model.is_logistic:
-            versions[:, 1, self._gamma] = recentred(draws[:, self._gamma], self.model.coefficients()[self._gamma])
-        lower, upper = self._bounds(versions)
-        beyond_zero = np.minimum((versions <= 0).sum(axis=0).max(axis=0), (versions >= 0).sum(axis=0).max(axis=0))
-        p = np.minimum(2 * (beyond_zero + 1) / (len(draws) + 1), 1.0)
-        return Coefficients(draws.std(axis=0, ddof=1), lower.min(axis=0), upper.max(axis=0), p)
+        direction = None if self.model.is_logistic else self._gamma
+        return coefficient_intervals(self.bootstrap, self.model.coefficients(), direction)
 
     def cure_probability(self, X: Floats) -> Floats:
         refits = list(zip(self.bootstrap.estimates[:, self._gamma], self.bootstrap.curves, strict=True))
@@ -68,6 +56,31 @@ class BootstrapIntervals:
 
     def survival(self) -> Floats:
         return self._bounds(np.array([curves.survival for curves in self.bootstrap.curves]))
+
+
+def percentiles(draws: Floats, level: float = 0.95, construction: str = "percentile") -> Floats:
+    """The lower and upper ends, along the first axis.
+
+    The k-th smallest of B draws has a share k / (B + 1) of their law below it, which "weibull" respects. numpy's
+    default, kept for plain percentiles, makes a 95% interval from 100 draws a 93% one.
+    """
+    tail = (1 - level) / 2
+    return np.quantile(draws, [tail, 1 - tail], axis=0, method="linear" if construction == "percentile" else "weibull")
+
+
+def coefficient_intervals(bootstrap: Bootstrap, estimate: Floats, direction: slice | None) -> Coefficients:
+    """`direction` is where the estimate and the draws hold a vector of unit norm, if they do.
+
+    Its corrected interval reaches as far as the percentiles of the draws, or of the recentred draws.
+    """
+    draws = bootstrap.estimates
+    versions = np.stack((draws, draws), axis=1)  # (refits, 2, coefficients)
+    if direction and bootstrap.intervals == "corrected":
+        versions[:, 1, direction] = recentred(draws[:, direction], estimate[direction])
+    lower, upper = percentiles(versions, bootstrap.level, bootstrap.intervals)
+    beyond_zero = np.minimum((versions <= 0).sum(axis=0).max(axis=0), (versions >= 0).sum(axis=0).max(axis=0))
+    p = np.minimum(2 * (beyond_zero + 1) / (len(draws) + 1), 1.0)
+    return Coefficients(draws.std(axis=0, ddof=1), lower.min(axis=0), upper.max(axis=0), p)
 
 
 def recentred(draws: Floats, estimate: Floats) -> Floats:

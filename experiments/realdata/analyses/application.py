@@ -19,6 +19,7 @@ from msic import checks
 from msic.errors import InputError
 from msic.fitters.base import CureFitter
 from msic.inference.bootstrap import MAX_SAMPLES
+from msic.inference.bootstrap_intervals import percentiles
 from msic.inputs.columns import several
 from msic.inputs.frames import FrameInputs
 
@@ -192,7 +193,7 @@ def _coefficients(fitted: CureFitter) -> dict[str, Any]:
     slopes = slice(first, first + len(fitted.gamma_))
     values = np.vstack((table["estimate"], bootstrap.estimates))
     values[:, slopes] /= np.linalg.norm(values[:, slopes], axis=1, keepdims=True)
-    numbers = np.vstack((values[0], np.quantile(values[1:], [0.025, 0.975], axis=0))).T.tolist()
+    numbers = np.vstack((values[0], percentiles(values[1:]))).T.tolist()
     return {
         "rows": [[part, term, *each] for part, term, each in zip(table["part"], table["term"], numbers, strict=True)],
         "refits": len(bootstrap.estimates),

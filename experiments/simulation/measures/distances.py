@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from msic.arrays import Floats
+from msic.inference.scores import weighted_auc
 
-from ..methods.fitted import Coefficients, predicted_cure
+from ..methods.fitted import predicted_cure
 from ..replicates.trial import Trial
 from ..scenarios.truth import INTERCEPT
 from .grid import grid_for
@@ -29,7 +30,7 @@ def paper(fitted: Any, trial: Trial) -> dict[str, float]:
         found["mse"] = float(grid_for(design, x).mse(fitted))
     elif "cure_probability" in (test := trial.draw.test):
         found["mse"] = float(np.mean((predicted_cure(fitted, x.matrix(test)) - test["cure_probability"]) ** 2))
-    _, gamma, beta = Coefficients.of(fitted, len(x.names), len(z.names))
+    _, gamma, beta = trial.coefficients(fitted)
     if (pair := _aligned(gamma, x.names, trial.truth["incidence"])) and all(map(any, pair)):
         found["gamma_error"] = math.dist(*map(_direction, pair))
     if pair := _aligned(beta, z.names, trial.truth["latency"]):
@@ -52,8 +53,6 @@ def _direction(vector: list[float]) -> list[float]:
 
 def prediction(fitted: Any, trial: Trial) -> dict[str, float]:
     """Errors on the test sample: those that the scenario knows the truth for, and the method has a prediction for."""
-    from msic.inference.scores import weighted_auc  # with numba, which the paper's measure may not need
-
     test, source = trial.draw.test, trial.draw.source
     time, event, X, Z = trial.arrays(test)
     cure, found = predicted_cure(fitted, X), {}

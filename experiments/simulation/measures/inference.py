@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.fitted import Coefficients
+from msic.inference.bootstrap_intervals import percentiles
+
 from ..replicates.trial import Trial
 
 
@@ -27,8 +28,8 @@ def coverage(fitted: Any, trial: Trial, rows: int = 100) -> dict[str, float]:
         "cure_fraction_covered": least <= truth.mean() <= most,
     }
     if fitted.bootstrap_ and not fitted.findings().model.is_logistic:
-        names = Coefficients.of(fitted, len(fitted.gamma_), len(fitted.beta_)).by_column()
-        lower, upper = np.quantile(fitted.bootstrap_.estimates, [0.025, 0.975], axis=0)
+        names = trial.coefficients(fitted).by_column()
+        lower, upper = percentiles(fitted.bootstrap_.estimates)
         found |= {f"percentile_width_{name}": width for name, width in zip(names, upper - lower, strict=True)}
         gamma = np.array([trial.truth["incidence"].get(term, np.nan) for term in trial.terms["incidence"].names])
         if (norm := np.linalg.norm(gamma)) > 0:

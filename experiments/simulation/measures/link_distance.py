@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.fitted import Coefficients, predicted_cure
+from ..methods.fitted import predicted_cure
 from ..replicates.trial import Trial
 from ..scenarios.truth import INTERCEPT
 
@@ -16,7 +16,7 @@ def link_error(fitted: Any, trial: Trial) -> dict[str, float]:
     and gets the true terms.
     """
     x, test, truth = trial.terms["incidence"], trial.draw.test, trial.truth["incidence"]
-    gamma = Coefficients.of(fitted, len(x.names), len(trial.terms["latency"].names)).gamma
+    gamma = trial.coefficients(fitted).gamma
     if gamma is None or "cure_probability" not in test or truth.keys() - {INTERCEPT} != set(x.names):
         return {}
     true_gamma = np.array([truth[name] for name in x.names])

@@ -7,41 +7,51 @@ from typing import Any
 
 import numpy as np
 
-from msic.arrays import Floats
+from msic.arrays import Floats, Ints
+from msic.errors import InputError
+from msic.fitters.base import CureFitter
+from msic.inference.bootstrap import Refitted, resampled
+from msic.inference.bootstrap_intervals import coefficient_intervals
 
-from ..methods.fitted import Coefficients
+from ..loading.plugins import described
 from ..scenarios.truth import compares_directions
+from .records import Record
 from .trial import Trial
 
 Z = NormalDist().inv_cdf(0.975)
 
 
-def intervals(kind: str, resamples: int, fitted: Any, make: Callable[[], Any], trial: Trial) -> dict[str, float]:
-    """NAME_se, NAME_lower and NAME_upper for each coefficient that has them."""
-    sizes = [len(trial.terms[part].names) for part in ("incidence", "latency")]
-    own = Coefficients.of(fitted, *sizes)
+def intervals(kind: str, resamples: int, fitted: Any, make: Callable[[], Any], trial: Trial) -> Record:
+    """NAME_se, NAME_lower and NAME_upper for each coefficient that has them, and their `construction`."""
+    own = trial.coefficients(fitted)
     names, estimate = list(own.by_column()), np.array(list(own.by_column().values()))
+    direction, rescaled = None, False
+    if own.gamma is not None and compares_directions(trial.truth, own.intercept is not None):
+        first = int(own.intercept is not None)
+        direction, rescaled = slice(first, first + len(own.gamma)), abs(np.linalg.norm(own.gamma) - 1) > 1e-6
     # The method's own intervals for gamma are of no use if its gamma is rescaled for the comparison.
-    rescaled = (
-        own.gamma is not None
-        and compares_directions(trial.truth, own.intercept is not None)
-        and abs(np.linalg.norm(own.gamma) - 1) > 1e-6
-    )
-    slopes = np.array([rescaled and name.startswith("gamma") for name in names], dtype=bool)
-    rng = trial.draw.rng("bootstrap")
-    if kind == "bootstrap" and (rescaled or not callable(getattr(fitted, "bootstrap", None))):
-        table = _percentiles(make, trial, sizes, slopes, resamples, rng)
-    else:
-        if kind == "bootstrap":
-            fitted.bootstrap(resamples, int(rng.integers(2**31)), jobs=1)
+    construction = ("corrected" if direction else "percentile") if kind == "bootstrap" else kind
+    seed = int(trial.draw.rng("bootstrap").integers(2**31))
+    if kind == "model":
         table = _from_summary(getattr(fitted, "summary", None), estimate)
-        table[:, slopes] = np.nan
-    return {
+        table[:, direction if rescaled else []] = np.nan
+    elif isinstance(fitted, CureFitter) and not rescaled:  # the same bootstrap as below, which keeps its curves too
+        table = _from_summary(fitted.bootstrap(resamples, seed, jobs=1, intervals=construction).summary, estimate)
+    elif kind == "bootstrap" and callable(getattr(fitted, "bootstrap", None)) and not rescaled:
+        fitted.bootstrap(resamples, seed, jobs=1)
+        construction, table = "own bootstrap", _from_summary(getattr(fitted, "summary", None), estimate)
+    else:
+        bootstrap = resampled(_refitter(make, trial, direction), trial.draw.n, resamples, seed, 1, 0.95, construction)
+        if not bootstrap.usable:
+            raise InputError(bootstrap.problems()[0])
+        table = np.array(coefficient_intervals(bootstrap, _at_unit_norm(estimate, direction), direction)[:3])
+    found: Record = {
         f"{name}_{end}": value
         for name, values in zip(names, table.T.tolist(), strict=True)
         for end, value in zip(("se", "lower", "upper"), values, strict=True)
         if np.isfinite(value)
     }
+    return found and found | {"construction": construction}
 
 
 def _from_summary(summary: Any, estimate: Floats) -> Floats:
@@ -57,23 +67,22 @@ def _from_summary(summary: Any, estimate: Floats) -> Floats:
     return table
 
 
-def _percentiles(
-    make: Callable[[], Any], trial: Trial, sizes: list[int], slopes: Any, resamples: int, rng: np.random.Generator
-) -> Floats:
-    from msic.inference.bootstrap import MOST_FAILED  # with numba, which a worker may not need otherwise
+def _refitter(make: Callable[[], Any], trial: Trial, direction: slice | None) -> Callable[[Ints], Refitted]:
+    time, event, X, Z = arrays = trial.arrays(trial.draw.sample)
+    order = np.lexsort((*Z.T, *X.T, event, time))  # that of msic's fitters, so that all methods get the same resamples
 
-    arrays, refits, failures = trial.arrays(trial.draw.sample), [], []
-    for _ in range(resamples):
-        rows, refit = rng.integers(trial.draw.n, size=trial.draw.n), make()
+    def refit(rows: Ints) -> Refitted:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # the counted warnings are those of the fit
-                refit.fit_arrays(*(each[rows] for each in arrays))
-            refits.append(list(Coefficients.of(refit, *sizes).by_column().values()))
+            with warnings.catch_warnings(action="ignore"):  # the counted warnings are those of the fit
+                (fitted := make()).fit_arrays(*(each[order[rows]] for each in arrays))
+            return Refitted(_at_unit_norm(np.array(list(trial.coefficients(fitted).by_column().values())), direction))
         except Exception as error:
-            failures.append(error)
-    if len(failures) > MOST_FAILED * resamples:
-        raise ValueError(f"{len(failures)} of {resamples} resamples failed. The first: {failures[0]}")
-    values = np.array(refits)
-    values[:, slopes] /= np.linalg.norm(values[:, slopes], axis=1, keepdims=True)
-    return np.vstack((values.std(axis=0, ddof=1), np.quantile(values, [0.025, 0.975], axis=0)))
+            raise InputError(described(error)) from None
+
+    return refit
+
+
+def _at_unit_norm(values: Floats, direction: slice | None) -> Floats:
+    if direction:
+        values[direction] /= np.linalg.norm(values[direction])
+    return values

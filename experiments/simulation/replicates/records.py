@@ -8,7 +8,7 @@ DISTANCES = ("gamma_error", "beta_error")
 PAPER_METRICS = ("mse", *DISTANCES)
 _OWN = re.compile(
     r"scenario|n|lambda_c|method|seed|replicates?|status|message|warnings|measure_failures|seconds|failed|not_converged"
-    r"|curve|n_iter|bandwidth|log_likelihood|constant_link|(cured|censored|plateau)_share"
+    r"|construction|curve|n_iter|bandwidth|log_likelihood|constant_link|(cured|censored|plateau)_share"
     r"|(intercept|gamma_\d+|beta_\d+)(_se|_lower|_upper)?"
 )
 

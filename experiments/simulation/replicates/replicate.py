@@ -16,7 +16,7 @@ import numpy as np
 from ..keys import check_arguments, section
 from ..loading import plugins
 from ..methods.building import build_method, given_terms
-from ..methods.fitted import Coefficients, PredictionError, predicted_cure
+from ..methods.fitted import PredictionError, predicted_cure
 from ..scenarios.scenario import Scenario
 from ..scenarios.terms import Terms
 from .intervals import intervals
@@ -112,7 +112,7 @@ def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record
         "seconds": seconds,
         **_estimates(fitted, trial),
     }
-    steps: dict[str, Callable[[], Mapping[str, float]]] = {}
+    steps: dict[str, Callable[[], Record]] = {}
     if procedure.intervals:
         steps["intervals"] = partial(intervals, procedure.intervals, procedure.resamples, fitted, procedure.make, trial)
     for name, measure in procedure.measures.items():
@@ -131,7 +131,7 @@ def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record
 
 def _estimates(fitted: Any, trial: Trial) -> Record:
     x, design = trial.terms["incidence"], trial.draw.scenario.design
-    own = Coefficients.of(fitted, len(x.names), len(trial.terms["latency"].names))
+    own = trial.coefficients(fitted)
     found: Record = own.by_column()
     has_curve = design and trial.draw.replicate < CURVES and x.names == design.x.names and design.gamma.any()
     if design and has_curve and own.gamma is not None and own.gamma.any():

@@ -5,12 +5,13 @@ import random
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from msic.arrays import Floats
 
+from ..methods.fitted import Coefficients
 from ..scenarios.scenario import Scenario, Source, checked_sample, own_global_generators
 from ..scenarios.terms import Columns, Terms
 from ..scenarios.truth import Truth
@@ -102,6 +103,9 @@ class Trial:
     def truth(self) -> Truth:
         """The true coefficients by part and term, as far as they are known."""
         return self.draw.scenario.truth(self.terms, self.draw.source)
+
+    def coefficients(self, fitted: Any) -> Coefficients:
+        return Coefficients.of(fitted, len(self.terms["incidence"].names), len(self.terms["latency"].names))
 
     def arrays(self, frame: Columns) -> Arrays:
         """(time, event, X, Z) as this method gets them."""

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import msic
 from msic.experiments import run
 
 pytestmark = pytest.mark.usefixtures("no_figures", "unguarded")
@@ -105,3 +106,21 @@ def test_the_bootstrap_gives_directions_their_intervals():
     assert (
         table.query("compared == 'direction'")["width"].between(0.1, 2).all() and Path("out/figures/zip.png").exists()
     )
+
+
+class Wrapped:
+    def fit_arrays(self, *arrays):
+        self.model = msic.MonotoneIndexCureFitter().fit_arrays(*arrays)
+        self.gamma_, self.beta_ = 3 * self.model.gamma_, self.model.beta_
+
+    def predict_cure_probability(self, X):
+        return self.model.predict_cure_probability(X)
+
+
+@pytest.mark.parametrize(("intervals", "construction"), [("bootstrap", "corrected"), ("percentile", "percentile")])
+def test_a_wrapper_gets_the_intervals_of_what_it_wraps(intervals, construction):
+    methods = {"own": msic.MonotoneIndexCureFitter, "wrapped": Wrapped}
+    result = run(method=methods, n=100, replicates=1, intervals=intervals, resamples=20, **ONE)
+    own, wrapped = result.replicates.filter(regex="_(se|lower|upper)$").to_numpy()
+    assert len(own) == 18 and wrapped == pytest.approx(own, abs=1e-6)
+    assert set(result.parameters["construction"]) == {construction}
