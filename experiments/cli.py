@@ -1,7 +1,5 @@
 """The `msic` command. It imports nothing heavy until a subcommand needs it."""
 
-import atexit
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -47,8 +45,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     for library in ("OPENBLAS", "OMP", "MKL"):  # the work is spread over processes instead
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    gc.set_threshold(200_000)  # the libraries' objects stay for good, and searching them slows their import
-    atexit.register(gc.freeze)  # and the exit
     if hasattr(sys.stdout, "reconfigure"):  # a terminal without Greek letters must not end a run
         sys.stdout.reconfigure(errors="replace")
     command = arguments[0]

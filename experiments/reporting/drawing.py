@@ -52,7 +52,7 @@ class Picture:
 
 def render(picture: Picture) -> dict[str, bytes]:
     """The picture as PNG and PDF."""
-    with matplotlib.rc_context(_STYLE | {"font.family": fonts.families()}), warnings.catch_warnings():
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = Figure(figsize=(4.6, 3.2), dpi=200, layout="constrained")
         picture.draw(figure)

@@ -6,7 +6,6 @@ fit it is on, and sends its output to the same file. So after a death the thread
 
 import ctypes
 import faulthandler
-import gc
 import math
 import mmap
 import multiprocessing
@@ -180,10 +179,7 @@ def _start(path: str, parent: int, timeout: float | None) -> None:
 
 
 def _run(task: Task) -> Outcome:
-    outcome = run_task(task, _watch)
-    if not gc.get_freeze_count():
-        gc.freeze()  # what is loaded by now need not be searched by loky's collection every second
-    return outcome
+    return run_task(task, _watch)
 
 
 class _Timekeeper(Watch):

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from scipy.stats import qmc
 
 from msic.arrays import Floats
 from msic.estimation.links import KernelLink, Link, MonotoneLink
@@ -39,8 +40,6 @@ class Grid:
                 given.names == list(values) and len(line) > 1 and np.ptp(np.diff(line)) <= 1e-12 * np.ptp(line)
             )
         else:
-            from scipy.stats import qmc
-
             uniform = qmc.Sobol(len(axes), scramble=False).random(QUASI_RANDOM_POINTS) + 0.5 / QUASI_RANDOM_POINTS
             columns = [a[(u * len(a)).astype(int)] for a, u in zip(axes, uniform.T, strict=True)]
             self._regular = False

@@ -12,7 +12,7 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..keys import as_list, section
-from .distributions import covariate_law, is_discrete
+from .distributions import scipy_law
 from .terms import OUTCOMES
 
 TAIL = float(ndtr(-3))  # a default grid spans the quantiles of three standard deviations
@@ -65,7 +65,7 @@ class Covariates:
         if count is not None:
             count = checks.whole(count, f"{path}.{name}.count", 1, MAX_COVARIATES - len(self.axes))
             self.groups[name] = [f"{name}{k}" for k in range(1, count + 1)]
-        law = covariate_law(options, f"{path}.{name}")
+        law = scipy_law(options, f"{path}.{name}")
         axis = _default_axis(law) if grid is None else _axis(grid, f"{path}.{name}.grid")
         for member in self.groups.get(name, [name]):
             if member in self.axes:
@@ -89,7 +89,7 @@ class Covariates:
 def _default_axis(law: Any) -> Floats:
     ends = np.where(np.isfinite(law.support()), law.support(), law.ppf([TAIL, 1 - TAIL]))
     axis = np.linspace(ends[0], ends[1], POINTS)
-    return np.unique(np.rint(axis - ends[0])) + ends[0] if is_discrete(law) else axis
+    return np.unique(np.rint(axis - ends[0])) + ends[0] if hasattr(law.dist, "pmf") else axis
 
 
 def _axis(spec: Any, path: str) -> Floats:

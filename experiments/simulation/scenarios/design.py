@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from scipy.optimize import brentq
 
 from msic import checks
 from msic.arrays import Floats
@@ -142,8 +143,6 @@ def _without(options: Mapping[str, Any], *keys: str) -> dict[str, Any]:
 
 
 def _solve(share_at: Callable[[float], float], wanted: Any, reach: float, path: str) -> float:
-    from scipy.optimize import brentq
-
     low, high = sorted((share_at(-reach), share_at(reach)))
     if not low < checks.number(wanted, path, 0, 1) < high:
         raise InputError(f"{path}: {wanted} is out of this scenario's reach, which is {low:.3f} to {high:.3f}.")

@@ -5,18 +5,16 @@ import random
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from msic.errors import InputError
 
 from ..loading import plugins
+from .design import Design
 from .terms import Columns, Terms
 from .truth import PARTS, Truth, checked_truth, matched
-
-if TYPE_CHECKING:
-    from .design import Design
 
 MAX_VALUES = 100_000_000  # of one sample
 REFERENCE_ROWS = 2000
@@ -41,9 +39,7 @@ class Scenario:
             if not hasattr(self._source, "incidence"):
                 raise InputError(f"{self.path} has no attribute incidence: the terms that methods get.")
         else:
-            from . import design  # with scipy.stats and numba, which a worker may not need
-
-            self._source = self.design = design.Design(spec, self.path, config_dir)
+            self._source = self.design = Design(spec, self.path, config_dir)
 
     @property
     def takes_rate(self) -> bool:

@@ -13,7 +13,7 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..keys import check_arguments, section
-from .distributions import families, scipy_law
+from .distributions import FAMILIES, scipy_law
 
 
 class Law(NamedTuple):
@@ -57,7 +57,7 @@ def build_law(spec: dict[str, Any], path: str) -> Law:
     options = dict(spec)
     name = str(options.pop("distribution"))
     if name not in LAWS or (name in ("gompertz", "uniform") and {"c", "loc", "scale"} & set(options)):
-        checks.choice(name, f"{path}.distribution", LAWS | families())
+        checks.choice(name, f"{path}.distribution", LAWS | FAMILIES)
         law = scipy_law(spec, path)
         if law.support()[0] < 0:
             raise InputError(f"{path}: this {name} has negative values, which cannot be times.")

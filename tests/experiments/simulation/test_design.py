@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.linalg import block_diag, toeplitz
 
 from msic.experiments import simulate
 from msic.experiments.paper.comparison import SHARES, published
-from msic.experiments.simulation.scenarios.distributions import Plain, covariate_law
 
 from support import ROOT, draw, grid, sample, scenario
 
@@ -110,13 +109,3 @@ def test_the_grid_evaluates_formula_terms():
     x3, x1, x4 = np.meshgrid([0, 1], np.linspace(0, 1, 101), [0, 1])
     expected = stats.logistic.cdf(1.2 + x3 + 2 * x1 * x4 - x1**2)
     assert_allclose(np.sort(grid(source).truth), np.sort(expected.ravel()))
-
-
-@pytest.mark.parametrize(
-    "spec", [("norm", {"loc": 1, "scale": 2.5}), ("uniform", {"loc": -1, "scale": 3}), ("bernoulli", {"p": 0.7})]
-)
-def test_the_plain_laws_are_scipys_to_the_last_bit(spec):
-    ours, theirs = covariate_law({"distribution": spec[0], **spec[1]}, ""), getattr(stats, spec[0])(**spec[1])
-    assert isinstance(ours, Plain) and ours.support() == theirs.support()
-    assert_array_equal(*(law.rvs(size=99, random_state=np.random.default_rng(1)) for law in (ours, theirs)))
-    assert_array_equal(*(law.ppf(np.random.default_rng(1).random(99)) for law in (ours, theirs)))
