@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..reporting.page import Finding
+from ..reporting.page import Statement
 from ..reporting.results import Result, by_cell
 from ..reporting.statistics import Estimate, difference, mean, paired, ratio
 from .comparison import as_published, published
@@ -15,7 +15,7 @@ NEGLIGIBLE = 0.05  # a relative change in beta's error
 Pair = tuple[Result, Result]
 
 
-def claims(results: Sequence[Result]) -> list[Finding]:
+def claims(results: Sequence[Result]) -> list[Statement]:
     """The claims that this run has the paper's cells and methods for."""
     ours = as_published(results)
     cells = set(published("results")[["scenario", "n", "lambda_c"]].itertuples(index=False, name=None))
@@ -38,15 +38,15 @@ def claims(results: Sequence[Result]) -> list[Finding]:
     return [finding for finding in found if finding]
 
 
-def _finding(claim: str, pairs: Sequence[Pair], holds: bool, fails: bool, evidence: str) -> Finding:
+def _finding(claim: str, pairs: Sequence[Pair], holds: bool, fails: bool, evidence: str) -> Statement:
     if min(len(paired(*pair, "mse")[0]) for pair in pairs) < ENOUGH_PAIRS:
-        return Finding("unsure", f"{claim}: too few replicates to tell.")
+        return Statement("unsure", f"{claim}: too few replicates to tell.")
     if holds or fails:
-        return Finding("good" if holds else "bad", f"{claim}: {'holds' if holds else 'does NOT hold'}.", evidence)
-    return Finding("unsure", f"{claim}: too few replicates to tell.", evidence)
+        return Statement("good" if holds else "bad", f"{claim}: {'holds' if holds else 'does NOT hold'}.", evidence)
+    return Statement("unsure", f"{claim}: too few replicates to tell.", evidence)
 
 
-def _lower_mse(claim: str, pairs: Sequence[Pair], mostly: bool = False, extra: str = "") -> Finding | None:
+def _lower_mse(claim: str, pairs: Sequence[Pair], mostly: bool = False, extra: str = "") -> Statement | None:
     """In every cell, clearly; or, if `mostly`, in most cells and clearly over all of them together."""
     if not pairs:
         return None
@@ -63,7 +63,7 @@ def _lower_mse(claim: str, pairs: Sequence[Pair], mostly: bool = False, extra: s
     return _finding(claim, pairs, bool(holds and not fails), bool(fails), f"{extra} {evidence}".strip())
 
 
-def _best_bandwidth(results: Sequence[Result]) -> Finding | None:
+def _best_bandwidth(results: Sequence[Result]) -> Statement | None:
     """The best m in [1.5, 2.5] against the best outside it, in cells that have m = 2 and both sides."""
 
     def m(result: Result) -> float:
@@ -86,7 +86,7 @@ def _best_bandwidth(results: Sequence[Result]) -> Finding | None:
     return _lower_mse("The MSE is lowest near m = 2", pairs, mostly=True, extra=extra)
 
 
-def _same_beta(pairs: Sequence[Pair]) -> Finding | None:
+def _same_beta(pairs: Sequence[Pair]) -> Statement | None:
     if not pairs:
         return None
     values, errors = np.array([ratio(*pair, "beta_error") for pair in pairs]).T

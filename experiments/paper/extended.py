@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..reporting.page import Block, Finding
+from ..reporting.page import Block, Statement
 from ..reporting.results import Result, title
 from ..reporting.run_tables import with_error
 from ..reporting.statistics import Estimate, geometric_mean, paired, ratio
@@ -19,7 +19,7 @@ def answers(results: Sequence[Result]) -> list[Block]:
     if not set(pairs) - {"sic"}:
         return []
     if min(len(paired(*pair, "mse")[0]) for found in pairs.values() for pair in found) < ENOUGH_PAIRS:
-        return [Finding("unsure", "Too few replicates to compare the methods.")]
+        return [Statement("unsure", "Too few replicates to compare the methods.")]
     return [
         _adaptive(pairs["msic_adaptive"]) if "msic_adaptive" in pairs else None,
         _lead(pairs["sic"], pairs["sic_nearest"]) if {"sic", "sic_nearest"} <= set(pairs) else None,
@@ -45,12 +45,12 @@ def _text(estimate: Estimate) -> str:
     return f"{estimate.value:.3f} ± {estimate.se:.3f}"
 
 
-def _adaptive(pairs: Sequence[Pair]) -> Finding:
+def _adaptive(pairs: Sequence[Pair]) -> Statement:
     ratios = {pair[0].cell_label: ratio(*pair) for pair in pairs}
     overall, worst = geometric_mean(list(ratios.values())), max(ratios, key=lambda cell: ratios[cell].value)
     gamma = geometric_mean([ratio(*pair, "gamma_error") for pair in pairs])
     losses = "; ".join(f"{cell} ({_text(each)})" for cell, each in ratios.items() if each.value > 1)
-    return Finding(
+    return Statement(
         "good" if overall.value + CLEAR * overall.se < 1 else "bad",
         f"Adaptive mSIC has {_text(overall)} times the MSE of mSIC.",
         f"That is the geometric mean over {len(pairs)} cells, with its paired standard error. Its γ error is "
@@ -63,7 +63,7 @@ def _adaptive(pairs: Sequence[Pair]) -> Finding:
     )
 
 
-def _lead(zero: Sequence[Pair], nearest: Sequence[Pair]) -> Finding:
+def _lead(zero: Sequence[Pair], nearest: Sequence[Pair]) -> Statement:
     before, after = _by_scenario(zero), _by_scenario(nearest)
     parts = []
     for name in (name for name in before if name in after):
@@ -72,10 +72,10 @@ def _lead(zero: Sequence[Pair], nearest: Sequence[Pair]) -> Finding:
         outcome = f"{max(left / lead, 0):.0%} of the lead remains" if clear else "mSIC has no clear lead"
         parts.append(f"In {name}, from {_text(before[name])} to {_text(after[name])}: {outcome}.")
     intro = "Predicting from the nearest row in an empty window changes SIC's MSE, as a multiple of mSIC's."
-    return Finding("unsure", "How much of mSIC's lead remains against a fairer SIC?", " ".join([intro, *parts]))
+    return Statement("unsure", "How much of mSIC's lead remains against a fairer SIC?", " ".join([intro, *parts]))
 
 
-def _logistic(against_msic: Sequence[Pair], against_adaptive: Sequence[Pair]) -> Finding:
+def _logistic(against_msic: Sequence[Pair], against_adaptive: Sequence[Pair]) -> Statement:
     parts = []
     for reference, pairs in (("mSIC", against_msic), ("adaptive mSIC", against_adaptive)):
         groups: dict[str, list[str]] = {}
@@ -86,7 +86,7 @@ def _logistic(against_msic: Sequence[Pair], against_adaptive: Sequence[Pair]) ->
         if groups:
             found = "; ".join(f"{outcome} in {', '.join(names)}" for outcome, names in groups.items())
             parts.append(f"Against {reference}, by the ratio of MSEs, it is {found}.")
-    return Finding("unsure", "When is logistic/Cox enough?", " ".join(parts))
+    return Statement("unsure", "When is logistic/Cox enough?", " ".join(parts))
 
 
 def _table(pairs: dict[str, list[Pair]]) -> Table:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from ..reporting import run_figures, run_tables
-from ..reporting.page import Block, Finding, Link, Report, provenance
+from ..reporting.page import Block, Hyperlink, Report, Statement, provenance
 from ..reporting.results import Result
 from ..reporting.run_report import Sections, shortfalls
 from ..reporting.text import to_csv
@@ -54,7 +54,7 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
     unswept = [result for result in scored if not result.arm.method_swept]
     two_methods = [result for result in unswept if result.arm.method != "msic_score"]
     real_data: list[Block] = [
-        Finding("unsure", "The application was skipped.", manifest["skipped"] or "It did not finish.")
+        Statement("unsure", "The application was skipped.", manifest["skipped"] or "It did not finish.")
     ]
     if application:
         real_data = [block for name, blocks in application.sections.items() if name != "Provenance" for block in blocks]
@@ -75,6 +75,9 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
             ],
             "Application": real_data,
             "Failures": [run_tables.failures(everything), run_tables.warnings(everything)],
-            "Provenance": [provenance(manifest), *(Link(f"Study {name}", f"{name}/report.html") for name in studies)],
+            "Provenance": [
+                provenance(manifest),
+                *(Hyperlink(f"Study {name}", f"{name}/report.html") for name in studies),
+            ],
         },
     )

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..reporting.page import Block, Finding
+from ..reporting.page import Block, Statement
 from ..reporting.published import LIMIT
 from ..reporting.results import title
 from ..reporting.statistics import MEANS, VARIANCES
@@ -44,11 +44,11 @@ CAUSES = {
 def verdict(comparison: pd.DataFrame) -> list[Block]:
     if not comparison["quantity"].isin(MEANS).any():
         detail = "Published values are shown only where the cell and the method's options are the paper's."
-        return [Finding("unsure", "No estimator here has a published counterpart.", detail)]
+        return [Statement("unsure", "No estimator here has a published counterpart.", detail)]
     whole_cells = comparison[comparison["subset"] == "all"]
     if (fewest := whole_cells["replicates"].min()) < ENOUGH_REPLICATES:
         detail = f"A verdict needs {ENOUGH_REPLICATES} replicates a cell, and this run has {fewest}. The paper has 500."
-        return [Finding("unsure", "Too few replicates to tell.", detail)]
+        return [Statement("unsure", "Too few replicates to tell.", detail)]
 
     is_mean, is_variance = comparison["quantity"].isin(MEANS), comparison["quantity"].isin(VARIANCES)
     in_d = (comparison["scenario"] == "D") & (comparison["method"] == "msic")
@@ -57,7 +57,7 @@ def verdict(comparison: pd.DataFrame) -> list[Block]:
         reproduced = (z <= LIMIT).mean() >= SHARE_AGREEING and z.max() <= WORST
         aside = ", leaving aside mSIC in D" if in_d.any() else ""
         blocks.append(
-            Finding(
+            Statement(
                 "good" if reproduced else "bad",
                 f"The published means are {'' if reproduced else 'NOT '}reproduced{aside}.",
                 f"{(z <= LIMIT).sum()} of {len(z)} agree within {LIMIT:g} standard errors, and the largest |z| is "
@@ -72,7 +72,7 @@ def verdict(comparison: pd.DataFrame) -> list[Block]:
         if rows.any():
             agreeing = (comparison["z"][rows].abs() <= LIMIT).sum()
             tone = "good" if agreeing >= SHARE_AGREEING * rows.sum() else "bad"
-            blocks.append(Finding(tone, f"{agreeing} of {rows.sum()} {name} agree."))
+            blocks.append(Statement(tone, f"{agreeing} of {rows.sum()} {name} agree."))
     if (differs := comparison["z"].abs() > LIMIT).any():
         rows = comparison[differs].assign(cause=comparison[differs].apply(_likely_cause, axis=1))
         blocks += [_differences(rows), {cause: text for cause, text in CAUSES.items() if cause in set(rows["cause"])}]

@@ -16,8 +16,8 @@ FEW_PICTURES = 6  # take no longer to draw than workers take to start
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A statement that stands out. `tone` is good, bad or unsure."""
+class Statement:
+    """It stands out on the page. `tone` is good, bad or unsure."""
 
     tone: str
     headline: str
@@ -28,12 +28,12 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Link:
+class Hyperlink:
     text: str
     path: str
 
 
-Block = str | Finding | Table | Picture | Link | Mapping[str, str] | None
+Block = str | Statement | Table | Picture | Hyperlink | Mapping[str, str] | None
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,12 @@ class Report:
         return [block for blocks in self.sections.values() for block in blocks if isinstance(block, kind)]
 
     def print(self) -> None:
-        """The main tables and the findings, on the terminal."""
+        """The main tables and the statements, on the terminal."""
         for table in self.blocks(Table):
             if table.printed:
                 table.print()
-        for finding in self.blocks(Finding):
-            print(finding)
+        for statement in self.blocks(Statement):
+            print(statement)
         print(f"Report: {self.folder.path / 'report.html'}")
 
 
@@ -102,7 +102,7 @@ def _page(report: Report, images: Mapping[int, Mapping[str, bytes]]) -> str:
 
 def block_html(block: Block, images: Mapping[int, Mapping[str, bytes]]) -> str:
     match block:
-        case Finding():
+        case Statement():
             return f"<p class='finding {block.tone}'><b>{escape(block.headline)}</b> {escape(block.detail)}</p>"
         case Table():
             return block.html()
@@ -111,7 +111,7 @@ def block_html(block: Block, images: Mapping[int, Mapping[str, bytes]]) -> str:
             width = int.from_bytes(png[16:20]) * 5 // 8  # the PNG's header has its width in pixels
             image = f'<img alt="{caption}" width={width} src="data:image/png;base64,{base64.b64encode(png).decode()}">'
             return f"<figure><figcaption>{caption}</figcaption>{image}</figure>"
-        case Link():
+        case Hyperlink():
             return f'<p><a href="{escape(block.path)}">{escape(block.text)}</a></p>'
         case Mapping():
             return "<dl>" + "".join(f"<dt>{escape(k)}</dt><dd>{escape(v)}</dd>" for k, v in block.items()) + "</dl>"

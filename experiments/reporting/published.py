@@ -12,7 +12,7 @@ from msic.errors import InputError, listing, suggest
 from ..running.arm import Arm
 from ..running.folder import Folder
 from ..simulation.scenarios.terms import canonical
-from .page import Block, Finding
+from .page import Block, Statement
 from .parameters import STATISTICS, parameters_of
 from .results import Result, label_columns, measure_names, shown
 from .statistics import MEANS, QUANTITIES, VARIANCES, Estimate, mean, present, quantity
@@ -23,10 +23,10 @@ LIMIT = 3.0  # the largest |z| that counts as agreement
 COMPARED = ["quantity", "replicates", "ours", "published", "se"]
 _SPREADS = {name: next(v for v, metric in VARIANCES.items() if metric == MEANS[name]) for name in MEANS}
 _WHICH = ("part", "term", "replicates")
-Row = Mapping[str, Any]
+PrintedRow = Mapping[str, Any]
 
 
-def differences(ours: Mapping[str, Estimate], replicates: int, row: Row) -> Iterator[list[Any]]:
+def differences(ours: Mapping[str, Estimate], replicates: int, row: PrintedRow) -> Iterator[list[Any]]:
     """The values of COMPARED, for each of our estimates that the row prints.
 
     `se` is that of the difference, since the printed value is a Monte Carlo estimate too. Its error is printed, or
@@ -87,7 +87,7 @@ def parse(text: str, name: str, arms: Sequence[Arm]) -> dict[str, Any]:
     return {"name": name, "source": " ".join(line.strip("# ") for line in lines if line.startswith("#")), "rows": rows}
 
 
-def _matches(row: Row, arm: Arm) -> bool:
+def _matches(row: PrintedRow, arm: Arm) -> bool:
     def same(text: str, value: Any) -> bool:
         try:
             return float(text.replace(",", ".")) == value
@@ -97,7 +97,7 @@ def _matches(row: Row, arm: Arm) -> bool:
     return all(same(row[key], value) for key, value in arm.labels.items() if key in row)
 
 
-def _counterparts(row: Row, result: Result) -> Iterator[list[Any]]:
+def _counterparts(row: PrintedRow, result: Result) -> Iterator[list[Any]]:
     """The part, the term and the values of COMPARED."""
     if "term" not in row:
         ours = {f"{name}_mean": mean(result.column(name)) for name in measure_names([result])}
@@ -133,7 +133,7 @@ def sections(folder: Folder, results: Sequence[Result], published: Mapping[str, 
     folder.write("comparison.csv", to_csv(table))
     agreeing, count = int(table["agrees"].sum()), int(table["z"].notna().sum())
     verdict: list[Block] = [
-        Finding(
+        Statement(
             "unsure" if not count else "good" if agreeing >= 0.95 * count else "bad",
             f"{agreeing} of {count} printed numbers agree within {LIMIT:g} standard errors.",
             published["source"],
@@ -142,7 +142,7 @@ def sections(folder: Folder, results: Sequence[Result], published: Mapping[str, 
     if unmatched:
         detail = "Check their labels, part and term. Coverage needs intervals=, and a measure's mean needs measure=."
         verdict.append(
-            Finding("unsure", f"{unmatched} numbers of {published['name']} have no counterpart here.", detail)
+            Statement("unsure", f"{unmatched} numbers of {published['name']} have no counterpart here.", detail)
         )
     return {"Verdict": verdict, "Tables": [_table(table, published["name"]) if found else None]}
 

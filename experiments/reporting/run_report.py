@@ -9,7 +9,7 @@ import pandas as pd
 from ..running.folder import Folder
 from . import run_figures, run_tables
 from .drawing import Picture
-from .page import Block, Finding, Report, provenance
+from .page import Block, Report, Statement, provenance
 from .parameter_blocks import parameter_blocks
 from .parameters import parameters
 from .results import COLUMNS, Result, label_columns, measure_names
@@ -61,26 +61,26 @@ def shortfalls(results: Sequence[Result]) -> list[Block]:
             f"Its first {len(first.records)} fits all failed, the first with: {first.records['message'].iloc[0]} "
             "To go on, add runner.retry_failed=true or runner.give_up_after=null."
         )
-        found.append(Finding("bad", f"{method} stopped early in {where}.", detail))
+        found.append(Statement("bad", f"{method} stopped early in {where}.", detail))
     if saved + sum(r.arm.replicates - len(r.records) for r in stopped) < wanted:
         detail = f"{saved:,} of {wanted:,} fits are saved. Repeat its command to finish it."
-        found.append(Finding("bad", "The run is incomplete.", detail))
+        found.append(Statement("bad", "The run is incomplete.", detail))
     if failed:
         detail = "They are left out of the means. replicates.csv has each message, and fits.log the traceback."
-        found.append(Finding("bad", f"{failed:,} of {saved:,} fits failed.", detail))
+        found.append(Statement("bad", f"{failed:,} of {saved:,} fits failed.", detail))
     if faults := [text for result in results for text in result.texts("measure_failures")]:
         found.append(
-            Finding("bad", f"A measure or an interval failed on {len(faults):,} fits.", f"The first: {faults[0]}")
+            Statement("bad", f"A measure or an interval failed on {len(faults):,} fits.", f"The first: {faults[0]}")
         )
     return found
 
 
-def _warned(results: Sequence[Result]) -> Finding | None:
+def _warned(results: Sequence[Result]) -> Statement | None:
     texts = [text for result in results for text in result.texts("warnings")]
     kinds = Counter(kind for text in texts for kind in text.split("; "))
     detail = "; ".join(f"{kind} ({count:,})" for kind, count in kinds.most_common(3)) + "."
     fits = sum(len(result.records) for result in results)
-    return Finding("unsure", f"{len(texts):,} of {fits:,} fits gave a warning.", detail) if texts else None
+    return Statement("unsure", f"{len(texts):,} of {fits:,} fits gave a warning.", detail) if texts else None
 
 
 def replicates_csv(results: Sequence[Result]) -> Iterator[str]:

@@ -70,7 +70,7 @@ def _rates(scenario: Scenario, of_run: Rates | None, own: Any) -> list[Any]:
     return [design.at(rate).lambda_c for rate in dict.fromkeys(values)]
 
 
-def _arms(variant: Variant, settings: Settings, columns: dict[sweeps.Path, str]) -> Iterator[Arm]:
+def _arms(variant: Variant, settings: Settings, columns: dict[sweeps.KeyPath, str]) -> Iterator[Arm]:
     scenario, design, name = variant.scenario, variant.design, variant.scenario.name
     methods = []
     for method, base in settings.methods.items():

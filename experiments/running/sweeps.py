@@ -13,8 +13,8 @@ from ..simulation.keys import section
 from ..simulation.replicates.records import is_measure
 from .settings import Settings
 
-Path = tuple[str, ...]
-Variant = tuple[dict[str, Any], dict[str, Any]]  # a config, and the swept values that it was given
+KeyPath = tuple[str, ...]
+Swept = tuple[dict[str, Any], dict[str, Any]]  # a config, and the swept values that it was given
 
 # Columns of summary.csv and parameters.csv, and of the packaged measures. A record's own are reserved too.
 _TAKEN = re.compile(
@@ -23,11 +23,11 @@ _TAKEN = re.compile(
 )
 
 
-def count(owner: Path, settings: Settings) -> int:
+def count(owner: KeyPath, settings: Settings) -> int:
     return math.prod(len(values) for path, values in settings.sweep.items() if path[:2] == owner)
 
 
-def sweep_columns(settings: Settings) -> dict[Path, str]:
+def sweep_columns(settings: Settings) -> dict[KeyPath, str]:
     """A column per swept path: its last part, or as many parts as it takes to be unambiguous."""
     groups = {"scenario": settings.scenarios, "method": settings.methods}
     columns = {}
@@ -46,7 +46,7 @@ def sweep_columns(settings: Settings) -> dict[Path, str]:
     return columns
 
 
-def variants(owner: Path, spec: Any, settings: Settings, columns: dict[Path, str]) -> Iterator[Variant]:
+def variants(owner: KeyPath, spec: Any, settings: Settings, columns: dict[KeyPath, str]) -> Iterator[Swept]:
     paths = [path for path in settings.sweep if path[:2] == owner]
     for values in itertools.product(*(settings.sweep[path] for path in paths)):
         variant, swept = copy.deepcopy(section(spec, ".".join(owner))), {}
@@ -57,7 +57,7 @@ def variants(owner: Path, spec: Any, settings: Settings, columns: dict[Path, str
         yield variant, swept
 
 
-def _assign(spec: Any, path: Path, value: Any) -> None:
+def _assign(spec: Any, path: KeyPath, value: Any) -> None:
     for depth, part in enumerate(path[2:], 3):
         last = depth == len(path)
         key: Any = int(part) if isinstance(spec, list) and part.isdigit() else part

@@ -8,21 +8,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..reporting.drawing import WIDTH, Picture, legend_above, style
-from ..reporting.page import Block, Finding
+from ..reporting.page import Block, Statement
 from ..reporting.results import Result, by_cell, title
 from ..reporting.run_tables import with_error
 from ..reporting.statistics import Estimate, mean, ratio
 from ..reporting.tabular import Table, headings
 from ..simulation.scenarios.random_design import LINKS, RandomDesign
 
-RATIOS = {  # field of Comparison: heading
+RATIOS = {  # field of Ratios: heading
     "to_msic": "Adaptive / mSIC",
     "to_better": "Adaptive / the better",
     "logistic_to_msic": "Logistic/Cox / mSIC",
 }
 
 
-class Comparison(NamedTuple):
+class Ratios(NamedTuple):
     """Ratios of mean MSEs in one design. The better of mSIC and logistic/Cox is chosen with hindsight."""
 
     design: RandomDesign
@@ -44,7 +44,7 @@ def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
     }
 
 
-def _compare(cell: Sequence[Result]) -> Comparison | None:
+def _compare(cell: Sequence[Result]) -> Ratios | None:
     arm, by_method = cell[0].arm, {result.method_label: result for result in cell if len(result.scored) > 1}
     ours, msic, logistic = (by_method.get(title(name)) for name in ("msic_adaptive", "msic", "lc"))
     if arm.scenario != "random" or not (ours and msic and logistic):
@@ -52,19 +52,19 @@ def _compare(cell: Sequence[Result]) -> Comparison | None:
     ratios = ratio(ours, msic), ratio(ours, logistic), ratio(logistic, msic)
     if np.isnan(ratios).any():
         return None
-    return Comparison(RandomDesign(arm.design["design"]), arm.n, ratios[0], max(ratios[:2]), ratios[2])
+    return Ratios(RandomDesign(arm.design["design"]), arm.n, ratios[0], max(ratios[:2]), ratios[2])
 
 
-def _overall(found: Sequence[Comparison], field: str) -> Estimate:
+def _overall(found: Sequence[Ratios], field: str) -> Estimate:
     """The geometric mean. Its standard error is between designs, so it speaks for designs that were not drawn."""
     logarithm = mean([np.log(getattr(each, field).value) for each in found])
     return Estimate(np.exp(logarithm.value), np.exp(logarithm.value) * logarithm.se)
 
 
-def _verdict(found: Sequence[Comparison]) -> Finding:
+def _verdict(found: Sequence[Ratios]) -> Statement:
     to_msic, to_better = _overall(found, "to_msic"), _overall(found, "to_better")
     worst, losses = max(found, key=lambda each: each.to_msic), sum(each.to_msic.value > 1 for each in found)
-    return Finding(
+    return Statement(
         "good" if to_msic.value + 2 * to_msic.se < 1 else "unsure",
         f"Over {len(found)} random designs, adaptive mSIC has {to_msic.value:.3f} ± {to_msic.se:.3f} times the test "
         "MSE of mSIC.",
@@ -78,7 +78,7 @@ def _ratio_headings() -> list[tuple[str, str]]:
     return [heading for group in RATIOS.values() for heading in headings("Ratio", "SE", group=group)]
 
 
-def _by_link(found: Sequence[Comparison]) -> Table:
+def _by_link(found: Sequence[Ratios]) -> Table:
     groups = {link: [each for each in found if each.design.link == link] for link in LINKS} | {"All": list(found)}
     rows = [
         [name, str(len(group)), *(cell for field in RATIOS for cell in with_error(_overall(group, field), ".3f"))]
@@ -89,7 +89,7 @@ def _by_link(found: Sequence[Comparison]) -> Table:
     return Table("links", caption, [*headings("Link", "Designs"), *_ratio_headings()], rows, 1)
 
 
-def _by_design(found: Sequence[Comparison]) -> Table:
+def _by_design(found: Sequence[Ratios]) -> Table:
     rows = []
     for each in sorted(found, key=lambda each: each.to_msic, reverse=True):
         design = each.design
@@ -102,7 +102,7 @@ def _by_design(found: Sequence[Comparison]) -> Table:
     return Table("designs", caption, [*columns, *_ratio_headings()], rows, 1)
 
 
-def _rows(found: Sequence[Comparison]) -> dict[str, np.ndarray]:
+def _rows(found: Sequence[Ratios]) -> dict[str, np.ndarray]:
     """For each method, a row per design: its place on the axis, the ratio and its standard error."""
     places: dict[int, float] = {}
     for k, link in enumerate(LINKS):

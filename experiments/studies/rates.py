@@ -11,7 +11,7 @@ from scipy import stats
 from msic.arrays import Floats
 
 from ..reporting.drawing import MOST_PANELS, Picture, legend_above, panels, style
-from ..reporting.page import Block, Finding
+from ..reporting.page import Block, Statement
 from ..reporting.results import Result
 from ..reporting.run_tables import with_error
 from ..reporting.statistics import Estimate, mean
@@ -69,14 +69,14 @@ def _span(results: Sequence[Result]) -> str:
     return f"{results[0].arm.n:,} to {results[-1].arm.n:,}"
 
 
-def _verdict(series: Series) -> Finding:
+def _verdict(series: Series) -> Statement:
     lines = []
     for (setting, method), results in series.items():
         slopes = {name: _slope(results[-LARGEST:], error) for error, name in ERRORS.items()}
         shown = (f"{name.lower()} {s.value:.2f} ± {s.se:.2f}" for name, s in slopes.items() if not np.isnan(s.value))
         lines.append(f"{method} in {setting}, n = {_span(results[-LARGEST:])}: {', '.join(shown)}.")
     headline = "Slopes of log error on log n, where -0.5 is the parametric rate. They are evidence, not proof."
-    return Finding("unsure", headline, " ".join(lines))
+    return Statement("unsure", headline, " ".join(lines))
 
 
 def _slopes(series: Series) -> Table:

@@ -11,7 +11,7 @@ from msic.display.plots import draw_kaplan_meier, draw_rug
 from msic.errors import InputError
 
 from ...reporting.drawing import Picture, panels, style
-from ...reporting.page import Finding, Report, provenance
+from ...reporting.page import Report, Statement, provenance
 from ...reporting.results import title
 from ...reporting.tabular import Table, headings, number
 from ...running.folder import Folder
@@ -27,7 +27,7 @@ def application_report(folder: Folder) -> Report:
     splits = [split for split in rest if "failure" not in split] or [first]
     gappiest = max(splits, key=lambda split: np.diff(split["sic"]["index"]).max())
     rows, training = len(results["time"]), results["training_rows"]
-    label = Finding(
+    label = Statement(
         "unsure",
         "Other data: this is not a reproduction of Table 3." if results["source"] == MELANOMA else "Your own data.",
         f"The analysis of the paper's Section 6, on: {results['source']}. Of {rows} rows, {training} train and "
@@ -46,7 +46,7 @@ def application_report(folder: Folder) -> Report:
         folder,
         "Application to real data",
         {
-            "Data": [label, *(Finding("bad", "Warning.", note) for note in (*results["notes"], *notes))],
+            "Data": [label, *(Statement("bad", "Warning.", note) for note in (*results["notes"], *notes))],
             "Tables": [_estimates(results["models"]), _prediction_errors(first, rest)],
             "Figures": [
                 Picture(f"figure{k}", f"After Figure {k}. {text}", draw) for k, (text, draw) in figures.items()

@@ -12,7 +12,7 @@ from msic.display.summary import sample_facts
 from msic.fitters.base import CureFitter
 
 from ...reporting.drawing import Picture, panels, style
-from ...reporting.page import Finding, Report, provenance
+from ...reporting.page import Report, Statement, provenance
 from ...reporting.tabular import Table, headings, number
 from ...running.folder import Folder
 from .compare_folds import CONSTANT, LOGISTIC, HeldOut
@@ -50,9 +50,9 @@ def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict
         folder,
         f"Comparison of cure models: {file_name}",
         {
-            "Finding": [
+            "Statement": [
                 verdict(found.scores, found.link_p, found.held_out.known_cured),
-                *(Finding("bad", "Warning.", text) for text in warnings),
+                *(Statement("bad", "Warning.", text) for text in warnings),
                 call | sample_facts(found.logistic.findings()) | design,
             ],
             "Scores": [

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...reporting.page import Finding
+from ...reporting.page import Statement
 from ...reporting.results import title
 from .compare_folds import CONSTANT, LOGISTIC
 
@@ -15,10 +15,10 @@ def name(method: str) -> str:
     return "Constant" if method == CONSTANT else title(method)
 
 
-def verdict(scores: pd.DataFrame, link_p: float, known_cured: int) -> Finding:
+def verdict(scores: pd.DataFrame, link_p: float, known_cured: int) -> Statement:
     """A method is clearly better than another if the interval for their difference in Brier score is below 0."""
     if known_cured < FEWEST_CURED:
-        return Finding(
+        return Statement(
             "bad",
             "These data cannot tell the models apart.",
             f"Only {known_cured} row(s) are followed to the last event without one, so too few are known to be cured.",
@@ -31,22 +31,22 @@ def verdict(scores: pd.DataFrame, link_p: float, known_cured: int) -> Finding:
     test = "The link could not be tested." if np.isnan(link_p) else test
     if len(winners):
         best = name(winners["brier"].idxmin())
-        return Finding("good", f"These data favour {best}: it predicts cure clearly better than logistic/Cox.", test)
+        return Statement("good", f"These data favour {best}: it predicts cure clearly better than logistic/Cox.", test)
     if rejected:
-        return Finding(
+        return Statement(
             "unsure",
             "These data speak against the logistic link, but no index model predicts cure clearly better.",
             f"{test} Look at the links below. A missing term, such as a logarithm, can have this effect too.",
         )
     if not useful.any():
-        return Finding(
+        return Statement(
             "unsure",
             "These data cannot tell the models apart.",
             f"None predicts cure clearly better than a constant cure fraction. {test}",
         )
     if (index_models[f"brier_vs_{LOGISTIC}_lower"] > 0).all():
-        return Finding("good", "These data favour logistic/Cox: it predicts cure clearly better than the rest.", test)
-    return Finding(
+        return Statement("good", "These data favour logistic/Cox: it predicts cure clearly better than the rest.", test)
+    return Statement(
         "unsure",
         "The covariates predict cure, but these data cannot tell logistic/Cox from the best index model.",
         f"{test} Logistic/Cox is the simpler, and gives odds ratios.",

@@ -9,7 +9,7 @@ from msic.display.summary import facts, reading_guide, shown_columns
 from msic.fitters.base import CureFitter
 
 from ...reporting.drawing import Picture
-from ...reporting.page import Finding, Report, provenance
+from ...reporting.page import Report, Statement, provenance
 from ...reporting.tabular import Table, headings, number
 from ...running.folder import Folder
 
@@ -32,7 +32,7 @@ def fit_report(folder: Folder, model: CureFitter, file_name: str, call: dict[str
         folder,
         f"{fit.title}: {file_name}",
         {
-            "Fit": [*(Finding("bad", "Warning.", text) for text in fit.warnings), call | facts(fit)],
+            "Fit": [*(Statement("bad", "Warning.", text) for text in fit.warnings), call | facts(fit)],
             "Coefficients": [
                 Table("coefficients", reading_guide(fit), headings(*labels), rows, 2),
                 Picture(

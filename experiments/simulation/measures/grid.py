@@ -16,7 +16,7 @@ from msic.kernels.nadaraya_watson import REACH, running_sums
 from msic.kernels.smoothing import pieces_of
 
 from ..methods.fitted import predicted_cure
-from ..scenarios.design import Design
+from ..scenarios.design import YamlScenario
 from ..scenarios.terms import Columns, Terms
 from .grid_kernels import kernel_error, polynomial_error
 
@@ -81,7 +81,7 @@ class Grid:
         return float(np.square(link(offsets[:, None] + step * np.arange(len(line))) - truth).sum())
 
 
-def grid_for(design: Design, given: Terms) -> Grid:
+def grid_for(design: YamlScenario, given: Terms) -> Grid:
     """The grid over the covariates of the true incidence and of the terms that a method is given."""
     grids, key = _grids(design), tuple(given.names)
     if key not in grids:
@@ -94,5 +94,5 @@ def grid_for(design: Design, given: Terms) -> Grid:
 
 
 @lru_cache(maxsize=4)
-def _grids(design: Design) -> dict[tuple[str, ...], Grid]:
+def _grids(design: YamlScenario) -> dict[tuple[str, ...], Grid]:
     return {}

@@ -22,7 +22,7 @@ def predicted_cure(fitted: Any, X: Floats) -> Floats:
     return cure
 
 
-class Coefficients(NamedTuple):
+class FittedCoefficients(NamedTuple):
     """What a method estimates, of those that it may."""
 
     intercept: float | None  # it has one exactly when its link is logistic
@@ -30,7 +30,7 @@ class Coefficients(NamedTuple):
     beta: Floats | None
 
     @classmethod
-    def of(cls, fitted: Any, d: int, q: int) -> "Coefficients":
+    def of(cls, fitted: Any, d: int, q: int) -> "FittedCoefficients":
         intercept = getattr(fitted, "intercept_", None)
         number = float(intercept) if isinstance(intercept, int | float | np.number) else None
         return cls(number, _vector(fitted, "gamma_", d), _vector(fitted, "beta_", q))

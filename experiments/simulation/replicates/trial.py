@@ -11,8 +11,8 @@ import numpy as np
 
 from msic.arrays import Floats
 
-from ..methods.fitted import Coefficients
-from ..scenarios.scenario import Scenario, Source, checked_sample, own_global_generators
+from ..methods.fitted import FittedCoefficients
+from ..scenarios.scenario import Sampler, Scenario, checked_sample, own_global_generators
 from ..scenarios.terms import Columns, Terms
 from ..scenarios.truth import Truth
 
@@ -49,7 +49,7 @@ class Draw:
             random.seed(seed)
 
     @cached_property
-    def source(self) -> Source:
+    def source(self) -> Sampler:
         if self.scenario.design:  # which draws nothing here, so no generator need be made
             return self.scenario.design.at(self.lambda_c)
         self.seed_globals("design")
@@ -104,8 +104,8 @@ class Trial:
         """The true coefficients by part and term, as far as they are known."""
         return self.draw.scenario.truth(self.terms, self.draw.source)
 
-    def coefficients(self, fitted: Any) -> Coefficients:
-        return Coefficients.of(fitted, len(self.terms["incidence"].names), len(self.terms["latency"].names))
+    def coefficients(self, fitted: Any) -> FittedCoefficients:
+        return FittedCoefficients.of(fitted, len(self.terms["incidence"].names), len(self.terms["latency"].names))
 
     def arrays(self, frame: Columns) -> Arrays:
         """(time, event, X, Z) as this method gets them."""

@@ -19,15 +19,15 @@ TAIL = float(ndtr(-3))  # a default grid spans the quantiles of three standard d
 POINTS = 101
 MAX_COVARIATES = 10_000
 MAX_BLOCK = 2000  # its correlation matrix is factorised
-Block = tuple[list[str], Floats]  # covariates that are correlated, and the Cholesky factor of their matrix
+Correlated = tuple[list[str], Floats]  # covariates that are correlated, and the Cholesky factor of their matrix
 
 
 @dataclass(frozen=True)
-class Covariates:
+class CovariateLaws:
     distributions: dict[str, Any]
     axes: dict[str, Floats]  # each covariate's values on the MSE grid
     groups: dict[str, list[str]]  # an entry with `count: 3`, such as x, stands for x1, x2 and x3
-    blocks: list[Block]
+    blocks: list[Correlated]
 
     @classmethod
     def build(cls, spec: Any, correlation: Any, path: str) -> Self:

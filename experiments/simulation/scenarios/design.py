@@ -13,7 +13,7 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..keys import as_list, section, tidied
-from .covariates import Covariates
+from .covariates import CovariateLaws
 from .links import build_link
 from .terms import Columns, Terms
 from .times import Censoring, build_baseline
@@ -25,7 +25,7 @@ CURVE_POINTS = 81
 SOLVING_ROWS, SOLVING_VALUES = 400_000, 20_000_000  # a solved share then has a standard error under 0.001
 
 
-class Design:
+class YamlScenario:
     """It keeps to the protocol of a user's scenario. `at` gives it a censoring rate, if its censoring takes one."""
 
     lambda_c: float | None = None
@@ -33,7 +33,7 @@ class Design:
     def __init__(self, spec: Mapping[str, Any], path: str, config_dir: str | None = None) -> None:
         written, spec, self._path = spec, section(tidied(spec), path, REQUIRED, OPTIONAL), path
         link = section(written["link"], f"{path}.link")  # a user's link gets its options as they are written
-        self.covariates = Covariates.build(spec["covariates"], spec.get("correlation"), path)
+        self.covariates = CovariateLaws.build(spec["covariates"], spec.get("correlation"), path)
         self.x, self.gamma = self._predictor(spec, path, "incidence", "gamma")
         self.z, self.beta = self._predictor(spec, path, "latency", "beta")
         self.baseline = build_baseline(spec["baseline"], f"{path}.baseline")

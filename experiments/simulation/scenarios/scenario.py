@@ -12,7 +12,7 @@ import numpy as np
 from msic.errors import InputError
 
 from ..loading import plugins
-from .design import Design
+from .design import YamlScenario
 from .terms import Columns, Terms
 from .truth import PARTS, Truth, checked_truth, matched
 
@@ -20,7 +20,7 @@ MAX_VALUES = 100_000_000  # of one sample
 REFERENCE_ROWS = 2000
 
 
-class Source(Protocol):
+class Sampler(Protocol):
     """Optional members: `truth`, `n`, `uncured_survival(frame, times)` and `draw(rng)`. See docs/scenarios.md."""
 
     incidence: Any
@@ -32,14 +32,14 @@ class Source(Protocol):
 class Scenario:
     def __init__(self, name: str, spec: Mapping[str, Any], config_dir: str | None = None) -> None:
         self.name, self.path = name, f"scenario.{name}"
-        self.design: Design | None = None
-        self._source: Source
+        self.design: YamlScenario | None = None
+        self._source: Sampler
         if "_target_" in spec:
             self._source = plugins.factory(spec, self.path, config_dir, ["sample"])()
             if not hasattr(self._source, "incidence"):
                 raise InputError(f"{self.path} has no attribute incidence: the terms that methods get.")
         else:
-            self._source = self.design = Design(spec, self.path, config_dir)
+            self._source = self.design = YamlScenario(spec, self.path, config_dir)
 
     @property
     def takes_rate(self) -> bool:
@@ -49,7 +49,7 @@ class Scenario:
     def own_size(self) -> Any:
         return getattr(self._source, "n", None)
 
-    def source(self, lambda_c: float | None, rng: np.random.Generator) -> Source:
+    def source(self, lambda_c: float | None, rng: np.random.Generator) -> Sampler:
         """What one replicate's sample and test sample are both drawn from."""
         if self.design:
             return self.design.at(lambda_c)
@@ -69,7 +69,7 @@ class Scenario:
             found[part] = Terms(spec, where, numeric, lambda: self.reference)
         return found
 
-    def truth(self, terms: Mapping[str, Terms], source: Source | None = None) -> Truth:
+    def truth(self, terms: Mapping[str, Terms], source: Sampler | None = None) -> Truth:
         """That of one replicate's `source`, or else what holds in every replicate."""
         holder = source or (None if hasattr(self._source, "draw") else self._source)
         truth = (
@@ -108,7 +108,7 @@ def own_global_generators() -> Iterator[None]:
         random.setstate(states[1])
 
 
-def checked_sample(source: Source, n: int, rng: np.random.Generator) -> Columns:
+def checked_sample(source: Sampler, n: int, rng: np.random.Generator) -> Columns:
     frame = source.sample(n, rng)
     if not isinstance(frame, Mapping) and not hasattr(frame, "columns"):
         raise InputError(f"sample must return a DataFrame, not {type(frame).__name__}.")
