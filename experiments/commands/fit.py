@@ -7,16 +7,15 @@ example:
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..running.catalog import FITTERS
 from .arguments import Parser
-
-METHODS = ("msic", "msic_adaptive", "msic_score", "sic", "lc")
 
 
 def main(arguments: Sequence[str]) -> None:
     parser = Parser("fit", __doc__)
     parser.add_data()
     add = parser.add_argument
-    add("--method", choices=METHODS, default="msic", help="default: msic")
+    add("--method", choices=list(FITTERS), default="msic", help="default: msic")
     add("--bootstrap", type=int, default=0, metavar="N", help="add 95%% intervals from N resamples")
     add("--intervals", choices=("corrected", "percentile"), help="default: corrected, but percentile for lc")
     add("--seed", type=int, default=1, help="of the bootstrap (default: 1)")

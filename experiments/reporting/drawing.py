@@ -12,8 +12,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from msic.display.palette import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
-
+from ..running.catalog import METHODS
 from . import fonts
 
 WIDTH = 7.0  # inches: a journal's full width
@@ -29,14 +28,6 @@ _STYLE: Any = {
     "legend.frameon": False,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "text.parse_math": False,  # a user's $ is a dollar sign
-}
-_METHODS = {
-    "msic": (BLUE, "o"),
-    "sic": (VERMILION, "s"),
-    "lc": (GREEN, "^"),
-    "msic_adaptive": (PURPLE, "D"),
-    "msic_score": (SKY, "v"),
-    "sic_nearest": (ORANGE, "P"),
 }
 _SPARE_COLOURS = ("#332288", "#999933", "#882255", "#44AA99", "#555555", "#AA4499", "#117733")  # Paul Tol's
 _SPARE_MARKERS = "Xp<>h"
@@ -67,9 +58,10 @@ def render(picture: Picture) -> dict[str, bytes]:
 
 def style(method: str) -> dict[str, Any]:
     """A method's colour and marker, which depend on its name alone."""
+    if method in METHODS:
+        return {"color": METHODS[method].colour, "marker": METHODS[method].marker}
     k = zlib.crc32(method.encode())
-    spare = _SPARE_COLOURS[k % len(_SPARE_COLOURS)], _SPARE_MARKERS[k % len(_SPARE_MARKERS)]
-    return dict(zip(("color", "marker"), _METHODS.get(method, spare), strict=True))
+    return {"color": _SPARE_COLOURS[k % len(_SPARE_COLOURS)], "marker": _SPARE_MARKERS[k % len(_SPARE_MARKERS)]}
 
 
 def panels(figure: Figure, count: int, columns: int, height: float = 2.2, **sharing: Any) -> list[Axes]:

@@ -9,18 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..running.arm import Arm
+from ..running.catalog import METHODS
 from ..running.store import Store
 from ..simulation.replicates.records import PAPER_METRICS, is_measure
 
 COLUMNS = ["replicate", "status", "message", *PAPER_METRICS, "seconds"]
-TITLES = {
-    "msic": "mSIC",
-    "msic_score": "mSIC (score)",
-    "msic_adaptive": "Adaptive mSIC",
-    "sic": "SIC",
-    "sic_nearest": "SIC (nearest)",
-    "lc": "Logistic/Cox",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +57,7 @@ class Result:
 
 
 def title(method: str) -> str:
-    return TITLES.get(method, method)
+    return METHODS[method].title if method in METHODS else method
 
 
 def shown(value: object) -> str:

@@ -1,14 +1,37 @@
-"""The config files that msic ships and that a user's folder holds. It needs no Hydra, which is slow to import."""
+"""The methods and config files that msic ships, and a user's files. It needs no Hydra, which is slow to import."""
 
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import msic
+from msic.display.palette import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 from msic.errors import InputError
 
 NAMED = ("scenario", "method", "measure")  # a file of these groups has one top-level key, its name
 GROUPS = ("study", *NAMED, "runner", "application")
+
+
+class Method(NamedTuple):
+    title: str
+    colour: str
+    marker: str
+    for_files: Callable[[], Any] | None = (
+        None  # the fitter of `msic fit` and `msic compare`; a study's is in conf/method
+    )
+
+
+METHODS = {
+    "msic": Method("mSIC", BLUE, "o", lambda: msic.MonotoneIndexCureFitter()),
+    "msic_adaptive": Method("Adaptive mSIC", PURPLE, "D", lambda: msic.AdaptiveIndexCureFitter()),
+    "msic_score": Method("mSIC (score)", SKY, "v", lambda: msic.MonotoneIndexCureFitter(smooth=False)),
+    "sic": Method("SIC", VERMILION, "s", lambda: msic.SingleIndexCureFitter()),
+    "sic_nearest": Method("SIC (nearest)", ORANGE, "P"),
+    "lc": Method("Logistic/Cox", GREEN, "^", lambda: msic.LogisticCureFitter()),
+}
+FITTERS = {name: method.for_files for name, method in METHODS.items() if method.for_files}
 
 
 def packaged_dir() -> Path:

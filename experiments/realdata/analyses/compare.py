@@ -14,11 +14,11 @@ from msic.inputs.matrices import Sample
 
 from ...reporting.page import publish
 from ...reporting.text import to_csv
+from ...running.catalog import FITTERS
 from ...running.folder import Folder
 from ..reading.dataset import Source
 from .compare_folds import CONSTANT, LOGISTIC, cross_validate
 from .compare_report import Comparison, compare_report
-from .methods import FITTERS
 
 
 def compare_file(source: Source, folds: int, repeats: int, bootstrap: int, seed: int, out: Path) -> None:

@@ -12,10 +12,10 @@ from msic.inputs.frames import complete_rows
 
 from ...reporting.page import publish
 from ...reporting.text import to_csv
+from ...running.catalog import FITTERS
 from ...running.folder import Folder
 from ..reading.dataset import Dataset, Source
 from .fit_report import fit_report
-from .methods import FITTERS
 
 
 def fit_file(
