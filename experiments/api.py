@@ -59,8 +59,8 @@ def simulate(
 ) -> pd.DataFrame:
     """The very sample that a run fits: `time`, `event`, the covariates, and the true `cured` and `cure_probability`.
 
-    A sample depends on its scenario's label, so give an object as in the run: `simulate({"mine": MyScenario()}, n=300)`.
-    Without `lambda_c`, it has the scenario's first rate.
+    A sample depends on its scenario's label, so label an object as in the run:
+    `simulate({"mine": MyScenario()}, n=300)`. Without `lambda_c`, it has the scenario's first rate.
     """
     settings = _settings({"scenario": scenario, "n": n, "lambda_c": lambda_c, "seed": seed, **keys}, config_dir)
     first, *others = scenario_variants(settings)

@@ -94,10 +94,10 @@ def test_the_high_dimensional_generator():
     assert_allclose(test["cure_probability"], stats.logistic.sf(test["index"]))
 
 
-def test_each_is_short():
-    for name in ("evacure", "pal", "npcure", "hd"):
-        files = [FOLDER / "scenario" / f"{name}.yaml", *FOLDER.glob(f"{name}_design.py")]
-        assert sum(len(path.read_text().splitlines()) for path in files) < 40
+def test_two_need_no_code_and_the_others_need_nothing_of_msics():
+    arms = plan(settings_for(["scenario=[evacure,pal,npcure]", "method=lc", "n=100"], str(FOLDER)))
+    assert {arm.scenario: arm.foreign for arm in arms} == {"evacure": [], "pal": [], "npcure": ["scenario"]}
+    assert ["msic" in path.read_text() for path in FOLDER.glob("*_design.py")] == [False, False]
 
 
 def test_evacures_short_follow_up_shows_in_the_report():

@@ -1,6 +1,8 @@
 """Every packaged scenario, method and measure, and every template, keeps to its protocol."""
 
 import numpy as np
+import pandas as pd
+import pytest
 
 from msic.experiments.running.catalog import NAMED, config_files, packaged_dir
 from msic.experiments.running.configs import settings_for
@@ -18,6 +20,7 @@ def test_conformance(cli, tmp_path):
     choices = [f"{group}=[{','.join(each)}]" for group, each in names.items()]
     arms = plan(settings_for([*choices, "n=300", "lambda_c=0.2", "intervals=model", "test_size=200"], folder))
     assert len(arms) == len(names["scenario"]) * len(names["method"])
+    errors = []
     for arm in arms:
         scenario, procedure, _ = build(arm, folder)
         draws = [draw_of(arm, scenario, replicate) for replicate in (0, 0, 1)]
@@ -31,5 +34,12 @@ def test_conformance(cli, tmp_path):
         assert first["status"] != "failed" and "measure_failures" not in first, first
         assert first | {"seconds": 0} == again | {"seconds": 0}
         assert 0 < first["mse"] < 0.1 and 0 < first["test_mse"] < 0.1 and 0.3 < first["auc"] < 1
-        assert first["gamma_error"] < 2 and first.get("beta_error", 0) < 1.5
+        names = arm.terms["incidence"]
+        true = np.array([trial.truth["incidence"][name] for name in names])
+        gamma = np.array([first[f"gamma_{k}"] for k in range(1, len(names) + 1)])
+        cosine = gamma @ true / (np.linalg.norm(gamma) * np.linalg.norm(true))
+        assert first["gamma_error"] ** 2 == pytest.approx(2 - 2 * cosine)
+        errors.append({"method": arm.method, "gamma": first["gamma_error"], "beta": first.get("beta_error")})
         assert all(0 <= value <= 1 for value in first.get("curve", []))
+    typical = pd.DataFrame(errors).groupby("method").median()  # an unrelated direction is at a distance of 1.41
+    assert (typical < 0.5).all(axis=None), typical
