@@ -19,8 +19,8 @@ _imported: dict[Path, bytes] = {}  # users' files, as they were when this proces
 
 def load(target: Any, path: str, config_dir: str | None) -> Any:
     """Import `module.name`. Files in the config folder and in its GROUPS are found too."""
-    if objects.is_token(target):
-        return objects.restored(target)
+    if callable(target) or objects.is_token(target):
+        return with_objects(target)
     if not isinstance(target, str) or not all(target.rpartition(".")):
         raise InputError(f"{path} must be module.name, such as my_file.my_function, not {target!r}.")
     module_name, _, name = target.rpartition(".")

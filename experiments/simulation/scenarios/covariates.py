@@ -45,7 +45,7 @@ class CovariateLaws:
         entries = as_list(chosen, path, may_be_empty=True)
         return [each for entry in entries for each in self.groups.get(str(entry), [entry])]
 
-    def draw(self, rng: np.random.Generator, n: int) -> dict[str, Floats]:
+    def draw(self, rng: np.random.Generator | np.random.RandomState, n: int) -> dict[str, Floats]:
         correlated = {name for names, _ in self.blocks for name in names}
         values = {
             name: law.rvs(size=n, random_state=rng)

@@ -1,28 +1,33 @@
-"""scenario=random: a whole design with a monotone link, drawn from its number.
+"""scenario=random: the keys of a whole scenario with a monotone link, drawn from its number.
 
 Designs under 1000 are for developing an estimator. Those from 1001 are for reporting on it.
 """
 
 from collections.abc import Callable
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.special import expit, ndtr, stdtrit
+from scipy.special import expit, ndtr
 
 from msic import checks
 from msic.arrays import Floats
 
+from .covariates import CovariateLaws
+from .design import YamlScenario
+from .times import weibull
+
 Curve = Callable[[Floats], Floats]
+PATH = "scenario.random"
 PILOT_ROWS = 20_000  # on which the intercept and the censoring are solved for
 
-# Each turns a standard normal variable into a covariate.
-MARGINS: dict[str, Curve] = {
-    "normal": lambda z: z,
-    "skewed": lambda z: np.exp(0.6 * z),
-    "heavy-tailed": lambda z: stdtrit(4, ndtr(z)) / np.sqrt(2),
-    "binary": lambda z: (z > 0).astype(float),
-    "rare binary": lambda z: (z > 0.85).astype(float),
+MARGINS: dict[str, dict[str, Any]] = {
+    "normal": {"distribution": "norm"},
+    "skewed": {"distribution": "lognorm", "s": 0.6},
+    "heavy-tailed": {"distribution": "t", "df": 4, "scale": 0.5**0.5},
+    "binary": {"distribution": "bernoulli", "p": 0.5},
+    "rare binary": {"distribution": "bernoulli", "p": ndtr(-0.85)},
 }
 CONTINUOUS = list(MARGINS)[:3]
 # Each is scaled to rise about as fast as the logit.
@@ -61,66 +66,51 @@ class RandomDesign:
         d = round(_log_uniform(stream, 2, 20))
         self.margins = [stream.choice(CONTINUOUS), *stream.choice(list(MARGINS), d - 1)]
         self.incidence = [f"x{k}" for k in range(1, d + 1)]
-        self._in_latency = np.sort(stream.permutation(d)[: stream.randint(1, 5)])
-        self.latency = [self.incidence[k] for k in self._in_latency]
-        pilot = self._covariates(stream.standard_normal((PILOT_ROWS, d)))
-        self._draw_incidence(stream, pilot)
-        self._draw_times(stream, pilot)
+        in_latency = np.sort(stream.permutation(d)[: stream.randint(1, 5)])
+        self.latency = [self.incidence[k] for k in in_latency]
+        laws = {name: MARGINS[margin] for name, margin in zip(self.incidence, self.margins, strict=True)}
+        joint = {"covariates": self.incidence, "rho": self.correlation, "structure": "ar1"}
+        pilot = np.column_stack(list(CovariateLaws.build(laws, joint, PATH).draw(stream, PILOT_ROWS).values()))
+        incidence, p = self._draw_incidence(stream, pilot)
+        times = self._draw_times(stream, pilot[:, in_latency], p)
+        self._scenario = YamlScenario({"covariates": laws, "correlation": joint} | incidence | times, PATH)
+        self.truth = self._scenario.truth
 
-    def _draw_incidence(self, stream: np.random.RandomState, pilot: Floats) -> None:
-        effects = np.asarray(stream.standard_normal(pilot.shape[1]))
+    def sample(self, n: int, rng: np.random.Generator) -> pd.DataFrame:
+        return pd.DataFrame(self._scenario.sample(n, rng)).astype({"event": int})
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self  # sampling changes nothing in it, and a copy for each replicate would take as long as a fit
+
+    def _draw_incidence(self, stream: np.random.RandomState, X: Floats) -> tuple[dict[str, Any], Floats]:
+        """The incidence's keys, and each pilot row's chance of being uncured."""
+        effects = np.asarray(stream.standard_normal(X.shape[1]))
         effects[0] += np.copysign(0.5, effects[0])  # a continuous covariate must matter, to identify the index
         if self.sparse:
             effects[1:] *= stream.random_sample(len(effects) - 1) < 0.25
-        slopes = effects / pilot.std(axis=0)
-        self._gamma = slopes * self.signal / (pilot @ slopes).std()
-        self._curve = _draw_link(stream, self.link, 1 - self.cured)
-        index = pilot @ self._gamma
-        self._intercept = brentq(lambda c: 1 - self._curve(c + index).mean() - self.cured, -50, 50)
+        slopes = effects / X.std(axis=0)
+        gamma = slopes * self.signal / (X @ slopes).std()
+        curve, index = _draw_link(stream, self.link, 1 - self.cured), X @ gamma
+        c = brentq(lambda c: 1 - curve(c + index).mean() - self.cured, -50, 50)
+        link = {"name": "logistic", "c": c} if self.link == "logit" else {"_target_": lambda u: curve(c + u)}
+        return {"incidence": self.incidence, "gamma": gamma.tolist(), "link": link}, curve(c + index)
 
-    def _draw_times(self, stream: np.random.RandomState, pilot: Floats) -> None:
-        self._shape = stream.uniform(0.8, 2.5)
-        self._beta = stream.normal(0, 0.35, len(self.latency)) / pilot[:, self._in_latency].std(axis=0)
-        uncured = pilot[stream.random_sample(PILOT_ROWS) < self.uncured_probability(pilot)]
-        times = self._event_times(uncured, stream.standard_exponential(len(uncured)))
-        self._rate = brentq(lambda rate: 1 - np.exp(-rate * times).mean() - self.censored, 0, 1e6)
-        self._end, self._step = 1.5 * np.quantile(times, 0.99), np.median(times) / 10
-
-    @property
-    def truth(self) -> dict[str, dict[str, float]]:
-        intercept = {"Intercept": self._intercept} if self.link == "logit" else {}
+    def _draw_times(self, stream: np.random.RandomState, Z: Floats, p: Floats) -> dict[str, Any]:
+        shape, beta = stream.uniform(0.8, 2.5), stream.normal(0, 0.35, Z.shape[1]) / Z.std(axis=0)
+        uncured = Z[stream.random_sample(PILOT_ROWS) < p]
+        times = weibull(1, shape).inverse(stream.standard_exponential(len(uncured)) * np.exp(-uncured @ beta))
+        rate = brentq(lambda rate: 1 - np.exp(-rate * times).mean() - self.censored, 0, 1e6)
         return {
-            "incidence": intercept | dict(zip(self.incidence, self._gamma.tolist(), strict=True)),
-            "latency": dict(zip(self.latency, self._beta.tolist(), strict=True)),
+            "latency": self.latency,
+            "beta": beta.tolist(),
+            "baseline": {"distribution": "weibull", "rate": 1, "shape": shape},
+            "censoring": {
+                "distribution": "exponential",
+                "rate": rate,
+                "end_of_follow_up": 1.5 * np.quantile(times, 0.99),
+            },
+            "round_times": np.median(times) / 10 if self.tied else None,
         }
-
-    def uncured_probability(self, X: Floats) -> Floats:
-        return self._curve(self._intercept + X @ self._gamma)
-
-    def sample(self, n: int, rng: np.random.Generator) -> pd.DataFrame:
-        X = self._covariates(rng.standard_normal((n, len(self.incidence))))
-        p = self.uncured_probability(X)
-        cured = rng.random(n) >= p
-        event_time = np.where(cured, np.inf, self._event_times(X, rng.standard_exponential(n)))
-        censoring_time = np.minimum(rng.standard_exponential(n) / self._rate, self._end)
-        time = np.minimum(event_time, censoring_time)
-        outcome = {
-            "time": np.ceil(time / self._step) * self._step if self.tied else time,
-            "event": (event_time <= censoring_time).astype(int),
-        }
-        covariates = dict(zip(self.incidence, X.T, strict=True))
-        return pd.DataFrame(outcome | covariates | {"cured": cured, "cure_probability": 1 - p})
-
-    def _covariates(self, noise: Floats) -> Floats:
-        """A Gaussian copula with first-order autoregressive correlation."""
-        z = noise.T.copy()
-        for k in range(1, len(z)):
-            z[k] = self.correlation * z[k - 1] + np.sqrt(1 - self.correlation**2) * z[k]
-        return np.column_stack([MARGINS[margin](column) for margin, column in zip(self.margins, z, strict=True)])
-
-    def _event_times(self, X: Floats, hazard: Floats) -> Floats:
-        """Weibull, with proportional hazards."""
-        return (hazard * np.exp(-X[:, self._in_latency] @ self._beta)) ** (1 / self._shape)
 
 
 def _log_uniform(stream: np.random.RandomState, low: float, high: float) -> float:
