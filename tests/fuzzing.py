@@ -24,7 +24,7 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 from msic import InputError
-from msic.experiments.realdata.reading import delimited
+from msic.experiments.realdata.reading import values
 from msic.experiments.realdata.reading.dataset import Source
 from msic.inputs.frames import FrameInputs
 
@@ -162,7 +162,7 @@ _BYTES = [
 
 
 def fuzz_file(seed, folder, forms=tuple(WRITERS)):
-    """A damaged file is refused or read, and pandas' fast path agrees with the csv module on which, and on what."""
+    """A damaged file is refused or read, and the quick way through plain numbers agrees on which, and on what."""
     rng = random.Random(seed)
     form = rng.choice([*TEXT, *forms])
     if not (sound := Path(folder, f"{form}{seed % 4}")).exists():
@@ -177,7 +177,7 @@ def fuzz_file(seed, folder, forms=tuple(WRITERS)):
     source = Source(path, "days", "died", rng.choice([".", "size + stage"]), missing=["Unknown"], drop_missing=True)
     data = outcome(source.read)
     if form in TEXT:
-        with mock.patch.object(delimited, "_HEAD", 4):
+        with mock.patch.object(values, "_HEAD", 4):
             fast = outcome(source.read)
         assert isinstance(fast, InputError) == isinstance(data, InputError), (fast, data)
         if not isinstance(data, InputError):

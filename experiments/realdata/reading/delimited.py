@@ -1,27 +1,19 @@
-"""Text tables, as people and programs save them. The csv module reads any; pandas reads the regular ones faster."""
+"""Text tables, as people and programs save them."""
 
 import csv
-import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
-
-import pandas as pd
 
 from msic.errors import InputError
-from msic.inputs.columns import meaning
 
 from .decoding import check_guess, detect
 from .tables import HEADER_SEARCH, Cells, Query, Row, best_header, clean, collect, filled
-from .values import MISSING, plain_numbers
 
-_HEAD = 1000  # rows from which the fast path learns which columns are numbers
 _LONGEST_LINE = 4_000_000  # bytes
-_END = "\x01"  # a cell that the fast path adds to each line
 
 
 def read_delimited(file: Path, query: Query) -> Cells:
@@ -32,14 +24,11 @@ def read_delimited(file: Path, query: Query) -> Cells:
     encoding, sure = detect(file, query)
     layout = _Layout.find(file, encoding, query)
     places = {name: k + layout.row_names for name, k in query.places(layout.header).items()}
-    head = table = collect(islice(layout.body(), _HEAD), places, query)
-    if next(islice(layout.body(), _HEAD, None), None) is not None:
-        table = _fast(layout, places, head)
-        table = collect(layout.body(), places, query) if table is None else table
+    table = collect(layout.body(), places, query)
     if not sure:
         texts = (text for name in table for text in (name, *table[name].unique()) if isinstance(text, str))
         check_guess(file, encoding, (text for text in texts if not text.isascii()), query)
-    return Cells(table, layout.delimiter, head)
+    return Cells(table, layout.delimiter)
 
 
 @dataclass(frozen=True)
@@ -74,21 +63,15 @@ class _Layout:
         quoted = all(line.startswith('"') for line in lines[start:] if line.strip())
         return cls(file, encoding, query, delimiter, header, start, _has_row_names(header, rows, delimiter, quoted))
 
-    def open(self) -> TextIO:
-        """The file, from the end of its header."""
-        stream = self.file.open(encoding=self.encoding, errors="replace")
-        list(islice(_split(stream, self.delimiter), self.start))
-        return stream
-
     def body(self) -> Iterator[Row]:
         width = max((k for k, name in enumerate(self.header) if clean(name)), default=0) + 1 + self.row_names
         line, most = self.start, len(self.header) + self.row_names
-        with self.open() as stream:
+        with self.file.open(encoding=self.encoding, errors="replace") as stream:
             try:
-                for line, row in enumerate(_split(stream, self.delimiter), self.start + 1):
+                for line, row in islice(enumerate(_split(stream, self.delimiter), 1), self.start, None):
                     if "\n" in "".join(row) and any(self._swallows_rows(cell, width) for cell in row):
                         raise csv.Error
-                    if (len(row) < width and filled(row)) or filled(row[most:]):
+                    if (len(row) < width and filled(row)) or (len(row) > most and filled(row[most:])):
                         raise InputError(
                             f"{self.query.path}, row {line}, has {len(row)} cell(s), but the header has {width}. It "
                             f"starts {self.delimiter.join(row)[:40]!r}."
@@ -116,54 +99,3 @@ def _has_row_names(header: Row, rows: Sequence[Row], delimiter: str, quoted: boo
     names = [row[0] for row in rows]
     counted = len(header) > 1 and names == [str(k + 1) for k in range(len(rows))]
     return len(set(names)) == len(names) and (delimiter not in ", " or quoted or counted)
-
-
-def _fast(layout: _Layout, places: Mapping[str, int], head: pd.DataFrame) -> pd.DataFrame | None:
-    """The table by pandas, or None if any row is irregular. A column that stops being numbers costs a second pass."""
-    if len(layout.header) > 1 and places:
-        mark, numeric = plain_numbers(head, layout.delimiter, layout.query)
-        for attempt in (numeric, []) if numeric else ([],):
-            try:
-                return _blocks(layout, places, attempt, mark)
-            except InputError:
-                raise
-            except ValueError:
-                continue
-    return None
-
-
-def _blocks(layout: _Layout, places: Mapping[str, int], numeric: Sequence[str], mark: str) -> pd.DataFrame | None:
-    """pandas pads short rows and cuts long ones without a word. A last cell in each line shows that it did neither."""
-    end, query, blocks, rows = len(layout.header) + layout.row_names, layout.query, [], 0
-    missing = [spelling for word in MISSING for spelling in (word, word.upper(), "NaN")]
-    words = {k: [m for m in query.markers(name) if isinstance(meaning(m), str)] for name, k in places.items()}
-    with layout.open() as stream:
-        while text := stream.read(1 << 21) + stream.readline():
-            lines = (text.replace("\t", " ") if layout.delimiter == " " else text).encode().strip(b"\n") + b"\n"
-            if b"\0" in lines or _END.encode() in lines:
-                return None
-            content = lines.replace(b"\n", f"{layout.delimiter}{_END}\n".encode())
-            block = pd.read_csv(
-                io.BytesIO(content),
-                sep=layout.delimiter,
-                names=range(end + 1),
-                index_col=False,
-                usecols=[*places.values(), end],
-                dtype={k: float if name in numeric else "category" for name, k in places.items()} | {end: "category"},
-                decimal=mark,
-                skipinitialspace=True,
-                keep_default_na=False,
-                na_values={k: missing + markers for k, markers in words.items()},
-                # pandas' quick parser stops after 17 digits, and counts leading zeros among them.
-                float_precision="round_trip" if b"0" * 8 in lines else None,
-                low_memory=False,
-            )
-            regular = len(block) == (len(content) - len(lines)) // 2 and (block.pop(end) == _END).all()
-            if not regular or block.isna().all(axis=1).any():  # such a row may be blank, and then has no number
-                return None
-            query.check_size(rows := rows + len(block), len(places))
-            blocks.append(block)
-    return pd.DataFrame(
-        {name: pd.concat([block.pop(k) for block in blocks], ignore_index=True) for name, k in places.items()},
-        copy=False,
-    )

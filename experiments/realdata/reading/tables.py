@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from msic.inputs.validation import MAX_CELLS, MAX_ROWS
 
 MAX_BYTES = 500_000_000
 HEADER_SEARCH = 100  # rows
+_BLOCK = 500  # rows that are held whole at once
 # Invisible marks are dropped, and full-width letters and digits become the ordinary ones.
 _PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a\0")) | {k + 0xFEE0: k for k in range(0x21, 0x7F)}
 Row = Sequence[Any]
@@ -63,7 +65,6 @@ class Cells:
 
     table: pd.DataFrame
     delimiter: str = ""
-    head: pd.DataFrame | None = None  # the first rows as text, if `table` has some columns as numbers already
     labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
 
 
@@ -74,7 +75,7 @@ def clean(cell: str) -> str:
 
 
 def filled(row: Row) -> bool:
-    return any(clean(str(cell)) for cell in row)
+    return any(map(clean, map(str, row)))
 
 
 def best_header(rows: Sequence[Row], required: Sequence[str]) -> tuple[int, tuple[int, int]]:
@@ -87,9 +88,14 @@ def best_header(rows: Sequence[Row], required: Sequence[str]) -> tuple[int, tupl
 
 def collect(rows: Iterable[Row], places: Mapping[str, int], query: Query) -> pd.DataFrame:
     """The wanted cells of the rows that are not blank. A row may end early."""
-    body = []
-    for count, row in enumerate(rows, 1):
-        query.check_size(count, len(places))
-        if filled(row):
-            body.append([row[k] if k < len(row) else "" for k in places.values()])
-    return pd.DataFrame(body, columns=list(places), index=range(len(body)), dtype=object)
+    rows, count, kept = iter(rows), 0, 0
+    columns: dict[str, list[Any]] = {name: [] for name in places}
+    while block := list(islice(rows, _BLOCK)):
+        query.check_size(count := count + len(block), len(places))
+        block = list(filter(filled, block))
+        kept += len(block)
+        for name, k in places.items():
+            cells = [row[k] if k < len(row) else "" for row in block]
+            shared = {cell: cell for cell in cells}  # so that equal cells take memory once
+            columns[name] += map(shared.get, cells)
+    return pd.DataFrame(columns, range(kept), dtype=object)

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from msic.arrays import Floats
 from msic.errors import InputError, listing
 from msic.inputs.columns import distinct, is_text, meaning, unmarked
 
 from .tables import Cells, Query, clean
 
 MISSING = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "."}
+_HEAD = 1000  # rows
 _TRUTH = {"true": 1.0, "false": 0.0}
 _GROUPING = " \u00a0\u202f'’"
 
@@ -32,10 +34,11 @@ def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
     A column that is not all numbers keeps its text, for the model to judge.
     """
     table = dict(cells.table.items())
-    texts = {name: _texts(values, query) for name, values in table.items() if _is_text(values, cells)}
-    evidence = {name: found for name, (_, found) in texts.items()}
-    if cells.head is not None:
-        evidence = {name: _texts(values, query)[1] for name, values in cells.head.items()} | evidence
+    plain = _plain_numbers(cells.table, cells.delimiter, query) if cells.delimiter and len(cells.table) > _HEAD else {}
+    evidence = {name: _texts(table[name][:_HEAD], query)[1] for name in plain}
+    table |= {name: pd.Series(numbers, copy=False) for name, numbers in plain.items()}
+    texts = {name: _texts(values, query) for name, values in table.items() if _is_text(values)}
+    evidence |= {name: found for name, (_, found) in texts.items()}
     usual = query.usual[1] if cells.delimiter == query.usual[0] else None
     mark = query.decimal or _decimal_mark(evidence, cells.delimiter, usual)
     headed = {}  # columns of numbers under one cell of text
@@ -67,23 +70,23 @@ def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
     return frame, mark
 
 
-def plain_numbers(head: pd.DataFrame, delimiter: str, query: Query) -> tuple[str, list[str]]:
-    """The decimal mark that the first rows prove, and the columns that pandas can read as numbers with it.
-
-    Without proof the mark is one that no number has, so that pandas gives up at the first that needs one.
-    """
-    texts = {name: _texts(values, query)[1] for name, values in head.items()}
-    mark = query.decimal
+def _plain_numbers(table: pd.DataFrame, delimiter: str, query: Query) -> dict[str, Floats]:
+    """A quick way through a long text file: the columns that have only numbers, with the mark of the first rows."""
+    mark, found = query.decimal, {}
     with suppress(InputError):
-        mark = mark or _decimal_mark(texts, delimiter, None)
-    mark = mark if mark and mark != delimiter else "\x02"
-    number = re.compile(rf"|[-+]?\d*[{mark}]?\d+([eE][-+]?\d+)?", re.ASCII)
-    return mark, [name for name in texts if not query.stays_text(name) and all(map(number.fullmatch, texts[name]))]
+        mark = mark or _decimal_mark({name: _texts(table[name][:_HEAD], query)[1] for name in table}, delimiter, None)
+    digits = rf"\d*+[{mark}]?+\d*+" if mark else r"\d++"
+    plain = re.compile(rf"(?:(?:NA|[-+]?{digits}(?:[eE][-+]?\d+)?)?\0)*+", re.ASCII)
+    for name, values in table.items():
+        if not query.stays_text(name) and plain.fullmatch(text := "\0".join(values) + "\0"):
+            cells = text.replace(",", ".").replace("NA", "").split("\0")[:-1]
+            with suppress(ValueError):  # a sign or a mark without digits, or a cell with a NUL
+                found[name] = np.array([float(cell or "nan") for cell in cells]).reshape(len(values))
+    return found
 
 
-def _is_text(values: pd.Series, cells: Cells) -> bool:
-    """Only in a text file is a categorical column not a factor: there it just saves time."""
-    return is_text(values) and (bool(cells.delimiter) or not isinstance(values.dtype, pd.CategoricalDtype))
+def _is_text(values: pd.Series) -> bool:
+    return is_text(values) and not isinstance(values.dtype, pd.CategoricalDtype)
 
 
 def _texts(values: pd.Series, query: Query) -> tuple[np.ndarray, list[Any]]:

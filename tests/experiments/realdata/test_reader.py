@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import msic
-from msic.experiments.realdata.reading import delimited, tables
+from msic.experiments.realdata.reading import tables
 from msic.experiments.realdata.reading.dataset import Source
 
 import fuzzing
@@ -37,14 +37,11 @@ def test_each_format_gives_the_fit_of_the_frame(path, form):
 
 
 @pytest.mark.parametrize("form", fuzzing.TEXT)
-def test_a_long_file_is_read_by_pandas_to_the_same_values(path, form, monkeypatch):
+def test_a_long_file_is_read_to_the_same_values(path, form):
     frame = fuzzing.frame(2, 1200)
     frame.loc[1100, "size"], frame.loc[1101, "size"] = np.nan, 1.23e-19
     fuzzing.WRITERS[form](frame, path)
-    lengths, collect = [], delimited.collect
-    monkeypatch.setattr(delimited, "collect", lambda *a: lengths.append(len(rows := collect(*a))) or rows)
-    pd.testing.assert_frame_equal(read(path).frame.reset_index(drop=True), frame, check_dtype=False, atol=0, rtol=1e-14)
-    assert lengths == [1000]
+    pd.testing.assert_frame_equal(read(path).frame.reset_index(drop=True), frame, check_dtype=False, check_exact=True)
 
 
 @pytest.mark.parametrize(
