@@ -59,7 +59,7 @@ def no_figures(monkeypatch):
     from msic.experiments.reporting import page
 
     monkeypatch.setattr(page, "render", lambda picture: {"png": bytes(24)})
-    monkeypatch.setattr(page, "local_pool", lambda jobs: map)
+    monkeypatch.setattr(page, "parallel_map", lambda function, items, jobs: map(function, items))
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..running.folder import Folder
-from ..running.parallel import local_pool
+from ..running.pools import parallel_map
 from .drawing import Picture, render
 from .tabular import Table
 
@@ -58,7 +58,8 @@ class Report:
 def publish(reports: Sequence[Report], jobs: int) -> None:
     """Write the reports. A picture that stands in several is drawn once."""
     pictures = {id(picture): picture for report in reports for picture in report.blocks(Picture)}
-    images = dict(local_pool(jobs if len(pictures) > FEW_PICTURES else 1)(_render, pictures.items()))
+    drawn = parallel_map(render, pictures.values(), jobs if len(pictures) > FEW_PICTURES else 1)
+    images = dict(zip(pictures, drawn, strict=True))
     for report in reports:
         for table in report.blocks(Table):
             for name, content in table.files().items():
@@ -67,10 +68,6 @@ def publish(reports: Sequence[Report], jobs: int) -> None:
             for extension, image in images[id(picture)].items():
                 report.folder.write(f"figures/{picture.name}.{extension}", image)
         report.folder.write("report.html", _page(report, images))
-
-
-def _render(numbered: tuple[int, Picture]) -> tuple[int, dict[str, bytes]]:
-    return numbered[0], render(numbered[1])
 
 
 def provenance(manifest: Mapping[str, Any]) -> dict[str, str]:

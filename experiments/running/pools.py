@@ -1,4 +1,4 @@
-"""Where tasks run: in this process, in sandboxes on this machine, or in sandboxes on a dask cluster."""
+"""Where work runs: in this process, in sandboxes on this machine, or in sandboxes on a dask cluster."""
 
 import logging
 import time
@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from msic.errors import InputError
 
@@ -18,6 +18,7 @@ from .settings import Workers
 from .tasks import Outcome, Task, run_task
 
 FEW_ROWS = 200_000  # over all fits: they take about as long as starting the workers would
+T = TypeVar("T")
 # Runs the tasks and what remains of each, and yields the outcomes as they come.
 Pool = Callable[[Iterable[Task]], Iterator[Outcome]]
 
@@ -33,18 +34,40 @@ def open_pool(workers: Workers, arms: Sequence[Arm]) -> Iterator[Pool]:
 
     from . import sandbox
 
+    with _sandboxes(workers) as (run, threads):
+        work = partial(sandbox.run_supervised, run, workers.timeout)
+        if workers.dask:
+            yield partial(_on_dask, threads, work, workers.wait)
+        else:
+            yield partial(_outcomes, threads, work, lambda: workers.jobs, ())
+
+
+def parallel_map(function: Callable[[Any], T], items: Iterable[Any], jobs: int) -> list[T]:
+    """msic's own work other than a study's fits, such as drawing, in sandboxes on this machine."""
+    if jobs == 1:
+        return list(map(function, items))
+
+    from . import sandbox
+
+    with _sandboxes(Workers(jobs)) as (run, threads):
+        return list(threads.map(partial(sandbox.call, run, function), items))
+
+
+@contextmanager
+def _sandboxes(workers: Workers) -> Iterator[tuple[str, Any]]:
+    """A name for the run, and its threads: our own or a dask client's. Their sandboxes end with the block."""
+    from .sandbox import close
+
     run = uuid.uuid4().hex
-    work = partial(sandbox.run_supervised, run, workers.timeout)
     with ExitStack() as stack:
         if workers.dask:
-            client = stack.enter_context(_dask_client(workers))
-            stack.callback(_on_every_worker, client, partial(sandbox.close, run))
-            yield partial(_on_dask, client, work, workers.wait)
+            threads = stack.enter_context(_dask_client(workers))
+            stack.callback(_on_every_worker, threads, partial(close, run))
         else:
             threads = ThreadPoolExecutor(workers.jobs)
             stack.callback(threads.shutdown, cancel_futures=True)
-            stack.callback(sandbox.close, run)
-            yield partial(_outcomes, threads, work, lambda: workers.jobs, ())
+            stack.callback(close, run)
+        yield run, threads
 
 
 def in_process(tasks: Iterable[Task]) -> Iterator[Outcome]:

@@ -18,7 +18,7 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
@@ -27,7 +27,6 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from ..simulation.replicates.records import failed
 from .failure import RunFailed
-from .parallel import end_with
 from .tasks import Outcome, Task, Watch, run_task
 
 # A fit is blamed when it has died this often in a row, alone in a new process after the first time. SIGKILL and
@@ -48,7 +47,7 @@ def run_supervised(run: str, timeout: float | None, task: Task) -> Outcome:
     postponed: list[Task] = []
     deaths = 0
     for _ in range(MOST_LOSSES):
-        sandbox, future = _submit(run, timeout, task)
+        sandbox, future = _submit(run, timeout, _run, task)
         try:
             outcome = future.result()
             if outcome.spent:
@@ -73,6 +72,16 @@ def run_supervised(run: str, timeout: float | None, task: Task) -> Outcome:
     )
 
 
+def call(run: str, function: Callable[[Any], Any], item: Any) -> Any:
+    """For work other than fits, which nothing times and for which nothing is blamed."""
+    try:
+        result, printed = _submit(run, None, _call, function, item)[1].result()
+    except BrokenExecutor:
+        raise RunFailed("A worker was killed, perhaps for lack of memory.") from None
+    sys.stderr.write(printed)
+    return result
+
+
 def close(run: str) -> None:
     """End this process's sandboxes for a run, whatever they are doing."""
     with _lock:
@@ -82,7 +91,7 @@ def close(run: str) -> None:
         sandbox.close()
 
 
-def _submit(run: str, timeout: float | None, task: Task) -> tuple["_Sandbox", Any]:
+def _submit(run: str, timeout: float | None, *work: Any) -> tuple["_Sandbox", Any]:
     with _lock:
         if run in _closed_runs:
             raise RunFailed("The run has ended.")
@@ -90,7 +99,7 @@ def _submit(run: str, timeout: float | None, task: Task) -> tuple["_Sandbox", An
             _sandboxes[key] = _Sandbox(timeout)
         multiprocessing.current_process().daemon = False  # as a daemon, a dask worker could have no children
         try:
-            return _sandboxes[key], _sandboxes[key].executor.submit(_run, task)
+            return _sandboxes[key], _sandboxes[key].executor.submit(*work)
         except BrokenExecutor as error:  # it died while idle
             future: Future[Outcome] = Future()
             future.set_exception(error)
@@ -159,16 +168,17 @@ def _output(file: Any) -> str:
 
 # The rest runs in the sandbox.
 
-_watch: Watch | None = None
+_watch = Watch()
 
 
 def _start(path: str, parent: int, timeout: float | None) -> None:
     global _watch
     _watch = keeper = _Timekeeper(path, timeout)
-    end_with(parent)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is left to the parent
     if os.name == "posix":
         os.setpgid(0, 0)
-    if sys.platform == "linux":  # `end_with` cannot act while compiled code holds the interpreter's lock
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    if sys.platform == "linux":  # `_end_with` cannot act while compiled code holds the interpreter's lock
         ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
     if timeout:
         import pandas  # noqa: F401  (no fit should be timed out for being the first to need it)
@@ -176,6 +186,16 @@ def _start(path: str, parent: int, timeout: float | None) -> None:
 
         event.Listener.register(_Timekeeper)
         event.register("numba:compiler_lock", keeper)
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def _call(function: Callable[[Any], Any], item: Any) -> tuple[Any, str]:
+    return function(item), _watch.printed()
 
 
 def _run(task: Task) -> Outcome:

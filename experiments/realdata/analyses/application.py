@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Self
@@ -26,7 +27,7 @@ from msic.inputs.frames import FrameInputs
 from ...running.arm import digest
 from ...running.files import write_atomically
 from ...running.folder import Folder
-from ...running.parallel import local_pool
+from ...running.pools import parallel_map
 from ...running.settings import Settings
 from ...simulation.keys import section
 from ...simulation.loading.fingerprints import fingerprint
@@ -128,8 +129,8 @@ def run_application(application: Application, rows: Rows, settings: Settings, fo
     if saved_application(folder) is not None:
         return
     print(f"Application: {application.bootstrap} bootstrap samples, {application.splits} splits.", file=sys.stderr)
-    tasks = [(application, data, settings.seed, k) for k in range(application.splits + 1)]
-    splits = dict(local_pool(settings.workers.jobs if len(data) * len(tasks) > FEW_ROWS else 1)(_score_split, tasks))
+    jobs = settings.workers.jobs if len(data) * (application.splits + 1) > FEW_ROWS else 1
+    splits = parallel_map(partial(_score_split, application, data, settings.seed), range(application.splits + 1), jobs)
     if "failure" in splits[0]:
         raise InputError(f"The first split cannot be scored: {splits[0]['failure']} Try another seed.")
     started = time.process_time()
@@ -141,7 +142,7 @@ def run_application(application: Application, rows: Rows, settings: Settings, fo
         "bootstrap_seconds": time.process_time() - started,
         "training_rows": len(_split(data, settings.seed, 0)[0]),
         "models": {model: _coefficients(fitted) for model, fitted in fits.items()},
-        "splits": [splits[k] for k in sorted(splits)],
+        "splits": splits,
     }
     write_atomically(_record_path(folder), json.dumps(results), durable=True)
 
@@ -162,8 +163,7 @@ def _split(data: pd.DataFrame, seed: int, number: int) -> tuple[pd.DataFrame, pd
     return data.iloc[order[len(data) // 3 :]], data.iloc[order[: len(data) // 3]]
 
 
-def _score_split(task: tuple[Application, pd.DataFrame, int, int]) -> tuple[int, dict[str, Any]]:
-    application, data, seed, number = task
+def _score_split(application: Application, data: pd.DataFrame, seed: int, number: int) -> dict[str, Any]:
     train, test = _split(data, seed, number)
     scores = {}
     try:
@@ -179,8 +179,8 @@ def _score_split(task: tuple[Application, pd.DataFrame, int, int]) -> tuple[int,
                 "link": [grid.tolist(), fitted.link_(grid * norm).tolist()],
             }
     except InputError as error:  # a rare level that falls on one side of the split
-        return number, {"failure": str(error)}
-    return number, scores
+        return {"failure": str(error)}
+    return scores
 
 
 def _coefficients(fitted: CureFitter) -> dict[str, Any]:

@@ -12,7 +12,8 @@ import pytest
 from distributed import LocalCluster
 
 from msic.experiments import workflows
-from msic.experiments.running.pools import open_pool
+from msic.experiments.running.failure import RunFailed
+from msic.experiments.running.pools import open_pool, parallel_map
 
 from support import COMMAND, ONE_CELL, assert_all_end, records, write
 
@@ -74,6 +75,13 @@ def test_a_standing_dask_cluster(cli, serial, in_process):
         write("my/gated_model.py", MODEL.replace("4 * c", "8 * c"))  # its worker must not use the old code
         cli(*command)
     assert records("out").equals(in_process()) and not records("out").equals(serial)
+
+
+def test_other_work_keeps_its_order_and_its_output_and_reports_a_death(capsys):
+    assert parallel_map(lambda k: print("at", k) or -k, range(5), 2) == [0, -1, -2, -3, -4]
+    assert "at 3\n" in capsys.readouterr().err
+    with pytest.raises(RunFailed, match="A worker was killed"):
+        parallel_map(os._exit, [1], 2)
 
 
 def test_submitit_launcher(cli, serial):
