@@ -24,7 +24,10 @@ def prediction_error(event: Floats, p: Floats, survival: Floats) -> float:
 
 def epecp(time: Floats, event: Floats, p: Floats, horizon: float) -> float:
     """The expected prediction error for cure probability: a Brier score weighted for censoring."""
-    uncured, weight = known_status(time, event, horizon)
+    return brier(*known_status(time, event, horizon), p)
+
+
+def brier(uncured: Floats, weight: Floats, p: Floats) -> float:
     return float(np.mean(weight * (uncured - p) ** 2))
 
 

@@ -13,7 +13,7 @@ from msic.errors import InputError
 from msic.estimation.censoring import known_status
 from msic.fitters.base import CureFitter
 from msic.inference.repeating import repeat
-from msic.inference.scores import weighted_auc
+from msic.inference.scores import brier, weighted_auc
 from msic.inputs.matrices import Sample
 
 CONSTANT, LOGISTIC = "constant", "lc"  # the methods that the others are compared with
@@ -37,8 +37,9 @@ class HeldOut:
         scores = []
         for folds, p in zip(self.folds, self.p[method], strict=True):
             for rows in folds == np.unique(folds)[:, None]:
-                uncured, weight = self.uncured[rows], self.weight[rows]
-                scores.append((np.mean(weight * (uncured - p[rows]) ** 2), weighted_auc(uncured, weight, p[rows])))
+                scores.append(
+                    [score(self.uncured[rows], self.weight[rows], p[rows]) for score in (brier, weighted_auc)]
+                )
         return pd.DataFrame(scores, columns=["brier", "auc"])
 
     def scores(self) -> pd.DataFrame:
