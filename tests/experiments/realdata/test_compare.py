@@ -76,6 +76,10 @@ def test_the_command_writes_a_row_per_method_whatever_the_order_of_rows(cli, mel
         written.append(pd.read_csv("out/scores.csv", index_col="method"))
     assert written[0].equals(written[1]) and written[0]["link_p"].count() == 1
     assert set(written[0].index) == {"constant", "lc", "msic", "msic_adaptive", "msic_score", "sic"}
-    assert "these data" in printed.lower() and "these data" in Path("out/report.html").read_text().lower()
+    scores = written[0]  # three folds are too few to show a gain
+    assert (scores["brier_vs_constant_upper"] >= 0).all() and (link_p := scores.loc["lc", "link_p"]) > 0.05
+    for text in (printed, Path("out/report.html").read_text()):
+        assert "These data cannot tell the models apart." in text and "These data favour" not in text
+        assert f"better than a constant cure fraction. The logistic link is not rejected (p = {link_p:.2g})." in text
     assert "no covariate" in cli(*COMMAND, "--incidence", "1", status=2)
     assert "too few for 60 folds" in cli(*COMMAND, "--incidence", "age", "--folds", 60, status=2)
