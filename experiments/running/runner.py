@@ -136,9 +136,6 @@ def _task(arms: list[Arm], fits: list[tuple[int, int]], config_dir: str | None) 
 
 def _compile(arms: list[Arm], config_dir: str | None) -> None:
     """Fit each built-in estimator to a small sample, so that workers find its kernels in the cache."""
-    from msic.kernels.jit import expect_many_fits
-
-    expect_many_fits()
     kinds = {
         str([value for value in arm.options.values() if isinstance(value, str | bool)]): arm
         for arm in arms

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .elementary import exp, log
-from .jit import U, loop, routine
+from .jit import U, kernel, loop
 from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into, extent, moved, times
 from .optimize import newton
 from .sums import dot, total
@@ -39,7 +39,7 @@ def _shifted_exp(values: Floats, shift: float) -> None:
         values[i] = exp(200.0 if power > 200.0 else power if power > -200.0 else -200.0)
 
 
-@routine
+@kernel
 def relative_risk(z: Floats, beta: Floats, rows: int, risk: Floats) -> float:
     """Write exp(beta'z - shift) into `risk`. So that nothing overflows, the shift is the largest beta'z of the first
     `rows`, which are those in a risk set: an outlier after them must not push them all to the floor.
@@ -81,7 +81,7 @@ def _chunk(problem: Problem, begin: int, tails: Floats, means: Floats, expected:
         expected[j], terms[j] = risk[j] * w[j] * hazard[j], deaths[j] * log(inverse[j])
 
 
-@routine
+@kernel
 def cox_loss(beta: Floats, problem: Problem) -> tuple[float, Floats, Floats]:
     """Minus the log partial likelihood with w in the risk sets, its gradient and its Hessian."""
     z, deaths, w, observed, risk, inverse, hazard = problem
@@ -108,7 +108,7 @@ def _survival(risk: Floats, hazard: Floats, shift: float, rows: int, survival: F
         baseline[i] = exp(-hazard[i] * at_zero) if i < rows else 0.0
 
 
-@routine
+@kernel
 def fit_cox(
     z: Floats, event: Floats, deaths: Floats, w: Floats, plateau: int, start: Floats, by_row: tuple[Floats, ...]
 ) -> tuple[Floats, float]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import U, inner, loop, routine
+from .jit import U, loop, routine
 
 MAX_ROUNDS: int = np.int64(50)  # type: ignore[assignment]  # for a plain number, numba would compile a loop once more
 TOLERANCE = 1e-6
@@ -41,7 +41,7 @@ def space_for(n: int) -> Space:
     return np.empty((11, n + 1)), np.empty((4, n + 1), np.int64)
 
 
-@inner
+@loop
 def _find_corners(index: Floats, w: Floats, survival: Floats, corners: Corners) -> int:
     """Returns the last corner.
 
@@ -69,7 +69,7 @@ def _find_corners(index: Floats, w: Floats, survival: Floats, corners: Corners) 
     return corner
 
 
-@inner
+@loop
 def _isotonic(corners: Corners, old: Blocks, old_count: int, new: Blocks, heights: Floats, pending: Ints) -> int:
     """Split each old block at the corner furthest below its chord, until there is none; pool adjacent violators.
 
@@ -104,7 +104,7 @@ def _isotonic(corners: Corners, old: Blocks, old_count: int, new: Blocks, height
     return np.int64(count)  # type: ignore[return-value]
 
 
-@inner
+@loop
 def _is_close(rows: Floats, last: int, old: Blocks, new: Blocks, tolerance: float) -> bool:
     """Whether two step functions are within a Euclidean distance of each other, over the rows."""
     change, done, a, b = 0.0, 0, U(0), U(0)

@@ -1,81 +1,76 @@
-"""The numba decorators: one for each kind of kernel."""
+"""The numba decorators, and a cache of compiled code that cannot go stale."""
 
+import hashlib
 import os
+import sys
+import tempfile
 from collections.abc import Callable
-from functools import cached_property, update_wrapper
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
 
-from .compiling import cache_folder
-
 U: Any = np.uint64  # an unsigned position spares numba its test for a negative one, which stops vectorising
 F = TypeVar("F", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_HERE = Path(__file__).parent
 
 
-def _decorator(**options: Any) -> Callable[[F], F]:
+@cache
+def _cache_folder(*elsewhere: Path) -> Path | None:
+    """The first writable place for compiled code. `elsewhere` is a file of kernels outside this folder.
+
+    numba misses edits to a callee in another file, so the place is named after all the kernels' source.
+    """
+    sources = [*sorted(_HERE.glob("*.py")), *elsewhere]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), str(_HERE / "__pycache__"), user_cache)):
+        folder = Path(root, f"msic-{digest[:12]}")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+@cache
+def explain_first_pause() -> None:
+    """Say once that a fit is about to compile, if the cache is empty."""
+    folder = _cache_folder()
+    if not (folder and any(folder.glob("*/*"))):
+        kept = "kept for later runs" if folder else "no cache folder is writable to keep it"
+        print(f"msic: compiling each estimator at its first fit (up to half a minute; {kept}) ...", file=sys.stderr)
+
+
+def _decorator(fastmath: bool | set[str] = False, **options: Any) -> Callable[[F], F]:
+    options |= {"fastmath": fastmath, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
     def compile_lazily(function: F) -> F:
         module = Path(function.__code__.co_filename)
-        folder = cache_folder(None if module.parent == Path(__file__).parent else module)
-        # numba reads its cache folder when it wraps a function; other packages keep their own setting.
-        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""  # type: ignore[attr-defined]
+        folder = _cache_folder() if module.parent == _HERE else _cache_folder(module)
+        # numba has no argument for one function's cache folder. It reads this setting as it wraps the function.
+        config: Any = numba.config
+        before, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
         try:
-            return numba.njit(cache=bool(folder), **_OPTIONS, **options)(function)
+            return numba.njit(cache=bool(folder), **options)(function)
         finally:
-            numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+            config.CACHE_DIR = before
 
     return compile_lazily
 
 
 # Floating point is strict: equal rows get equal outputs, which ties rely on, and every process gets the same bits.
-# With sums reordered, the last bits differed from one compilation to the next.
-kernel = _decorator(fastmath=False)
+kernel = _decorator()
 # A product and a sum may be fused. Only for functions that no other kernel calls, since each caller gets its own copy.
 fused = _decorator(fastmath={"contract"})
-# A kernel that counts no references, and so compiles and runs faster. It must neither make nor return an array.
-loop = _decorator(fastmath=False, _nrt=False)
-# A loop that only loops call. It gets no entry point for Python, which takes as long to compile as a short loop.
-inner = _decorator(fastmath=False, _nrt=False, no_cpython_wrapper=True)
+# A kernel that neither makes nor returns an array. numba's private `_nrt` spares it the counting of references.
+loop = _decorator(_nrt=False)
 # A function of numbers that becomes part of the loop that calls it, which can then be vectorised.
-scalar = _decorator(fastmath=False, _nrt=False, forceinline=True)
-
-
-class _Routine:
-    """A function that makes arrays and joins loops, and has no loop over rows of its own.
-
-    numba would compile all those loops again with it, which only pays over many fits. So Python runs it, until it is
-    in the cache or routines have been called often. Its arithmetic must give the same bits either way: the four
-    operations and square roots do. In compiled code it is inlined, so it may take a routine as an argument.
-    """
-
-    patience = 100_000  # calls: those of some fifty fits
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        update_wrapper(self, function)
-        self.compiled = cast(Any, _decorator(inline="always", fastmath=False)(function))
-        self.py_func, self.targetoptions = function, self.compiled.targetoptions  # what numba inlines by
-        self._numba_type_ = numba.typeof(self.compiled)
-
-    @cached_property
-    def _in_cache(self) -> bool:
-        name = f"{Path(self.py_func.__code__.co_filename).stem}.{self.py_func.__name__}"
-        return any(Path(self.compiled.stats.cache_path or os.devnull).glob(f"{name}-*.nbi"))
-
-    def __call__(self, *arguments: Any) -> Any:
-        if self._in_cache or _Routine.patience <= 0:
-            return self.compiled(*arguments)
-        _Routine.patience -= 1
-        with np.errstate(all="ignore"):
-            return self.py_func(*arguments)
-
-
-def routine(function: F) -> F:
-    return function if numba.config.DISABLE_JIT else cast(F, _Routine(function))  # type: ignore[attr-defined]
-
-
-def expect_many_fits() -> None:
-    """Compile each routine at its next call."""
-    _Routine.patience = 0
+scalar = _decorator(_nrt=False, forceinline=True)
+# Its body is pasted into each kernel that calls it. Only so can a caller that passes it a function be cached.
+inlined = _decorator(inline="always")
+routine = kernel

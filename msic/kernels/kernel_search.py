@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import U, loop, routine
+from .jit import U, kernel, loop
 from .likelihood import bernoulli_loss
 from .linalg import FIRST, combine_into, moved, times
 from .nadaraya_watson import REACH, accumulate, find_windows, leave_one_out, window_totals
@@ -33,7 +33,7 @@ def workspace(n: int) -> tuple[Floats, Ints, Floats, Ints, Ints]:
     return np.empty((6, n)), order, np.empty((2, n + 1, 5)), windows, spare
 
 
-@routine
+@kernel
 def order_by(gamma: Floats, problem: Problem) -> None:
     combine_into(problem.x, FIRST, gamma, problem.rows[5])
     sort_into(problem.rows[5], problem.rows[0], problem.order, problem.spare)
@@ -55,13 +55,13 @@ def bandwidth_loss(h: float, problem: Problem) -> float:
     return bernoulli_loss(w, p, problem.rows[5])
 
 
-@routine
+@kernel
 def select_bandwidth(gamma: Floats, problem: Problem, low: float, high: float) -> float:
     order_by(gamma, problem)
     return brent(bandwidth_loss, low, high, problem, 1e-4 * low)
 
 
-@routine
+@kernel
 def gamma_loss(gamma: Floats, fixed: tuple[Problem, float]) -> tuple[float, float]:
     order_by(gamma, fixed[0])
     return bandwidth_loss(fixed[1], fixed[0]), fixed[1]
@@ -92,7 +92,7 @@ def _slopes(problem: Problem) -> None:
         c[i] = c[i] * as_centre - as_neighbour
 
 
-@routine
+@kernel
 def gamma_gradient(h: float, fixed: tuple[Problem, float]) -> Floats:
     """At the gamma that `gamma_loss` had last, with 0 for the first coefficient, which is fixed."""
     problem = fixed[0]
@@ -112,7 +112,7 @@ def fitted_values(problem: Problem, rows: Ints, p: Floats) -> None:
         p[U(rows[i])] = 1.0 if top > bottom else top / bottom if top > 0 else 0.0
 
 
-@routine
+@kernel
 def maximize_likelihood(start: Floats, problem: Problem, h: float) -> Floats:
     """It leaves the problem's arrays at the gamma that it returns."""
     gamma = bfgs(gamma_loss, gamma_gradient, start, (problem, h), len(problem.w), False)

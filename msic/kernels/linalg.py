@@ -6,7 +6,7 @@ Covariates are (d, n). A loop that takes `begin` works on a chunk: the rows from
 import numpy as np
 
 from ..arrays import Floats
-from .jit import loop, routine
+from .jit import kernel, loop
 from .sums import dot
 
 CHUNK = 2048  # rows that stay in the processor's cache while they are used several times
@@ -27,7 +27,7 @@ def add_multiple(target: Floats, factor: float, values: Floats) -> None:
         target[i] += factor * values[i]
 
 
-@routine
+@kernel
 def moved(point: Floats, step: float, direction: Floats) -> Floats:
     """point + step * direction."""
     result = point.copy()
@@ -35,7 +35,7 @@ def moved(point: Floats, step: float, direction: Floats) -> Floats:
     return result
 
 
-@routine
+@kernel
 def unit(vector: Floats) -> Floats:
     return moved(np.zeros(len(vector)), 1.0 / np.sqrt(dot(vector, vector)), vector)
 
@@ -46,7 +46,7 @@ def add_products(x: Floats, begin: int, vector: Floats, result: Floats) -> None:
         result[k] += dot(vector, x[k, begin:])
 
 
-@routine
+@kernel
 def times(matrix: Floats, vector: Floats) -> Floats:
     """matrix @ vector."""
     result = np.zeros(len(matrix))
@@ -66,7 +66,7 @@ def combine_into(x: Floats, begin: int, coefficients: Floats, result: Floats) ->
                 part[i] += coefficient * row[i]
 
 
-@routine
+@kernel
 def combine(x: Floats, coefficients: Floats) -> Floats:
     """coefficients @ x: the index or linear predictor of each of the n rows."""
     result = np.empty(x.shape[1])
@@ -84,7 +84,7 @@ def add_gram(x: Floats, begin: int, sign: float, weight: Floats, result: Floats,
             result[k, m] = result[m, k] = result[k, m] + sign * dot(spare[: len(weight)], x[m, begin:])
 
 
-@routine
+@kernel
 def gram(x: Floats, weight: Floats) -> Floats:
     """x @ diag(weight) @ x.T."""
     result, spare = np.zeros((len(x), len(x))), np.empty(CHUNK)
@@ -116,7 +116,7 @@ def eliminate(matrix: Floats, a: Floats, b: Floats) -> float:
     return determinant
 
 
-@routine
+@kernel
 def solve(matrix: Floats, vector: Floats) -> Floats:
     solution = vector.copy()
     eliminate(matrix, matrix.copy(), solution)

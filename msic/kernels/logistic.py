@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .elementary import exp, log
-from .jit import loop, routine
+from .jit import kernel, loop
 from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into
 from .optimize import newton
 from .sums import total
@@ -22,7 +22,7 @@ def _terms(eta: Floats, w: Floats, residual: Floats, variance: Floats) -> None:
         eta[i] = (logit if logit > 0 else 0.0) - response * logit - log(likelier)
 
 
-@routine
+@kernel
 def logistic_loss(coefficients: Floats, problem: tuple[Floats, Floats]) -> tuple[float, Floats, Floats]:
     """-sum(w log p + (1 - w) log(1 - p)) with logit(p) = coefficients @ design, its gradient and Hessian."""
     design, w = problem
@@ -44,7 +44,7 @@ def _expit(values: Floats) -> None:
         values[i] = 1.0 / (1.0 + exp(-values[i] if values[i] > -700.0 else 700.0))
 
 
-@routine
+@kernel
 def fit_logistic(design: Floats, w: Floats, start: Floats, p: Floats) -> Floats:
     """The coefficients. Their probabilities are written into `p`."""
     coefficients = newton(logistic_loss, start, (design, w))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from .jit import loop, routine
+from .jit import kernel, loop
 from .likelihood import TINY
 from .linalg import CHUNK, FIRST, add_gram, add_products, eliminate, extent
 
@@ -27,7 +27,7 @@ def _shrink(x: Floats, begin: int, size: Floats, centre: Floats, result: Floats)
             target[i] = row[i] / unit - mean
 
 
-@routine
+@kernel
 def describe(x: Floats, moments: Floats, covariance: Floats) -> float:
     """Add to zeros: in `moments` each covariate's largest size, and in units of that, where no square overflows or
     underflows, its mean and standard deviation; and the `covariance`. Returns the determinant of the correlations.

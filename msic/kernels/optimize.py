@@ -1,4 +1,4 @@
-"""Minimisers. Each takes a compiled `criterion(point, problem)` and the problem's data as a tuple."""
+"""Minimisers. Each takes a compiled `criterion(point, problem)` and the problem's data. Only a kernel may call one."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from .jit import kernel, routine
+from .jit import inlined, kernel
 from .linalg import add_multiple, moved, solve, times, unit
 from .sums import dot
 
 Criterion = Callable[[Any, Any], Any]
 
 
-@routine
+@inlined
 def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
     """Newton's method with step halving, for a convex criterion that returns (value, gradient, Hessian).
 
@@ -36,7 +36,7 @@ def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
     return point
 
 
-@routine
+@kernel
 def _identity(d: int, scale: float) -> Floats:
     matrix = np.zeros((d, d))
     for k in range(d):
@@ -44,7 +44,7 @@ def _identity(d: int, scale: float) -> Floats:
     return matrix
 
 
-@routine
+@kernel
 def _bfgs_update(inverse: Floats, step: Floats, change: Floats) -> None:
     """Update the inverse Hessian in place, unless the gradient's change shows no positive curvature."""
     curvature = dot(step, change)
@@ -56,7 +56,7 @@ def _bfgs_update(inverse: Floats, step: Floats, change: Floats) -> None:
             add_multiple(inverse[k], -step[k] / curvature, mapped)
 
 
-@routine
+@inlined
 def bfgs(
     criterion: Criterion, gradient_at: Criterion, start: Floats, problem: Any, rows: int, on_sphere: bool
 ) -> Floats:
@@ -89,7 +89,7 @@ def bfgs(
             trial = unit(trial)
 
 
-@routine
+@inlined
 def nelder_mead(criterion: Criterion, start: Floats, problem: Any, first_step: float) -> Floats:
     """The simplex method, until the vertices are within 1e-4 of each other in every coordinate."""
     d = len(start)
@@ -141,7 +141,7 @@ def _diameter(vertices: list[Floats]) -> float:
     return widest
 
 
-@routine
+@inlined
 def brent(criterion: Criterion, low: float, high: float, problem: Any, tolerance: float) -> float:
     """Brent's method on [low, high]: parabolic steps where they are safe, golden sections elsewhere."""
     golden = (3.0 - np.sqrt(5.0)) / 2.0

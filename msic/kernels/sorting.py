@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import U, loop, routine
+from .jit import U, kernel, loop
 from .linalg import extent
 
 
-@routine
+@kernel
 def sort(values: Floats) -> tuple[Floats, Ints]:
     """The values in increasing order and the row of each. Ties keep their order."""
     ordered, order = np.empty(len(values)), np.empty(len(values), np.int64)
@@ -15,7 +15,7 @@ def sort(values: Floats) -> tuple[Floats, Ints]:
     return ordered, order
 
 
-@routine
+@loop
 def sort_into(values: Floats, ordered: Floats, order: Ints, spare: Ints) -> None:
     """An insertion sort needs O(n) moves if the values are nearly in order, or once they are dealt into equal-width
     buckets. Values that crowd into a few buckets would make it quadratic, so after a budget of moves it hands over
@@ -99,7 +99,7 @@ def gather_into(values: Floats, order: Ints, result: Floats) -> None:
         result[k] = values[U(order[k])]
 
 
-@routine
+@kernel
 def gather(values: Floats, order: Ints) -> Floats:
     result = np.empty(len(order))
     gather_into(values, order, result)
