@@ -14,7 +14,14 @@ import numpy as np
 
 U: Any = np.uint64  # an unsigned position spares numba its test for a negative one, which stops vectorising
 F = TypeVar("F", bound=Callable[..., Any])
+Int: Any = np.int64  # for a plain number as an argument, numba would compile the callee once more
+Records = Any  # an array of a `record` type
 _HERE = Path(__file__).parent
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    """The type of an array's elements, with named fields: `blocks[b].level`."""
+    return np.dtype((np.record, list(fields.items())), align=True)
 
 
 @cache
@@ -69,6 +76,8 @@ kernel = _decorator()
 fused = _decorator(fastmath={"contract"})
 # A kernel that neither makes nor returns an array. numba's private `_nrt` spares it the counting of references.
 loop = _decorator(_nrt=False)
+# A private loop, which Python must not call: an entry point for Python takes as long to compile as a short loop.
+inner = _decorator(_nrt=False, no_cpython_wrapper=True)
 # A function of numbers that becomes part of the loop that calls it, which can then be vectorised.
 scalar = _decorator(_nrt=False, forceinline=True)
 # Its body is pasted into each kernel that calls it. Only so can a caller that passes it a function be cached.

@@ -38,6 +38,7 @@ def observed_likelihoods(event: Floats, deaths: Floats, p: Floats, hazard: Float
     """Turn S_u in `terms` into each row's likelihood. An event's hazard is the baseline's jump at its time."""
     jump = before = 0.0
     for i in range(len(p)):
-        jump, before = hazard[i] - before if deaths[i] else jump, hazard[i]
+        jump = hazard[i] - before if deaths[i] else jump
+        before = hazard[i]
         term = p[i] * (jump * risk[i]) * terms[i] if event[i] else 1.0 - p[i] + p[i] * terms[i]
         terms[i] = term if term > TINY else TINY

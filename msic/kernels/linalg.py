@@ -6,11 +6,11 @@ Covariates are (d, n). A loop that takes `begin` works on a chunk: the rows from
 import numpy as np
 
 from ..arrays import Floats
-from .jit import kernel, loop
+from .jit import Int, kernel, loop
 from .sums import dot
 
 CHUNK = 2048  # rows that stay in the processor's cache while they are used several times
-FIRST: int = np.int64(0)  # type: ignore[assignment]  # for a plain 0, numba would compile a loop once more
+FIRST = Int(0)
 
 
 @loop

@@ -24,7 +24,8 @@ def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
     for _ in range(200):  # the criterion is called in one place, since it is compiled into each
         new_value, gradient, hessian = criterion(trial, problem)
         if new_value <= value + 1e-12 * abs(value):  # over a million rows, rounding can hide a small gain
-            point, value, direction, step = trial, new_value, solve(hessian, gradient), 1.0
+            point, value = trial, new_value
+            direction, step = solve(hessian, gradient), 1.0
             decrement = dot(direction, gradient)
             if not decrement > 1e-14:  # also ends the drift of a coefficient whose optimum is infinite
                 break
@@ -36,7 +37,7 @@ def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
     return point
 
 
-@kernel
+@inlined
 def _identity(d: int, scale: float) -> Floats:
     matrix = np.zeros((d, d))
     for k in range(d):
@@ -72,7 +73,8 @@ def bfgs(
     while True:
         new_value, state = criterion(trial, problem)
         if new_value < value:
-            step, point, value, steps = moved(trial, -1.0, point), trial, new_value, steps + 1
+            step = moved(trial, -1.0, point)
+            point, value, steps = trial, new_value, steps + 1
             previous, gradient = gradient, gradient_at(state, problem)
             if on_sphere:
                 gradient = moved(gradient, -dot(gradient, point), point)
@@ -154,7 +156,8 @@ def brent(criterion: Criterion, low: float, high: float, problem: Any, tolerance
             f_best = f_second = f_third = value
         elif value <= f_best:
             low, high = (low, best) if trial < best else (best, high)
-            third, f_third, second, f_second, best, f_best = second, f_second, best, f_best, trial, value
+            third, second, best = second, best, trial
+            f_third, f_second, f_best = f_second, f_best, value
         else:
             low, high = (trial, high) if trial < best else (low, trial)
             if value <= f_second or second == best:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import U, kernel, loop
+from .jit import U, inner, kernel, loop
 from .linalg import extent
 
 
@@ -21,14 +21,16 @@ def sort_into(values: Floats, ordered: Floats, order: Ints, spare: Ints) -> None
     buckets. Values that crowd into a few buckets would make it quadratic, so after a budget of moves it hands over
     to merge sort. `spare` has 2n + 1 places.
     """
-    if not (_nearly_in_order(values, ordered, order) and _insertion_sort(ordered, order, 2 * len(values))):
-        _deal(values, extent(values), ordered, order, spare)
-        if not _insertion_sort(ordered, order, 32 * len(values)):
-            _merge_sort(values, order, spare)
-            gather_into(values, order, ordered)
+    n = len(values)
+    if _nearly_in_order(values, ordered, order) and _insertion_sort(ordered, order, 2 * n):
+        return
+    _deal(values, ordered, order, spare)
+    if not _insertion_sort(ordered, order, 32 * n):
+        _merge_sort(values, order, spare)
+        gather_into(values, order, ordered)
 
 
-@loop
+@inner
 def _nearly_in_order(values: Floats, ordered: Floats, order: Ints) -> bool:
     """Whether they rise twice as often as they fall. If so, they are copied as they are."""
     balance = 0
@@ -39,10 +41,12 @@ def _nearly_in_order(values: Floats, ordered: Floats, order: Ints) -> bool:
     return balance > 0
 
 
-@loop
-def _deal(values: Floats, ends: tuple[float, float], ordered: Floats, order: Ints, start: Ints) -> None:
-    n, low, last = len(values), ends[0], 2.0 * len(values) - 1
-    scale = last / (ends[1] - low)
+@inner
+def _deal(values: Floats, ordered: Floats, order: Ints, start: Ints) -> None:
+    """Count the values in each of 2n buckets, find where each bucket starts, and put each value in its bucket."""
+    low, high = extent(values)
+    n, last = len(values), 2.0 * len(values) - 1
+    scale = last / (high - low)
     for b in range(2 * n + 1):
         start[b] = 0
     for i in range(n):
@@ -56,10 +60,11 @@ def _deal(values: Floats, ends: tuple[float, float], ordered: Floats, order: Int
         position = (values[i] - low) * scale
         bucket = U(int(position if position < last else last))
         place = start[bucket]
-        ordered[U(place)], order[U(place)], start[bucket] = values[i], i, place + 1
+        ordered[U(place)], order[U(place)] = values[i], i
+        start[bucket] = place + 1
 
 
-@loop
+@inner
 def _insertion_sort(ordered: Floats, order: Ints, budget: int) -> bool:
     """Whether it finished within the budget of moves."""
     for k in range(1, len(order)):
@@ -74,7 +79,7 @@ def _insertion_sort(ordered: Floats, order: Ints, budget: int) -> bool:
     return True
 
 
-@loop
+@inner
 def _merge_sort(values: Floats, order: Ints, merged: Ints) -> None:
     """numba's own argsort would be compiled anew into every search, at seconds in all."""
     n, width = len(order), 1

@@ -1,4 +1,9 @@
-"""Sums over rows. The compiler may not reorder a sum, so it cannot vectorise one: these are written in eight lanes."""
+"""Sums over rows. The compiler may not reorder a sum, so it cannot vectorise one: these are written in eight lanes.
+
+Lane k adds up elements k, k + 8, ...; the lanes are added in pairs; and what is left over comes last. numba has no
+vector type, and its `fastmath` gave other last bits at each compilation. So the lanes are written in LLVM's own
+terms, with numba's internal `cgutils`.
+"""
 
 from functools import reduce
 from typing import Any
