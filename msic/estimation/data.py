@@ -99,16 +99,14 @@ def _from_sorted(
 
 
 def _covariates(values: Floats, names: Sequence[str], part: str, standardize: bool) -> Covariates:
-    moments, covariance = np.zeros((3, len(values))), np.zeros((len(values), len(values)))
-    determinant = describe(values, moments, covariance)
-    if min(moments[2].tolist(), default=1.0) < 1e-12:
-        raise InputError(f"{names[int(moments[2].argmin())]!r} is constant. Remove it from the {part}.")
+    size, mean, deviation, covariance, determinant = describe(values)
+    if min(deviation.tolist(), default=1.0) < 1e-12:
+        raise InputError(f"{names[int(deviation.argmin())]!r} is constant. Remove it from the {part}.")
     if not determinant > 1e-9:  # the least eigenvalue of a correlation matrix is over a third of its determinant
-        _check_independent(covariance / np.outer(moments[2], moments[2]), names, part)
+        _check_independent(covariance / np.outer(deviation, deviation), names, part)
     if standardize:
-        return Covariates(values.T, names, moments[1] * moments[0], moments[2] * moments[0], True)
-    moments[1], moments[2] = 0.0, 1.0
-    return Covariates(values.T, names, moments[1], moments[2], False)
+        return Covariates(values.T, names, mean * size, deviation * size, True)
+    return Covariates(values.T, names, np.zeros(len(names)), np.ones(len(names)), False)
 
 
 def _check_independent(correlation: Floats, names: Sequence[str], part: str) -> None:

@@ -23,7 +23,5 @@ class Latency:
 
 def fit_latency(data: SurvivalData, w: Floats, start: Floats | None = None) -> Latency:
     """Maximise the latency's expected complete-data likelihood. With w = event, only uncensored rows count."""
-    z, by_row = data.z.values, (np.empty(len(w)), np.empty(len(w)), np.empty(len(w)), np.empty(len(w)))
-    start = np.zeros(len(z)) if start is None else start
-    beta, shift = fit_cox(z, data.event, data.deaths, w, data.plateau, start, by_row)
-    return Latency(beta, shift, *by_row)
+    start = np.zeros(len(data.z.values)) if start is None else start
+    return Latency(*fit_cox(data.z.values, data.event, data.deaths, w, data.plateau, start))

@@ -1,7 +1,13 @@
-"""The weighted Cox model with Breslow's ties.
+"""The weighted Cox model with Breslow's ties (Algorithm 2, line 10).
 
 Rows are in time order. `deaths[i]` is the number of events at row i's time if i is the first row with that
-time, and 0 otherwise, so the risk set of those events is rows i and later.
+time, and 0 otherwise, so the risk set of those events is rows i and later. In plain form:
+
+    risk[i]    = exp(beta'z[i])
+    at_risk[i] = sum(w[j] * risk[j] for j >= i)
+    beta       minimises sum(deaths * log(at_risk)) - sum(event * beta'z)
+    hazard[i]  = sum(deaths[j] / at_risk[j] for j <= i)
+    S_u[i]     = exp(-hazard[i] * risk[i])
 """
 
 from typing import NamedTuple
@@ -10,43 +16,47 @@ import numpy as np
 
 from ..arrays import Floats
 from .elementary import exp, log
-from .jit import U, kernel, loop
+from .jit import U, inlined, kernel, loop
 from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into, extent, moved, times
 from .optimize import newton
 from .sums import dot, total
 
 
-class Problem(NamedTuple):
-    """`w` may stop short of the last rows, if theirs is 0."""
+class CoxProblem(NamedTuple):
+    """`w` may stop short of the last rows, if theirs is 0. The last three are written at each trial beta."""
 
     z: Floats  # (q, n)
     deaths: Floats
     w: Floats
     observed: Floats  # the sum of z over the events
-    risk: Floats  # these three are worked in
-    inverse: Floats
+    risk: Floats
+    inverse: Floats  # 1 / at_risk
     hazard: Floats
 
 
-def cox_problem(z: Floats, event: Floats, deaths: Floats, w: Floats) -> Problem:
-    return Problem(z, deaths, w, times(z, event), np.empty(len(w)), np.empty(len(w)), np.empty(len(w)))
+class CoxFit(NamedTuple):
+    beta: Floats
+    shift: float  # taken from every beta'z in `risk`
+    hazard: Floats
+    risk: Floats
+    survival: Floats
+    baseline_survival: Floats
 
 
-@loop
-def _shifted_exp(values: Floats, shift: float) -> None:
-    for i in range(len(values)):
-        power = values[i] - shift  # its floor keeps every risk set's total positive
-        values[i] = exp(200.0 if power > 200.0 else power if power > -200.0 else -200.0)
+def cox_problem(z: Floats, event: Floats, deaths: Floats, w: Floats) -> CoxProblem:
+    return CoxProblem(z, deaths, w, times(z, event), np.empty(len(w)), np.empty(len(w)), np.empty(len(w)))
 
 
-@kernel
+@inlined
 def relative_risk(z: Floats, beta: Floats, rows: int, risk: Floats) -> float:
     """Write exp(beta'z - shift) into `risk`. So that nothing overflows, the shift is the largest beta'z of the first
     `rows`, which are those in a risk set: an outlier after them must not push them all to the floor.
     """
     combine_into(z, FIRST, beta, risk)
-    shift = extent(risk[:rows])[1]
-    _shifted_exp(risk, shift)
+    _, shift = extent(risk[:rows])
+    for i in range(len(risk)):
+        power = risk[i] - shift  # its floor keeps every risk set's total positive
+        risk[i] = exp(200.0 if power > 200.0 else power if power > -200.0 else -200.0)
     return shift
 
 
@@ -62,63 +72,51 @@ def breslow(risk: Floats, deaths: Floats, w: Floats, inverse: Floats, hazard: Fl
         hazard[i] = cumulative
 
 
-@loop
-def _chunk(problem: Problem, begin: int, tails: Floats, means: Floats, expected: Floats, terms: Floats) -> None:
-    """The mean of z over each row's risk set, the row's expected number of events, and its part of the likelihood.
+@inlined
+def cox_loss(beta: Floats, problem: CoxProblem) -> tuple[float, Floats, Floats]:
+    """Minus the log partial likelihood, its gradient and its Hessian.
 
-    `tails` carries the weighted sums of z over the later chunks.
+    With `means` the mean of z over each risk set, and `expected` = w * risk * hazard, the gradient is
+    sum(deaths * means) - observed, and the Hessian is sum(expected * z z') - sum(deaths * means means').
     """
-    z, deaths, w, _, risk, inverse, hazard = problem
-    deaths, w, risk, inverse, hazard = deaths[begin:], w[begin:], risk[begin:], inverse[begin:], hazard[begin:]
-    for k in range(len(z)):
-        row, mean, tail = z[k, begin:], means[k], tails[k]
-        for back in range(len(terms)):
-            i = U(len(terms) - 1 - back)
-            tail += risk[i] * w[i] * row[i]
-            mean[i] = tail * inverse[i]
-        tails[k] = tail
-    for j in range(len(terms)):
-        expected[j], terms[j] = risk[j] * w[j] * hazard[j], deaths[j] * log(inverse[j])
-
-
-@kernel
-def cox_loss(beta: Floats, problem: Problem) -> tuple[float, Floats, Floats]:
-    """Minus the log partial likelihood with w in the risk sets, its gradient and its Hessian."""
-    z, deaths, w, observed, risk, inverse, hazard = problem
-    shift = relative_risk(z, beta, len(w), risk)
-    breslow(risk, deaths, w, inverse, hazard)
-    loss, tails = -dot(beta, observed), np.zeros(len(z))
-    gradient, hessian = moved(tails, -1.0, observed), np.zeros((len(z), len(z)))
-    for end in range(len(w), 0, -CHUNK):
+    z, q = problem.z, len(beta)
+    shift = relative_risk(z, beta, len(problem.w), problem.risk)
+    breslow(problem.risk, problem.deaths, problem.w, problem.inverse, problem.hazard)
+    loss, gradient, hessian = -dot(beta, problem.observed), moved(np.zeros(q), -1.0, problem.observed), np.zeros((q, q))
+    tails = np.zeros(q)  # the sum of risk * w * z over the later chunks
+    for end in range(len(problem.w), 0, -CHUNK):
         begin = end - CHUNK if end > CHUNK else 0
-        means, expected, terms = np.empty((len(z), end - begin)), np.empty(end - begin), np.empty(end - begin)
-        _chunk(problem, begin, tails, means, expected, terms)
-        loss += shift * total(deaths[begin:end]) - total(terms)
-        add_products(means, FIRST, deaths[begin:end], gradient)
-        add_gram(z, begin, 1.0, expected, hessian, terms)
-        add_gram(means, FIRST, -1.0, deaths[begin:end], hessian, terms)
+        deaths, w, risk = problem.deaths[begin:end], problem.w[begin:], problem.risk[begin:]
+        inverse, hazard, size = problem.inverse[begin:], problem.hazard[begin:], end - begin
+        means, expected, terms, spare = np.empty((q, size)), np.empty(size), np.empty(size), np.empty(size)
+        for k in range(q):
+            covariate, mean, tail = z[k, begin:], means[k], tails[k]
+            for back in range(size):
+                i = U(size - 1 - back)
+                tail += risk[i] * w[i] * covariate[i]
+                mean[i] = tail * inverse[i]
+            tails[k] = tail
+        for j in range(size):
+            expected[j] = risk[j] * w[j] * hazard[j]
+            terms[j] = deaths[j] * log(inverse[j])
+        loss += shift * total(deaths) - total(terms)
+        add_products(means, FIRST, deaths, gradient)
+        add_gram(z, begin, 1.0, expected, hessian, spare)
+        add_gram(means, FIRST, -1.0, deaths, hessian, spare)
     return loss, gradient, hessian
 
 
-@loop
-def _survival(risk: Floats, hazard: Floats, shift: float, rows: int, survival: Floats, baseline: Floats) -> None:
-    at_zero = exp(-shift if shift > -400.0 else 400.0)
-    for i in range(len(risk)):
-        survival[i] = exp(-hazard[i] * risk[i]) if i < rows else 0.0
-        baseline[i] = exp(-hazard[i] * at_zero) if i < rows else 0.0
-
-
 @kernel
-def fit_cox(
-    z: Floats, event: Floats, deaths: Floats, w: Floats, plateau: int, start: Floats, by_row: tuple[Floats, ...]
-) -> tuple[Floats, float]:
-    """beta and the shift. `by_row` gets the cumulative hazard, the relative risk, the survival and the baseline's.
-
-    From the row `plateau` on, w is 0, and so is the survival.
-    """
-    hazard, risk, survival, baseline = by_row
-    beta = newton(cox_loss, start, Problem(z, deaths, w[:plateau], times(z, event), risk[:plateau], survival, hazard))
+def fit_cox(z: Floats, event: Floats, deaths: Floats, w: Floats, plateau: int, start: Floats) -> CoxFit:
+    """From the row `plateau` on, w is 0, and so is the survival."""
+    n = len(w)
+    risk, inverse, hazard = np.empty(n), np.empty(n), np.empty(n)
+    beta = newton(cox_loss, start, CoxProblem(z, deaths, w[:plateau], times(z, event), risk[:plateau], inverse, hazard))
     shift = relative_risk(z, beta, plateau, risk)
-    breslow(risk, deaths, w, survival, hazard)
-    _survival(risk, hazard, shift, plateau, survival, baseline)
-    return beta, shift
+    breslow(risk, deaths, w, inverse, hazard)
+    survival, baseline = np.empty(n), np.empty(n)
+    risk_at_zero = exp(-shift if shift > -400.0 else 400.0)
+    for i in range(n):
+        survival[i] = exp(-hazard[i] * risk[i]) if i < plateau else 0.0
+        baseline[i] = exp(-hazard[i] * risk_at_zero) if i < plateau else 0.0
+    return CoxFit(beta, shift, hazard, risk, survival, baseline)

@@ -4,44 +4,36 @@ import numpy as np
 
 from ..arrays import Floats
 from .elementary import exp, log
-from .jit import kernel, loop
+from .jit import inlined, kernel
 from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into
 from .optimize import newton
 from .sums import total
 
 
-@loop
-def _terms(eta: Floats, w: Floats, residual: Floats, variance: Floats) -> None:
-    """Each row's loss takes the place of its linear predictor."""
-    for i in range(len(eta)):
-        logit, response = eta[i], w[i]
-        odds = exp(-abs(logit))  # of the less likely outcome, so it cannot overflow
-        likelier = 1.0 / (1.0 + odds)
-        residual[i] = (likelier if logit > 0 else odds * likelier) - response
-        variance[i] = odds * likelier * likelier
-        eta[i] = (logit if logit > 0 else 0.0) - response * logit - log(likelier)
-
-
-@kernel
+@inlined
 def logistic_loss(coefficients: Floats, problem: tuple[Floats, Floats]) -> tuple[float, Floats, Floats]:
-    """-sum(w log p + (1 - w) log(1 - p)) with logit(p) = coefficients @ design, its gradient and Hessian."""
+    """-sum(w log p + (1 - w) log(1 - p)) with logit(p) = coefficients @ design, its gradient and its Hessian.
+
+    Those are sum((p - w) x) and sum(p (1 - p) x x'), for x a row's column of the design.
+    """
     design, w = problem
     loss, gradient, hessian = 0.0, np.zeros(len(design)), np.zeros((len(design), len(design)))
     for begin in range(0, len(w), CHUNK):
-        part = w[begin : begin + CHUNK]
-        eta, residual, variance = np.empty(len(part)), np.empty(len(part)), np.empty(len(part))
-        combine_into(design, begin, coefficients, eta)
-        _terms(eta, part, residual, variance)
-        loss += total(eta)
+        responses = w[begin : begin + CHUNK]
+        size = len(responses)
+        logits, terms, residual, variance = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+        combine_into(design, begin, coefficients, logits)
+        for i in range(size):
+            logit, response = logits[i], responses[i]
+            odds = exp(-abs(logit))  # of the less likely outcome, so it cannot overflow
+            likelier = 1.0 / (1.0 + odds)
+            terms[i] = (logit if logit > 0 else 0.0) - response * logit - log(likelier)
+            residual[i] = (likelier if logit > 0 else odds * likelier) - response
+            variance[i] = odds * likelier * likelier
+        loss += total(terms)
         add_products(design, begin, residual, gradient)
-        add_gram(design, begin, 1.0, variance, hessian, eta)
+        add_gram(design, begin, 1.0, variance, hessian, np.empty(size))
     return loss, gradient, hessian
-
-
-@loop
-def _expit(values: Floats) -> None:
-    for i in range(len(values)):
-        values[i] = 1.0 / (1.0 + exp(-values[i] if values[i] > -700.0 else 700.0))
 
 
 @kernel
@@ -49,5 +41,7 @@ def fit_logistic(design: Floats, w: Floats, start: Floats, p: Floats) -> Floats:
     """The coefficients. Their probabilities are written into `p`."""
     coefficients = newton(logistic_loss, start, (design, w))
     combine_into(design, FIRST, coefficients, p)
-    _expit(p)
+    for i in range(len(p)):
+        logit = p[i]
+        p[i] = 1.0 / (1.0 + exp(-logit if logit > -700.0 else 700.0))
     return coefficients

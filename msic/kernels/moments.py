@@ -1,11 +1,23 @@
 """What a fit needs to know of a sample before it starts."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Floats
 from .jit import kernel, loop
 from .likelihood import TINY
 from .linalg import CHUNK, FIRST, add_gram, add_products, eliminate, extent
+
+
+class Moments(NamedTuple):
+    """Each covariate's largest size and, in units of that, where no square overflows or underflows, its moments."""
+
+    size: Floats
+    mean: Floats
+    deviation: Floats
+    covariance: Floats
+    determinant: float  # of the correlations
 
 
 @loop
@@ -19,35 +31,28 @@ def count_deaths(time: Floats, event: Floats, deaths: Floats) -> int:
     return plateau
 
 
-@loop
-def _shrink(x: Floats, begin: int, size: Floats, centre: Floats, result: Floats) -> None:
-    for k in range(len(x)):
-        row, target, unit, mean = x[k, begin:], result[k], size[k], centre[k]
-        for i in range(len(target)):
-            target[i] = row[i] / unit - mean
-
-
 @kernel
-def describe(x: Floats, moments: Floats, covariance: Floats) -> float:
-    """Add to zeros: in `moments` each covariate's largest size, and in units of that, where no square overflows or
-    underflows, its mean and standard deviation; and the `covariance`. Returns the determinant of the correlations.
-    """
-    (d, n), size, mean, deviation = x.shape, moments[0], moments[1], moments[2]
+def describe(x: Floats) -> Moments:
+    d, n = x.shape
+    size, mean, deviation, covariance = np.empty(d), np.zeros(d), np.empty(d), np.zeros((d, d))
     for k in range(d):
         low, high = extent(x[k])
         size[k] = max(-low, high, TINY)
-    for centred in (False, True):
+    for centred in (False, True):  # a pass for the means, and one for the covariance
         for begin in range(0, n, CHUNK):
             rows = min(CHUNK, n - begin)
             shrunk, shares = np.empty((d, rows)), np.full(rows, 1.0 / n)
-            _shrink(x, begin, size, mean if centred else np.zeros(d), shrunk)
+            for k in range(d):
+                covariate, target, unit, centre = x[k, begin:], shrunk[k], size[k], mean[k] if centred else 0.0
+                for i in range(rows):
+                    target[i] = covariate[i] / unit - centre
             if centred:
                 add_gram(shrunk, FIRST, 1.0, shares, covariance, np.empty(rows))
             else:
                 add_products(shrunk, FIRST, shares, mean)
     for k in range(d):
         deviation[k] = np.sqrt(covariance[k, k])
-    return eliminate(covariance, covariance.copy(), np.zeros(d))
+    return Moments(size, mean, deviation, covariance, eliminate(covariance, covariance.copy(), np.zeros(d)))
 
 
 @loop
