@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .jit import kernel
+from .jit import inner, kernel
 from .linalg import combine, gram, moved, times
 from .sums import dot
 
-REACH, PER_UNIT = 16.0, 16.0
-NODES = np.linspace(-REACH, REACH, int(2 * REACH * PER_UNIT) + 1)
+EDGE, PER_UNIT = 16.0, 16.0
+NODES = np.linspace(-EDGE, EDGE, int(2 * EDGE * PER_UNIT) + 1)
 
 INTERCEPT_VARIANCE = 9.0
 FREEDOM = 3.0  # of the t priors
@@ -25,7 +25,7 @@ PRIOR_STEPS = 20  # after these the prior is held, so that every step climbs one
 MAX_STEPS = 100
 
 
-class Problem(NamedTuple):
+class PosteriorProblem(NamedTuple):
     """Row i's likelihood is proportional to offset[i] + factor[i] * p: p for an event, else 1 - p F_u."""
 
     design: Floats  # (1 + d, n): ones, then the standardised covariates
@@ -35,18 +35,18 @@ class Problem(NamedTuple):
 
 
 @kernel
-def log_likelihood(coefficients: Floats, link: Floats, problem: Problem) -> tuple[float, Floats, Floats]:
+def log_likelihood(coefficients: Floats, link: Floats, problem: PosteriorProblem) -> tuple[float, Floats, Floats]:
     """Its value, its gradient, and the expected information in events of probability `seen` * p."""
     design, offset, factor, seen = problem
     index = combine(design, coefficients)
     score, weight = np.empty(len(index)), np.empty(len(index))
     total, product = 0.0, 1.0
     for i in range(len(index)):
-        position = min(max((index[i] + REACH) * PER_UNIT, 0.0), len(link) - 1.000001)
+        position = min(max((index[i] + EDGE) * PER_UNIT, 0.0), len(link) - 1.000001)
         node = np.uint32(position)
         rise = link[node + 1] - link[node]
         p = link[node] + (position - node) * rise
-        slope = rise * PER_UNIT if abs(index[i]) < REACH else 0.0
+        slope = rise * PER_UNIT if abs(index[i]) < EDGE else 0.0
         term = offset[i] + factor[i] * p
         score[i], weight[i] = factor[i] * slope / term, slope * slope * seen / (p * (1.0 - p * seen))
         product *= term
@@ -79,7 +79,7 @@ def _normal_step(
     return step, matrix, log_determinant, dot(step, pull)
 
 
-@kernel
+@inner
 def _update_prior(mean: Floats, covariance: Floats, log_scale: float, precision: Floats) -> tuple[float, float]:
     """A t prior is a normal one of unknown precision. This writes each slope's expected precision into `precision`.
 
@@ -104,7 +104,7 @@ def _update_prior(mean: Floats, covariance: Floats, log_scale: float, precision:
 
 
 @kernel
-def fit_link(link: Floats, start: Floats, problem: Problem) -> tuple[Floats, Floats, float]:
+def fit_link(link: Floats, start: Floats, problem: PosteriorProblem) -> tuple[Floats, Floats, float]:
     """The posterior's mode and covariance by Fisher scoring, and the log evidence up to a constant."""
     point, precision = start, np.empty(len(start))
     log_scale = np.log((0.1 + dot(start, start) - start[0] ** 2) / (len(start) - 1))
@@ -131,7 +131,7 @@ def fit_link(link: Floats, start: Floats, problem: Problem) -> tuple[Floats, Flo
     return point, covariance, value + bound + (log_determinant - precision[0] * point[0] ** 2) / 2
 
 
-@kernel
+@inner
 def _penalty(point: Floats, precision: Floats) -> float:
     total = 0.0
     for k in range(len(point)):

@@ -1,14 +1,18 @@
 """A link's summed squared error over a product grid, without a search per point.
 
 The grid is a set of parallel lines: on line i the index is offsets[i] + step * j, with step >= 0, and the
-true probability is truth[i, j]. Along a line the index only grows, so the link's pieces come in order.
+true probability is truth[i, j]. In plain form, each kernel returns
+
+    totals[j] = sum((link(offsets[i] + step * j) - truth[i, j])**2 for each line i)
+
+Along a line the index only grows, so the link's pieces come in order.
 Errors are summed by position on the line, which the compiler can vectorise without reordering a sum.
 """
 
 import numpy as np
 
 from msic.arrays import Floats, Ints
-from msic.kernels.jit import fused, kernel
+from msic.kernels.jit import Records, fused, kernel
 from msic.kernels.nadaraya_watson import EMPTY, estimate_at
 from msic.kernels.sorting import count_below, sort
 
@@ -17,6 +21,7 @@ from msic.kernels.sorting import count_below, sort
 def polynomial_error(
     breaks: Floats, coefficients: Floats, h: float, offsets: Floats, step: float, truth: Floats
 ) -> Floats:
+    """For the smooth monotone link, whose pieces are the polynomials of `msic.kernels.smoothing`."""
     totals, points = np.zeros(truth.shape[1]), truth.shape[1]
     scale = 1.0 / h if h > 0 else 0.0
     for i in range(len(offsets)):
@@ -38,8 +43,11 @@ def polynomial_error(
 
 
 @kernel
-def _rational_pieces(s: Floats, sums: Floats) -> tuple[Floats, Floats]:
-    """Where the Nadaraya-Watson window changes, and between them its numerator and denominator as quadratics."""
+def _rational_pieces(s: Floats, sums: Records) -> tuple[Floats, Floats]:
+    """Where the Nadaraya-Watson window changes, and between them its numerator and denominator as quadratics.
+
+    A piece's six coefficients are those of 1, u and u**2 in the numerator, and then in the denominator.
+    """
     n = len(s)
     breaks, coefficients = np.full(2 * n + 1, np.inf), np.zeros((2 * n + 1, 6))
     begin = end = 0
@@ -48,9 +56,9 @@ def _rational_pieces(s: Floats, sums: Floats) -> tuple[Floats, Floats]:
             breaks[k], end = s[end] - 1.0, end + 1
         else:
             breaks[k], begin = s[begin] + 1.0, begin + 1
-        c, count, weight = coefficients[k + 1], end - begin, sums[end, 2] - sums[begin, 2]
-        c[0], c[1], c[2] = weight - (sums[end, 4] - sums[begin, 4]), 2 * (sums[end, 3] - sums[begin, 3]), -weight
-        c[3], c[4], c[5] = count - (sums[end, 1] - sums[begin, 1]), 2 * (sums[end, 0] - sums[begin, 0]), -count
+        a, b, count, c = sums[begin], sums[end], end - begin, coefficients[k + 1]
+        c[0], c[1], c[2] = b.w - a.w - (b.wss - a.wss), 2 * (b.ws - a.ws), -(b.w - a.w)
+        c[3], c[4], c[5] = count - (b.ss - a.ss), 2 * (b.s - a.s), -count
     return breaks, coefficients
 
 
@@ -67,7 +75,7 @@ def _on_lattice(values: Floats, origin: float, step: float) -> tuple[Floats, Flo
 
 
 @fused
-def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: float, truth: Floats) -> Floats:
+def kernel_error(s: Floats, sums: Records, nearest: bool, offsets: Floats, step: float, truth: Floats) -> Floats:
     """For the Nadaraya-Watson link, with `offsets` and `step` > 0 on the scale of `s`.
 
     It has as many pieces as a line has points, which leaves no runs to vectorise. But every line has one point
@@ -88,24 +96,25 @@ def kernel_error(s: Floats, sums: Floats, nearest: bool, offsets: Floats, step: 
     totals, tops, passed = np.zeros(points), np.empty(points), 0
     for k in range(len(lines)):
         while passed < len(break_order) and break_positions[passed] < positions[k]:
-            b, passed = break_order[passed], passed + 1
+            b = break_order[passed]
+            passed += 1
             if 0 <= break_cells[b] < table.shape[1]:
                 for q in range(6):
                     table[q, int(break_cells[b])] = coefficients[b + 1, q]
         offset, line, at = offsets[lines[k]], truth[lines[k]], int(first_cells[lines[k]])
-        c0, c1, c2 = table[0, at:], table[1, at:], table[2, at:]
-        c3, c4, c5 = table[3, at:], table[4, at:], table[5, at:]
+        top0, top1, top2 = table[0, at:], table[1, at:], table[2, at:]
+        bottom0, bottom1, bottom2 = table[3, at:], table[4, at:], table[5, at:]
         for j in range(points):  # one loop over all these arrays would not be vectorised
             u = offset + step * j
-            tops[j] = c0[j] + u * (c1[j] + u * c2[j])
+            tops[j] = top0[j] + u * (top1[j] + u * top2[j])
         for j in range(points):
             u = offset + step * j
-            bottom = c3[j] + u * (c4[j] + u * c5[j])
+            bottom = bottom0[j] + u * (bottom1[j] + u * bottom2[j])
             tops[j] = (tops[j] if bottom > EMPTY else 0.0) / max(bottom, EMPTY)
         for j in range(points):
             totals[j] += (tops[j] - line[j]) ** 2
         for j in range(points if nearest else 0):  # correct the empty windows, which were just scored as 0
             u = offset + step * j
-            if not c3[j] + u * (c4[j] + u * c5[j]) > EMPTY:
+            if not bottom0[j] + u * (bottom1[j] + u * bottom2[j]) > EMPTY:
                 totals[j] += (estimate_at(s, sums, u, nearest) - line[j]) ** 2 - line[j] ** 2
     return totals

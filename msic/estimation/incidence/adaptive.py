@@ -13,7 +13,7 @@ from scipy.special import expit, logit, ndtr, softmax
 
 from ...arrays import Floats
 from ...kernels.linalg import combine
-from ...kernels.posterior import NODES, Problem, fit_link
+from ...kernels.posterior import NODES, PosteriorProblem, fit_link
 from ..data import SurvivalData
 from ..links import Link, MonotoneLink
 from .logistic import LogisticIncidence
@@ -97,12 +97,12 @@ def family() -> Family:
     return Family(*map(np.array, zip(*rows, strict=True)))
 
 
-def likelihood_problem(data: SurvivalData, p: Floats, survival: Floats) -> Problem:
+def likelihood_problem(data: SurvivalData, p: Floats, survival: Floats) -> PosteriorProblem:
     design, seen = np.vstack((np.ones(data.n), data.x.values)), min(float(data.event.mean() / p.mean()), 1.0)
-    return Problem(design, 1 - data.event, np.where(data.event == 1, 1.0, survival - 1), seen)
+    return PosteriorProblem(design, 1 - data.event, np.where(data.event == 1, 1.0, survival - 1), seen)
 
 
-def fit_family(problem: Problem, logistic: LogisticIncidence) -> Fits:
+def fit_family(problem: PosteriorProblem, logistic: LogisticIncidence) -> Fits:
     shape, floor, headroom, prior = family()
     uncured = float(np.clip(logistic.p.mean(), 0.001, 0.999))
     low, high = np.maximum(floor * uncured, EPSILON), 1 - np.maximum(headroom * (1 - uncured), EPSILON)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels.kernel_search import Problem, fitted_values, maximize_likelihood, select_bandwidth, workspace
+from ...kernels.kernel_search import KernelProblem, fitted_values, maximize_likelihood, select_bandwidth, workspace
 from ...kernels.sorting import reorder
 from ..data import SurvivalData
 from ..links import KernelLink, Link
@@ -37,13 +37,13 @@ class KernelIncidence:
         self._workspace = workspace(data.n)
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
-        problem, start = Problem(self._x, w.take(self._order), *self._workspace), self.gamma.copy()
+        problem, start = KernelProblem(self._x, w.take(self._order), *self._workspace), self.gamma.copy()
         h = select_bandwidth(start, problem, *self._range)
         start[0] = self._sign
         self.gamma = maximize_likelihood(start, problem, h)
         self._order = self._order.take(problem.order)
         reorder(self._x, problem.order, np.empty(len(w)))
-        index, weights = problem.rows[0].copy(), problem.rows[1].copy()
+        index, weights = problem.sorted_index.copy(), problem.sorted_w.copy()
         self._link, self.p = KernelLink(index, weights, h, self._nearest), np.empty(len(w))
         fitted_values(problem, self._order, self.p)
 

@@ -22,7 +22,7 @@ def problem(n, slopes, seed=0):
     design = np.vstack((np.ones(n), rng.normal(size=(len(slopes), n))))
     seen = rng.uniform(0.6, 1, n)
     event = rng.random(n) < expit(np.r_[0.4, slopes] @ design) * seen
-    return posterior.Problem(design, 1.0 - event, np.where(event, 1.0, -seen), 0.8)
+    return posterior.PosteriorProblem(design, 1.0 - event, np.where(event, 1.0, -seen), 0.8)
 
 
 def exact(curve, coefficients, rows):
