@@ -98,7 +98,8 @@ def test_logistic_cox_on_real_data(melanoma, options, tolerance):
 
 @pytest.mark.parametrize(("method", "limit"), [("msic", 0.012), ("sic", 0.005)])
 def test_whole_fits_are_close(samples, fits, method, limit):
-    gaps = []
+    """The criteria have many local optima, so a few fits end at another one than R's. None may end far from it."""
+    gaps, beta_gaps = [], []
     for name, sample in samples.items():
         if method == "sic":
             model = msic.SingleIndexCureFitter(standardize=False, empty_window="zero")
@@ -106,5 +107,9 @@ def test_whole_fits_are_close(samples, fits, method, limit):
             model = msic.MonotoneIndexCureFitter(standardize=False, truncation="cv" if name[0] == "B" else 1e-6)
         uncured = 1 - model.fit_arrays(*sample).predict_cure_probability(sample[2])
         gaps.append(np.abs(uncured - fits[name][method]["uncured_probability"]).mean())
-    print(f"median gap: {np.median(gaps):.4f}")
+        beta_gaps.append(np.linalg.norm(model.beta_ - fits[name][method]["beta"]))
+    print(f"gap: median {np.median(gaps):.4f}, worst {max(gaps):.4f}; worst in beta {max(beta_gaps):.4f}")
     assert np.median(gaps) <= limit
+    assert np.quantile(gaps, 0.9) <= 0.04
+    assert max(gaps) <= 0.075
+    assert max(beta_gaps) <= 0.1
