@@ -14,7 +14,7 @@ from msic.experiments.simulation.measures.grid import grid_for
 from msic.experiments.simulation.replicates.trial import Draw
 from msic.experiments.simulation.scenarios.scenario import Scenario
 from msic.inputs.validation import Names, prepare
-from msic.kernels.isotonic import link_in, monotone_link, space_for
+from msic.kernels.isotonic import monotone_link, space_for
 from msic.kernels.likelihood import e_step
 
 ROOT = Path(__file__).parents[1]
@@ -76,7 +76,8 @@ def first_e_step(seed, **changes):
 def step_link(index, *arguments):
     """Algorithm 1's levels and jump rows."""
     space = space_for(len(index))
-    return link_in(space, monotone_link(index, *arguments, space))
+    jumps = monotone_link(index, *arguments, space)
+    return space.levels[: jumps + 1], space.jump_rows[:jumps]
 
 
 def tied_isotonic(index, w):

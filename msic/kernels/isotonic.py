@@ -1,160 +1,179 @@
-"""Algorithm 1: the monotone step link at a fixed index. Rows are in index order throughout.
+"""Algorithm 1: the monotone step link at a fixed index. Rows are in index order throughout. In plain form:
+
+    p = the initial link at each row                                     lines 1-2
+    repeat                                                               lines 3-4
+        w = delta + (1 - delta) * p * S_u / (1 - p + p * S_u)            lines 5-6, the E-step
+        p = the isotonic regression of w, clipped to [lower, upper]      line 7, the M-step
+    until p has moved by less than the tolerance                         line 8
 
 The isotonic regression of w is the slope of the greatest convex minorant of its running sum. That is a chain of
-chords, here called blocks, between some of the sum's corners.
+chords, here called blocks, between some of the sum's corners. Two things make the rounds cheap. Only the w of open
+rows, which are censored and have S_u > 0, can change. And a round starts from the last one's blocks.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import U, loop, routine
+from .jit import Int, Records, U, inner, loop, record
 
-MAX_ROUNDS: int = np.int64(50)  # type: ignore[assignment]  # for a plain number, numba would compile a loop once more
+MAX_ROUNDS = Int(50)
 TOLERANCE = 1e-6
-Space = tuple[Floats, Ints]
+
+# A place where the link may jump, with the numbers of rows, of events and of open rows before it.
+_CORNER = record(rows=float, events=float, open_rows=int)
+# An open row's S_u, and the sum of w over the open rows before it.
+_OPEN_ROW = record(survival=float, w_before=float)
+# A block runs from the corner `start`, where the running sum is `height`, to the next block's start. When it was last
+# searched, its sum of w was `rise`, and no corner was less than `gap` above its chord. A gap of 0 asks for a search.
+_BLOCK = record(start=int, height=float, level=float, rise=float, gap=float)
 
 
-class Corners(NamedTuple):
-    """The places where the link may jump, with the numbers of rows, of events and of open rows before each."""
-
-    rows: Floats
-    events: Floats
-    opened: Ints
-    survival: Floats  # S_u of the open rows, which are those whose w can change
-    running: Floats  # the running sum of their w
-
-
-class Blocks(NamedTuple):
-    """Block b runs from corner ends[b] to ends[b + 1]."""
-
-    ends: Ints
-    levels: Floats
-    rises: Floats  # its sum of w when it was last searched
-    gaps: Floats  # and the least height of a corner above its chord then; 0 if it must be searched
-
-
-@routine
-def space_for(n: int) -> Space:
+class LinkSpace(NamedTuple):
     """Arrays for `monotone_link` to work in, at every trial gamma. Little of them is ever touched."""
-    return np.empty((11, n + 1)), np.empty((4, n + 1), np.int64)
+
+    corners: Records
+    open_rows: Records
+    old: Records  # blocks
+    new: Records
+    pending: Ints  # a stack of corners, at which the parts of a split block end
+    levels: Floats  # the result: the link's distinct levels
+    jump_rows: Ints  # and, for each but the highest, the last row that has it
+
+
+def space_for(n: int) -> LinkSpace:
+    return LinkSpace(*[np.empty(n + 1, kind) for kind in (_CORNER, _OPEN_ROW, _BLOCK, _BLOCK, int, float, int)])
 
 
 @loop
-def _find_corners(index: Floats, w: Floats, survival: Floats, corners: Corners) -> int:
-    """Returns the last corner.
+def monotone_link(
+    index: Floats,
+    event: Floats,
+    survival: Floats,
+    w: Floats,
+    bounds: tuple[float, float],
+    tolerance: float,
+    rounds: int,
+    space: LinkSpace,
+) -> int:
+    """Maximise the observed likelihood over non-decreasing links. `w` is the first E-step, under the initial link.
+
+    Returns the number of jumps, and leaves the link in `space`.
+    """
+    corners, open_rows, old, new, pending, levels, jump_rows = space
+    last = _find_corners(index, event, survival, w, corners, open_rows)
+    old[1].start, old[0].rise, old[0].gap = last, 0.0, 0.0  # all the rows, as one block
+    count = Int(1)
+    for k in range(rounds):
+        if k > 0:
+            _e_step(corners, open_rows, old, count)  # lines 5-6
+        count = _isotonic(corners, open_rows, old, count, new, pending)  # line 7
+        for b in range(count):
+            new[b].level = min(max(new[b].level, bounds[0]), bounds[1])
+            new[b].gap = new[b].gap if k > 0 else 0.0  # the first w came from the initial link, not from these levels
+        old, new = new, old
+        if k > 0 and _is_close(corners, last, new, old, tolerance):  # line 8
+            break
+    levels[0], jumps = old[0].level, 0  # line 9
+    for b in range(1, count):  # clipping can make levels equal
+        if old[b].level > levels[jumps]:
+            jump_rows[jumps] = corners[old[b].start].rows - 1
+            jumps += 1
+            levels[jumps] = old[b].level
+    return jumps
+
+
+@inner
+def _find_corners(
+    index: Floats, event: Floats, survival: Floats, w: Floats, corners: Records, open_rows: Records
+) -> int:
+    """Write the corners and the open rows, without branches that depend on the data. Returns the last corner.
 
     Tied rows share a level by definition. So do neighbours whose w does not increase, and w is 1 for an
     event and 0 in the plateau whatever the link. That leaves about a quarter as many corners as rows.
     """
-    rows, events, opened, open_survival, running = corners
-    rows[0] = events[0] = running[0] = 0.0
-    opened[0] = 0
-    n, corner, count, so_far, total = len(index), 1, 0, 0, 0.0
-    before = True  # whether the index rises before this row; `after` is the same for the next
-    after = n == 1 or index[0] < index[1]
-    for i in range(n):  # written without branches that depend on the data
-        is_open = survival[i] > 0
-        so_far += survival[i] < 0
+    corners[0].rows, corners[0].events, corners[0].open_rows, open_rows[0].w_before = 0.0, 0.0, 0, 0.0
+    n, last, opened, events, total = len(index), 1, 0, 0.0, 0.0
+    rises_before, rises_after = True, n == 1 or index[0] < index[1]  # the index, on each side of row i
+    for i in range(n):
+        is_open = (event[i] == 0) & (survival[i] > 0)
+        open_rows[U(opened)].survival = survival[i]  # the next row overwrites this, unless row i is open
+        opened += is_open
+        events += event[i]
         total += w[i] * is_open
-        open_survival[U(count)] = survival[i]
-        count += is_open
-        running[U(count)] = total
-        rows[U(corner)], events[U(corner)], opened[U(corner)] = i + 1.0, so_far, count
+        open_rows[U(opened)].w_before = total
+        corner = corners[U(last)]  # likewise overwritten, unless the link may jump after row i
+        corner.rows, corner.events, corner.open_rows = i + 1.0, events, opened
         if i + 1 < n:
-            later = i + 2 == n or index[i + 1] < index[i + 2]
-            corner += after & ~((survival[i] < 0) & before) & ~((survival[i + 1] == 0) & later)
-            before, after = after, later
-    return corner
+            rises_after_next = i + 2 == n or index[i + 1] < index[i + 2]
+            lone_event = (event[i] != 0) & rises_before
+            lone_zero_next = (event[i + 1] == 0) & (survival[i + 1] == 0) & rises_after_next
+            last += rises_after & ~lone_event & ~lone_zero_next
+            rises_before, rises_after = rises_after, rises_after_next
+    return last
 
 
-@loop
-def _isotonic(corners: Corners, old: Blocks, old_count: int, new: Blocks, heights: Floats, pending: Ints) -> int:
+@inner
+def _e_step(corners: Records, open_rows: Records, blocks: Records, count: int) -> None:
+    total = 0.0
+    for b in range(count):
+        p, begin, end = blocks[b].level, corners[U(blocks[b].start)], corners[U(blocks[b + 1].start)]
+        for j in range(U(begin.open_rows), U(end.open_rows)):
+            at_risk = p * open_rows[j].survival
+            total += at_risk / (1.0 - p + at_risk)
+            open_rows[j + U(1)].w_before = total
+
+
+@inner
+def _isotonic(corners: Records, open_rows: Records, old: Records, old_count: int, new: Records, pending: Ints) -> int:
     """Split each old block at the corner furthest below its chord, until there is none; pool adjacent violators.
 
     The rows of an old block shared a level, so their w have all moved one way, and no corner within it has moved
     against its chord by more than its sum has. Until the sum has moved by the block's gap, it needs no new search.
     """
-    rows, events, opened, _, running = corners
-    ends, levels, rises, gaps = new
-    count = first = U(0)
-    ends[0], heights[0] = 0, 0.0
+    count, first = 0, U(0)
+    new[0].start, new[0].height = 0, 0.0
     for b in range(old_count):
-        pending[0], depth, searched, gap = old.ends[b + 1], 1, old.rises[b], old.gaps[b]
-        while depth:
-            last, base = U(pending[U(depth - 1)]), heights[count]
-            height = events[last] + running[U(opened[last])]
-            if not abs(height - base - searched) < gap:
-                searched, gap, lowest, left = height - base, np.inf, last, rows[first]
-                slope = searched / (rows[last] - left)
+        pending[0], depth = old[b + 1].start, 1
+        rise, gap = old[b].rise, old[b].gap
+        while depth:  # take the chord from the corner `first` to the corner `last`
+            last = U(pending[U(depth - 1)])
+            left, right, base = corners[first].rows, corners[last].rows, new[U(count)].height
+            height = corners[last].events + open_rows[U(corners[last].open_rows)].w_before
+            if not abs(height - base - rise) < gap:  # search it
+                rise, gap, lowest = height - base, np.inf, last
+                slope = rise / (right - left)
                 for c in range(first + U(1), last):
-                    above = events[c] + running[U(opened[c])] - base - slope * (rows[c] - left)
-                    gap, lowest = above if above < gap else gap, c if above < gap else lowest
-                if gap < 0:
-                    pending[U(depth)], depth = lowest, depth + 1
+                    corner = corners[c]
+                    above = corner.events + open_rows[U(corner.open_rows)].w_before - base
+                    above -= slope * (corner.rows - left)
+                    lowest = c if above < gap else lowest
+                    gap = above if above < gap else gap
+                if gap < 0:  # split it
+                    pending[U(depth)] = lowest
+                    depth += 1
                     continue
-            while count and levels[count - U(1)] * (rows[last] - rows[U(ends[count])]) >= height - heights[count]:
-                count, gap = count - U(1), 0.0
-            levels[count] = (height - heights[count]) / (rows[last] - rows[U(ends[count])])
-            rises[count], gaps[count] = searched, gap
-            count += U(1)
-            ends[count], heights[count] = last, height
-            first, depth, gap = last, depth - 1, 0.0
-    return np.int64(count)  # type: ignore[return-value]
+            while count:  # pool it with the blocks before it that are no lower
+                block = new[U(count)]
+                if not new[U(count - 1)].level * (right - corners[U(block.start)].rows) >= height - block.height:
+                    break
+                count, gap = count - 1, 0.0
+            block, following = new[U(count)], new[U(count + 1)]
+            block.level = (height - block.height) / (right - corners[U(block.start)].rows)
+            block.rise, block.gap = rise, gap
+            following.start, following.height = last, height
+            count, first, depth, gap = count + 1, last, depth - 1, 0.0
+    return count
 
 
-@loop
-def _is_close(rows: Floats, last: int, old: Blocks, new: Blocks, tolerance: float) -> bool:
+@inner
+def _is_close(corners: Records, last: int, old: Records, new: Records, tolerance: float) -> bool:
     """Whether two step functions are within a Euclidean distance of each other, over the rows."""
     change, done, a, b = 0.0, 0, U(0), U(0)
     while done < last and change < tolerance * tolerance:
-        one, other = old.ends[a + U(1)], new.ends[b + U(1)]
-        corner, step = one if one < other else other, new.levels[b] - old.levels[a]
-        change += (rows[U(corner)] - rows[U(done)]) * step * step
-        done, a, b = corner, a + U(one == corner), b + U(other == corner)
+        old_end, new_end = old[a + U(1)].start, new[b + U(1)].start
+        end, step = min(old_end, new_end), new[b].level - old[a].level
+        change += (corners[U(end)].rows - corners[U(done)].rows) * step * step
+        done, a, b = end, a + U(old_end == end), b + U(new_end == end)
     return change < tolerance * tolerance
-
-
-@loop
-def monotone_link(
-    index: Floats, w: Floats, survival: Floats, lower: float, upper: float, tolerance: float, rounds: int, space: Space
-) -> int:
-    """Maximise the observed likelihood over non-decreasing links with values in [lower, upper], by EM.
-
-    `w` is the E-step under the initial link. `survival` is S_u for a censored row and -1 for an event.
-    Returns the number of jumps, with which `link_in` reads the link from `space`.
-    """
-    floats, ints = space
-    corners = Corners(floats[7], floats[8], ints[2], floats[9], floats[10])
-    new, old = Blocks(ints[0], floats[0], floats[1], floats[2]), Blocks(ints[1], floats[3], floats[4], floats[5])
-    last = _find_corners(index, w, survival, corners)
-    old.ends[1], old.rises[0], old.gaps[0] = last, 0.0, 0.0
-    count: Any = np.int64(1)
-    for k in range(rounds):
-        count = _isotonic(corners, old, count, new, floats[6], ints[3])  # M-step
-        for b in range(count):
-            level = new.levels[b]
-            new.levels[b] = lower if level < lower else upper if level > upper else level
-            new.gaps[b] = new.gaps[b] if k else 0.0  # the first w came from the initial link, not from these levels
-        converged = k > 0 and _is_close(corners.rows, last, old, new, tolerance)
-        old, new, total = new, old, 0.0
-        if converged:
-            break
-        for b in range(count):  # E-step
-            p = old.levels[b]
-            for j in range(U(corners.opened[U(old.ends[b])]), U(corners.opened[U(old.ends[b + 1])])):
-                total += p * corners.survival[j] / (1.0 - p + p * corners.survival[j])
-                corners.running[j + U(1)] = total
-    floats[0, 0], jumps = old.levels[0], 0
-    for b in range(1, count):  # clipping can make levels equal
-        if old.levels[b] > floats[0, jumps]:
-            ints[3, jumps], floats[0, jumps + 1] = corners.rows[old.ends[b]] - 1, old.levels[b]
-            jumps += 1
-    return jumps
-
-
-@routine
-def link_in(space: Space, jumps: int) -> tuple[Floats, Ints]:
-    """The link's distinct levels and, for each but the highest, the last row that has it."""
-    return space[0][0, : jumps + 1].copy(), space[1][3, :jumps].copy()

@@ -82,4 +82,3 @@ inner = _decorator(_nrt=False, no_cpython_wrapper=True)
 scalar = _decorator(_nrt=False, forceinline=True)
 # Its body is pasted into each kernel that calls it. Only so can a caller that passes it a function be cached.
 inlined = _decorator(inline="always")
-routine = kernel

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .jit import U, loop, routine, scalar
+from .jit import U, kernel, loop, scalar
 from .sorting import count_below
 
 
@@ -40,31 +40,26 @@ def _taylor(u: float) -> tuple[float, ...]:
     )
 
 
-@loop
-def _find_pieces(levels: Floats, jumps: Floats, pieces: Pieces) -> None:
-    breaks, coefficients, near, h = pieces
-    passed = reached = 0
+@kernel
+def pieces_of(levels: Floats, jumps: Floats, h: float) -> Pieces:
+    count = 2 * len(jumps) + 1
+    breaks, coefficients, near = np.empty(count + 1), np.zeros((count, 8)), np.empty((count, 2), np.int64)
     breaks[0], breaks[-1] = jumps[0] - h if len(jumps) else 0.0, np.inf
-    for k in range(len(coefficients)):
-        if k and reached < len(jumps) and jumps[reached] - h <= jumps[passed] + h:
-            breaks[k], reached = jumps[reached] - h, reached + 1
-        elif k:
-            breaks[k], passed = jumps[passed] + h, passed + 1
-        near[k, 0], near[k, 1], c = passed, reached, coefficients[k]
-        for power in range(8):
-            c[power] = 0.0 if power else levels[passed]
+    passed = reached = 0
+    for k in range(count):
+        if k and reached < len(jumps) and jumps[reached] - h <= jumps[passed] + h:  # a jump comes into reach
+            breaks[k] = jumps[reached] - h
+            reached += 1
+        elif k:  # one leaves it
+            breaks[k] = jumps[passed] + h
+            passed += 1
+        near[k, 0], near[k, 1] = passed, reached
+        coefficients[k, 0] = levels[passed]
         for j in range(U(passed), U(reached) if h > 0 else U(0)):
             terms, height = _taylor((breaks[k] - jumps[j]) / h), levels[j + U(1)] - levels[j]
             for power in range(8):
-                c[power] += height * terms[power]
-
-
-@routine
-def pieces_of(levels: Floats, jumps: Floats, h: float) -> Pieces:
-    count = 2 * len(jumps) + 1
-    pieces = Pieces(np.empty(count + 1), np.empty((count, 8)), np.empty((count, 2), np.int64), h)
-    _find_pieces(levels, jumps, pieces)
-    return pieces
+                coefficients[k, power] += height * terms[power]
+    return Pieces(breaks, coefficients, near, h)
 
 
 @loop
@@ -74,14 +69,15 @@ def evaluate(pieces: Pieces, index: Floats, p: Floats) -> None:
     for k in range(len(coefficients)):
         end, origin, c = count_below(index, breaks[k + 1]), breaks[k], coefficients[k]
         c0, c1, c2, c3, c4, c5, c6, c7 = c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
-        at, target, begin = index[begin:end], p[begin:end], end
+        at, target = index[begin:end], p[begin:end]
         for i in range(len(at)):
             t = min((at[i] - origin) * scale, 2.0)  # only a constant piece is longer
             value = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
             target[i] = highest if value > highest else value if value > lowest else lowest  # only rounding is removed
+        begin = end
 
 
-@routine
+@kernel
 def smooth_link(index: Floats, levels: Floats, jumps: Floats, h: float) -> Floats:
     p = np.empty(len(index))
     evaluate(pieces_of(levels, jumps, h), index, p)
@@ -104,9 +100,10 @@ def loss_slopes(
     for k in range(len(coefficients)):
         end, origin, c = count_below(index, breaks[k + 1]), breaks[k], coefficients[k]
         c1, c2, c3, c4, c5, c6, c7 = c[1], 2 * c[2], 3 * c[3], 4 * c[4], 5 * c[5], 6 * c[6], 7 * c[7]
-        m0 = m1 = m2 = m3 = m4 = m5 = m6 = 0.0
+        m0 = m1 = m2 = m3 = m4 = m5 = m6 = 0.0  # the sums of pull * t**0, ..., pull * t**6
         for i in range(U(begin), U(end if near[k, 0] < near[k, 1] else begin)):
-            t, pull = (index[i] - origin) * scale, scale * (p[i] - w[i]) / (p[i] * (1.0 - p[i]))
+            t = (index[i] - origin) * scale
+            pull = scale * (p[i] - w[i]) / (p[i] * (1.0 - p[i]))  # the loss's derivative in p[i], over h
             slopes[i] += pull * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
             s, cubed = t * t, pull * t * t * t
             m0, m1, m2, m3 = m0 + pull, m1 + pull * t, m2 + pull * s, m3 + cubed

@@ -104,13 +104,6 @@ def gather_into(values: Floats, order: Ints, result: Floats) -> None:
         result[k] = values[U(order[k])]
 
 
-@kernel
-def gather(values: Floats, order: Ints) -> Floats:
-    result = np.empty(len(order))
-    gather_into(values, order, result)
-    return result
-
-
 @loop
 def reorder(x: Floats, order: Ints, spare: Floats) -> None:
     """x = x[:, order]."""

@@ -4,14 +4,14 @@ At penalty mu the fit is the isotonic fit f clipped to [a, b], with 2 sum((a - f
 Rows are in index order.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .isotonic import link_in, monotone_link, space_for
-from .jit import kernel
-from .sorting import count_below, gather, sort
+from .isotonic import LinkSpace, monotone_link
+from .jit import Int, kernel
+from .sorting import count_below, sort
 
 SLACK = 1e-9  # two paths often share a breakpoint, which rounding must not separate
 
@@ -25,27 +25,27 @@ class Path(NamedTuple):
 
 
 @kernel
-def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int) -> Path:
+def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int, space: LinkSpace) -> Path:
     """The path of the rows outside fold `held_out`, from mu = 0 to a = b = mean(w)."""
-    kept, rows, total = np.empty(len(index), np.int64), 0, 0.0
-    for i in range(len(index)):
+    kept_index, kept_w, rows, total = np.empty(len(w)), np.empty(len(w)), 0, 0.0
+    for i in range(len(w)):
         if folds[i] != held_out:
-            kept[rows], rows, total = i, rows + 1, total + w[i]
-    at = gather(index, kept[:rows])
-    # One round of Algorithm 1, with every row's w open and no bounds, is the isotonic regression of w.
-    once: Any = np.int64(1)
-    space = space_for(rows)
-    jumps = monotone_link(at, gather(w, kept[:rows]), np.ones(rows), -np.inf, np.inf, 0.0, once, space)
-    f, last_rows = link_in(space, jumps)
-    count = len(f)
+            kept_index[rows], kept_w[rows] = index[i], w[i]
+            rows, total = rows + 1, total + w[i]
+    # One round of Algorithm 1, with every row open and no bounds, is the isotonic regression of w.
+    event, survival, bounds = np.zeros(rows), np.full(rows, 1.0), (-np.inf, np.inf)
+    count = 1 + monotone_link(kept_index[:rows], event, survival, kept_w, bounds, 0.0, Int(1), space)
+    f = space.levels[:count].copy()
     knots, sizes, begin = np.empty(count), np.empty(count), 0
     for j in range(count):
-        end = last_rows[j] + 1 if j < count - 1 else rows
-        knots[j], sizes[j], begin = at[end - 1], end - begin, end
+        end = space.jump_rows[j] + 1 if j < count - 1 else rows
+        knots[j], sizes[j] = kept_index[end - 1], end - begin
+        begin = end
 
     mu, a, b = np.zeros(count + 1), np.empty(count + 1), np.empty(count + 1)
     a[0], b[0] = f[0], f[-1]
-    low, high, below, above, k = 0, count - 1, 0.0, 0.0, 0
+    low, high, k = 0, count - 1, 0  # the first and last block between the bounds, and the breakpoint
+    below = above = 0.0  # the numbers of rows clipped to a and to b
     while a[k] < b[k]:
         while low < count and f[low] <= a[k]:
             below, low = below + sizes[low], low + 1
@@ -66,13 +66,13 @@ def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int) -> Path:
 
 @kernel
 def cross_validated_bounds(
-    index: Floats, w: Floats, uncured: Floats, weight: Floats, folds: Ints, n_folds: int
+    index: Floats, w: Floats, uncured: Floats, weight: Floats, folds: Ints, n_folds: int, space: LinkSpace
 ) -> tuple[float, float]:
     """The bounds whose held-out EPECP, sum(weight * (uncured - p)**2), is least."""
     # The total score is a step function of mu: collect where each fold's score changes, and by how much.
     at, change, count = np.empty(n_folds * (len(w) + 1)), np.empty(n_folds * (len(w) + 1)), 0
     for fold in range(n_folds):
-        path = bound_path(index, w, folds, fold)
+        path = bound_path(index, w, folds, fold, space)
         scores = np.zeros(len(path.mu))
         for i in range(len(w)):
             if folds[i] == fold:
@@ -89,6 +89,6 @@ def cross_validated_bounds(
             score += change[order[k]]
             if score < least - SLACK and (k + 1 == count or mus[k + 1] > mus[k] + SLACK):
                 best_mu, least = mus[k], score
-    whole = bound_path(index, w, folds, n_folds)
+    whole = bound_path(index, w, folds, n_folds, space)
     k = count_below(whole.mu, best_mu + SLACK) - 1
     return whole.a[k], whole.b[k]

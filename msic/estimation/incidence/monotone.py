@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...kernels.isotonic import space_for
 from ...kernels.likelihood import e_step
 from ...kernels.linalg import combine
 from ...kernels.monotone_search import hold, maximize_likelihood, problem_for, profile, solve_score
@@ -44,7 +45,7 @@ class MonotoneIncidence:
 
     def update_link(self, survival: Floats) -> None:
         """Algorithm 1 from the current probabilities, then the smoothing step."""
-        problem, index = self._problem, self._problem.rows[0]
+        problem, index = self._problem, self._problem.sorted_index
         hold(problem, self._event, e_step(self._event, self.p, survival), survival)
         levels, jump_rows = profile(self.gamma, problem)
         h = self._bandwidth_factor * (index.item(-1) - index.item(0))
@@ -72,6 +73,8 @@ def select_bounds(
     w = e_step(data.event, start.p, survival)
     uncured, weight = known_status(data.time, data.event, data.time[data.plateau - 1])
     index, order = sort(combine(data.x.values, start.direction()))
-    bounds = cross_validated_bounds(index, w[order], uncured[order], weight[order], folds[order], FOLDS)
+    bounds = cross_validated_bounds(
+        index, w[order], uncured[order], weight[order], folds[order], FOLDS, space_for(data.n)
+    )
     lower, upper = np.clip(bounds, EPSILON, 1 - EPSILON).tolist()
     return lower, upper

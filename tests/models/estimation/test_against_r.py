@@ -30,8 +30,8 @@ def test_each_step_of_the_start(samples, steps, name):
     index = logistic.direction() @ data.x.values
     order, h = np.argsort(index), np.ptp(index) * data.n**-0.2
     w = e_step(data.event, logistic.p, latency.survival)
-    marked = np.where(data.event == 1, -1.0, latency.survival)
-    levels, rows = step_link(index[order], w[order], marked[order], 1e-6, 1 - 1e-6, 1e-12, 100_000)
+    columns = [column[order] for column in (index, data.event, latency.survival, w)]
+    levels, rows = step_link(*columns, (1e-6, 1 - 1e-6), 1e-12, 100_000)
     smooth = MonotoneLink(levels, index[order][rows], h)(index)
     w = e_step(data.event, smooth, latency.survival)
     following = fit_latency(data, w)

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from msic.estimation.links import MonotoneLink
+from msic.kernels.isotonic import space_for
 from msic.kernels.sorting import count_below, sort
 from msic.kernels.truncation import bound_path
 
@@ -35,8 +36,7 @@ def test_algorithm_1_is_em_on_scipys_isotonic_regression(seed, decimals, rounds)
     data, survival, w, _ = first_e_step(seed)
     index = data.x.values[1].round(decimals)
     order = np.argsort(index)
-    marked = np.where(data.event == 1, -1.0, survival)
-    levels, rows = step_link(index[order], w[order], marked[order], 0.1, 0.9, 0.0, rounds)
+    levels, rows = step_link(index[order], data.event[order], survival[order], w[order], (0.1, 0.9), 0.0, rounds)
     for _ in range(rounds):
         p = np.clip(tied_isotonic(index, w), 0.1, 0.9)
         w = data.event + (1 - data.event) * p * survival / (1 - p + p * survival)
@@ -47,7 +47,7 @@ def test_truncation_path_meets_its_conditions(seed):
     rng = np.random.default_rng(seed)
     index = np.sort(rng.normal(size=80).round(1))
     w = rng.random(80) + index / 5
-    path, f = bound_path(index, w, np.zeros(80, np.int64), 1), tied_isotonic(index, w)
+    path, f = bound_path(index, w, np.zeros(80, np.int64), 1, space_for(80)), tied_isotonic(index, w)
     assert_allclose(2 * np.maximum(path.a[:, None] - f, 0).sum(axis=1), path.mu, atol=1e-10)
     assert_allclose(2 * np.maximum(f - path.b[:, None], 0).sum(axis=1), path.mu, atol=1e-10)
     assert path.a[-1] == path.b[-1] == pytest.approx(w.mean())
