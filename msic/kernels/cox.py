@@ -17,7 +17,7 @@ import numpy as np
 from ..arrays import Floats
 from .elementary import exp, log
 from .jit import U, inlined, kernel, loop
-from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into, extent, moved, times
+from .linalg import CHUNK, FIRST, add_gram, add_products, combine_into, extent, matvec, moved
 from .optimize import newton
 from .sums import dot, total
 
@@ -44,7 +44,7 @@ class CoxFit(NamedTuple):
 
 
 def cox_problem(z: Floats, event: Floats, deaths: Floats, w: Floats) -> CoxProblem:
-    return CoxProblem(z, deaths, w, times(z, event), np.empty(len(w)), np.empty(len(w)), np.empty(len(w)))
+    return CoxProblem(z, deaths, w, matvec(z, event), np.empty(len(w)), np.empty(len(w)), np.empty(len(w)))
 
 
 @inlined
@@ -111,7 +111,8 @@ def fit_cox(z: Floats, event: Floats, deaths: Floats, w: Floats, plateau: int, s
     """From the row `plateau` on, w is 0, and so is the survival."""
     n = len(w)
     risk, inverse, hazard = np.empty(n), np.empty(n), np.empty(n)
-    beta = newton(cox_loss, start, CoxProblem(z, deaths, w[:plateau], times(z, event), risk[:plateau], inverse, hazard))
+    problem = CoxProblem(z, deaths, w[:plateau], matvec(z, event), risk[:plateau], inverse, hazard)
+    beta = newton(cox_loss, start, problem)
     shift = relative_risk(z, beta, plateau, risk)
     breslow(risk, deaths, w, inverse, hazard)
     survival, baseline = np.empty(n), np.empty(n)

@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .jit import Records, U, inlined, kernel, loop, record
 from .likelihood import bernoulli_loss
-from .linalg import FIRST, combine_into, moved, times
+from .linalg import FIRST, combine_into, matvec, moved
 from .nadaraya_watson import BEGIN, END, REACH, SUMS, accumulate, find_windows, leave_one_out, window_totals
 from .optimize import bfgs, brent
 from .sorting import gather_into, sort_into
@@ -111,7 +111,7 @@ def gamma_gradient(h: float, fixed: tuple[KernelProblem, float]) -> Floats:
         as_neighbour = w[i] * (s[i] * (high.c - low.c) - (high.cs - low.cs))
         as_neighbour -= s[i] * (high.cp - low.cp) - (high.cps - low.cps)
         half_slopes[U(problem.order[i])] = c[i] * as_centre - as_neighbour
-    gradient = moved(np.zeros(len(problem.x)), 2.0 / (REACH * h), times(problem.x, half_slopes))
+    gradient = moved(np.zeros(len(problem.x)), 2.0 / (REACH * h), matvec(problem.x, half_slopes))
     gradient[0] = 0.0
     return gradient
 

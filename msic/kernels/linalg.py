@@ -47,7 +47,7 @@ def add_products(x: Floats, begin: int, vector: Floats, result: Floats) -> None:
 
 
 @kernel
-def times(matrix: Floats, vector: Floats) -> Floats:
+def matvec(matrix: Floats, vector: Floats) -> Floats:
     """matrix @ vector."""
     result = np.zeros(len(matrix))
     add_products(matrix, FIRST, vector, result)

@@ -1,8 +1,12 @@
-"""The gamma step of mSIC (Algorithm 2, line 9), which refits the link at every trial gamma. In plain form:
+"""The gamma step of mSIC (Algorithm 2, line 9), which refits the link at every trial gamma.
 
-profile(gamma)  sorts the rows by gamma'x, and fits the step link by Algorithm 1, starting from w
-p               is that link, smoothed at a fixed bandwidth, at each row's index
-gamma           minimises -sum(w log p + (1 - w) log(1 - p)) on the unit sphere
+In plain form:
+
+    link(gamma) = Algorithm 1's step link of the index gamma'x, starting from w
+    p(gamma)    = that link, smoothed at a fixed bandwidth, at each row's index
+    gamma       minimises -sum(w log p + (1 - w) log(1 - p)) on the unit sphere
+
+The score variant minimises `squared_score` instead.
 """
 
 from typing import NamedTuple
@@ -13,7 +17,7 @@ from ..arrays import Floats, Ints
 from .isotonic import MAX_ROUNDS, TOLERANCE, LinkSpace, monotone_link, space_for
 from .jit import U, inlined, kernel, loop
 from .likelihood import bernoulli_loss
-from .linalg import FIRST, combine_into, times, unit
+from .linalg import FIRST, combine_into, matvec, unit
 from .optimize import bfgs, nelder_mead
 from .smoothing import Pieces, evaluate, loss_slopes, pieces_of
 from .sorting import gather_into, scatter_into, sort_into
@@ -47,9 +51,10 @@ class MonotoneProblem(NamedTuple):
 def problem_for(x: Floats, lower: float, upper: float) -> MonotoneProblem:
     """`hold` gives it the events, S_u and w."""
     n = x.shape[1]
-    event, survival, w, *by_index, spare = np.empty((9, n))
-    work = np.empty(n, np.int64), *by_index, spare, np.empty(2 * n + 1, np.int64), space_for(n)
-    return MonotoneProblem(np.arange(n), x.copy(), event, survival, w, lower, upper, *work)  # type: ignore[arg-type]
+    event, survival, w, sorted_index, sorted_event, sorted_survival, sorted_w, p, spare = np.empty((9, n))
+    fixed = np.arange(n), x.copy(), event, survival, w, lower, upper
+    by_index = np.empty(n, np.int64), sorted_index, sorted_event, sorted_survival, sorted_w, p
+    return MonotoneProblem(*fixed, *by_index, spare, np.empty(2 * n + 1, np.int64), space_for(n))
 
 
 def hold(problem: MonotoneProblem, event: Floats, w: Floats, survival: Floats) -> None:
@@ -82,7 +87,8 @@ def smoothed_loss(gamma: Floats, fixed: tuple[MonotoneProblem, float]) -> tuple[
     """-sum(w log p + (1 - w) log(1 - p)), with p the smooth link refitted at gamma, at a fixed bandwidth."""
     problem, h = fixed
     count = _refit(gamma, problem)
-    levels, jump_rows, jumps = problem.space.levels[: count + 1], problem.space.jump_rows[:count], np.empty(count)
+    levels, jump_rows = problem.space.levels[: count + 1], problem.space.jump_rows[:count]
+    jumps = np.empty(count)
     gather_into(problem.sorted_index, jump_rows, jumps)
     pieces = pieces_of(levels, jumps, h)
     evaluate(pieces, problem.sorted_index, problem.p)
@@ -96,7 +102,7 @@ def smoothed_gradient(state: tuple[Pieces, Floats, Ints], fixed: tuple[MonotoneP
     sorted_slopes, slopes = problem.spare, problem.p  # p has served by the time that these take its place
     loss_slopes(pieces, levels, jump_rows, problem.sorted_index, problem.sorted_w, problem.p, sorted_slopes)
     scatter_into(sorted_slopes, problem.order, slopes)
-    return times(problem.x, slopes)
+    return matvec(problem.x, slopes)
 
 
 @kernel
@@ -114,7 +120,7 @@ def squared_score(gamma: Floats, problem: MonotoneProblem) -> float:
         for i in range(U(begin), U(end)):
             terms[U(problem.order[i])] = (problem.sorted_w[i] - p) * precision
         begin = end
-    score = times(problem.x, terms)
+    score = matvec(problem.x, terms)
     return dot(score, score)
 
 

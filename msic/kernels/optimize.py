@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .jit import inlined, kernel
-from .linalg import add_multiple, moved, solve, times, unit
+from .linalg import add_multiple, matvec, moved, solve, unit
 from .sums import dot
 
 Criterion = Callable[[Any, Any], Any]
@@ -50,7 +50,7 @@ def _bfgs_update(inverse: Floats, step: Floats, change: Floats) -> None:
     """Update the inverse Hessian in place, unless the gradient's change shows no positive curvature."""
     curvature = dot(step, change)
     if curvature > 0:
-        mapped = times(inverse, change)
+        mapped = matvec(inverse, change)
         factor = 1.0 + dot(change, mapped) / curvature
         for k in range(len(step)):
             add_multiple(inverse[k], (factor * step[k] - mapped[k]) / curvature, step)
@@ -79,7 +79,7 @@ def bfgs(
             if on_sphere:
                 gradient = moved(gradient, -dot(gradient, point), point)
             _bfgs_update(inverse, step, moved(gradient, -1.0, previous))
-            direction = times(inverse, gradient)
+            direction = matvec(inverse, gradient)
             length = np.sqrt(dot(direction, direction))
             size = 1.0 if length > 1 else length
         else:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .jit import inner, kernel
-from .linalg import combine, gram, moved, times
+from .linalg import combine, gram, matvec, moved
 from .sums import dot
 
 EDGE, PER_UNIT = 16.0, 16.0
@@ -52,7 +52,7 @@ def log_likelihood(coefficients: Floats, link: Floats, problem: PosteriorProblem
         product *= term
         if product < 1e-280:
             total, product = total + np.log(product), 1.0
-    return total + np.log(product), times(design, score), gram(design, weight)
+    return total + np.log(product), matvec(design, score), gram(design, weight)
 
 
 @kernel
@@ -75,7 +75,7 @@ def _normal_step(
                 multiple, matrix[row, k] = matrix[row, k], 0.0
                 for column in range(size):
                     matrix[row, column] -= multiple * matrix[k, column]
-    step = times(matrix, pull)
+    step = matvec(matrix, pull)
     return step, matrix, log_determinant, dot(step, pull)
 
 

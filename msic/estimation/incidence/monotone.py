@@ -73,8 +73,7 @@ def select_bounds(
     w = e_step(data.event, start.p, survival)
     uncured, weight = known_status(data.time, data.event, data.time[data.plateau - 1])
     index, order = sort(combine(data.x.values, start.direction()))
-    bounds = cross_validated_bounds(
-        index, w[order], uncured[order], weight[order], folds[order], FOLDS, space_for(data.n)
-    )
+    columns = index, w[order], uncured[order], weight[order], folds[order]
+    bounds = cross_validated_bounds(*columns, FOLDS, space_for(data.n))
     lower, upper = np.clip(bounds, EPSILON, 1 - EPSILON).tolist()
     return lower, upper
