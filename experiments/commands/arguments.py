@@ -39,6 +39,7 @@ class Parser(argparse.ArgumentParser):
         add("--time", metavar="COL", help="the follow-up time")
         add("--start", metavar="COL", help="with --end, dates in place of --time; times are then in days")
         add("--end", metavar="COL", help="the date of the event or of censoring")
+        add("--cutoff", metavar="DATE", help="when follow-up ended, such as 2024-12-31, for rows with no end date")
         add("--event", required=True, metavar="COL", help="the status: 0/1, true/false or yes/no")
         add("--incidence", required=True, metavar="FORMULA", help="covariates of the chance of cure")
         add("--latency", metavar="FORMULA", help="covariates of survival among the uncured (default: none)")
@@ -49,7 +50,7 @@ class Parser(argparse.ArgumentParser):
         add("--missing", **many, help="a marker of missing values; COL=VALUE holds for one column")
         add("--drop-missing", action="store_true", help="drop rows with a missing value in a used column")
         add = self.add_argument_group("reading, where the file does not tell").add_argument
-        add("--encoding", help="of a text file, such as cp1251")
+        add("--encoding", help="of the file's text, such as cp1251")
         add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark")
         add("--date-format", metavar="FORMAT", help="of --start and --end, such as %%d/%%m/%%Y")
         add("--sheet", metavar="NAME", help="of a workbook, if several have the columns")

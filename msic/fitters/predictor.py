@@ -22,7 +22,7 @@ from ..inference import scores
 from ..inference.diagnostics import diagnose
 from ..inputs.labels import check_same_rows
 from ..inputs.matrices import ArrayInputs, Inputs, as_times, times_by_row
-from ..inputs.validation import Names, check_identifiable, prepare
+from ..inputs.validation import Names, check_identifiable, check_memory, prepare
 
 if TYPE_CHECKING:  # pandas and formulaic load only when they are used
     import pandas as pd
@@ -53,6 +53,7 @@ class Predictor(ABC):
         censored_value: object = None,
         missing: object = None,
         drop_missing: bool = False,
+        cutoff: object = None,
     ) -> Self:
         """Fit to a data frame of pandas, polars, pyarrow or any other library that narwhals knows.
 
@@ -66,11 +67,13 @@ class Predictor(ABC):
                 that is not an event is censoring.
             missing: The values that mark a missing value in any column, or a dict from a column to its own.
             drop_missing: Drop the rows with a missing value in a used column, instead of refusing them.
+            cutoff: With dates, the day on which follow-up ended, such as "2024-12-31". A censored row with no end
+                date, and any row that ends later, is censored on that day.
         """
         from ..inputs.frames import FrameInputs
 
         inputs, sample, _ = FrameInputs.learn(
-            df, duration_col, event_col, incidence, latency, event_value, drop_missing, censored_value, missing
+            df, duration_col, event_col, incidence, latency, event_value, drop_missing, censored_value, missing, cutoff
         )
         self._estimate(prepare(*sample, self.standardize, inputs.names))
         return self._finish(inputs)
@@ -138,7 +141,9 @@ class Predictor(ABC):
         data = self._fitted.data
         times = np.union1d(0.0, data.time[data.deaths > 0]) if times is None else times
         at = as_times(times, "times", self._inputs.in_days)
-        survival = self._fitted.uncured_survival(self._inputs.latency(new), at[:, None])
+        Z = self._inputs.latency(new)
+        check_memory(len(at), len(Z), "The survival curves", "Give fewer times with times=, or predict for fewer rows.")
+        survival = self._fitted.uncured_survival(Z, at[:, None])
         if not uncured:
             survival = 1 - self._fitted.uncured_probability(self._inputs.incidence(new)) * (1 - survival)
         return pd.DataFrame(survival, index=pd.Index(at, name="time"), columns=self._inputs.row_labels(new))

@@ -2,25 +2,64 @@
 
 import itertools
 import re
+from contextlib import suppress
+from datetime import UTC, date, datetime
 
+import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError
 from .columns import distinct
 
 _DAYS = ("%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d%b%Y")
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 _ADVICE = "Give --date-format on the command line, such as %d/%m/%Y; in Python, convert it with pd.to_datetime."
+CUTOFF_ADVICE = (
+    "If those rows were still open when follow-up ended, give that date with --cutoff YYYY-MM-DD (cutoff in Python)."
+)
+_DAY = pd.Timedelta(days=1).as_unit("s")
+_YEARS = (1678, 2262)  # in which follow-up may start
+_FAR, _LIFETIME = 50, 150  # years: after the last start or event, and after the last start
 
 
-def days_between(start: pd.Series, end: pd.Series) -> Floats:
+def as_cutoff(value: object) -> date:
+    with suppress(ValueError):
+        return date.fromisoformat(re.split("[ T]", str(value))[0])
+    raise InputError(f"cutoff (--cutoff) must be a date such as 2024-12-31, not {value!r}.")
+
+
+def close_open_rows(start: pd.Series, end: pd.Series, censored: Bools, cutoff: date | None) -> list[pd.Series]:
+    """Both columns as dates. With a cutoff, a censored row that has no end gets one after it."""
     first, last = as_dates(start, end)
-    days = ((last - first) / pd.Timedelta(days=1)).to_numpy(dtype=float)
-    if (early := days < 0).any():
-        where = start.index[early][0]
-        raise InputError(f"{end.name!r} is before {start.name!r} in {early.sum()} row(s), first in row {where}.")
-    return days
+    _refuse(first.notna() & ~first.dt.year.between(*_YEARS), f"{start.name!r} has a year that cannot be meant")
+    # Far is judged by the data, since some registries shift all their dates by a century to hide them.
+    years, latest = last.dt.year, first.dt.year.max()
+    _refuse(~censored & (years > latest + _LIFETIME), f"{end.name!r} is far in the future for an event")
+    if cutoff is None:
+        far = years > np.fmax(latest, years[~censored].max()) + _FAR
+        _refuse(far, f"{end.name!r} is far in the future", CUTOFF_ADVICE)
+        return [first, last]
+    _refuse(is_after(first, cutoff), f"{start.name!r} is after the cutoff {cutoff}", "Leave those rows out.")
+    return [first, last.mask(censored & last.isna(), pd.Timestamp(cutoff, tz="UTC") + _DAY)]
+
+
+def is_after(dates: pd.Series, cutoff: date) -> pd.Series:
+    """Any hour of the cutoff's own day is still within it."""
+    return dates >= pd.Timestamp(cutoff, tz="UTC") + _DAY
+
+
+def days_between(first: pd.Series, last: pd.Series, cutoff: date | None) -> Floats:
+    """Up to the cutoff at most."""
+    _refuse(last < first, f"{last.name!r} is before {first.name!r}")
+    if cutoff is not None:
+        last = last.mask(is_after(last, cutoff), pd.Timestamp(cutoff, tz="UTC"))
+    return np.maximum(((last - first) / _DAY).to_numpy(dtype=float), 0)
+
+
+def _refuse(wrong: pd.Series, fault: str, advice: str = "") -> None:
+    if wrong.any():
+        raise InputError(f"{fault} in {wrong.sum()} row(s), first in row {wrong.idxmax()}. {advice}".strip())
 
 
 def as_dates(start: pd.Series, end: pd.Series, layout: str | None = None) -> list[pd.Series]:
@@ -40,8 +79,10 @@ def as_dates(start: pd.Series, end: pd.Series, layout: str | None = None) -> lis
 
 def _readings(values: pd.Series, layout: str | None) -> dict[str, pd.Series]:
     """The column under each order of day, month and year that fits all its values."""
-    if values.dtype.kind == "M" or values.isna().all():
-        return {"dates": pd.to_datetime(values, utc=True)}
+    if values.isna().all():
+        return {"dates": pd.Series(pd.NaT, values.index, "datetime64[us, UTC]", values.name)}
+    if values.dtype.kind == "M":
+        return {"dates": _in_utc(pd.to_datetime(values, utc=True))}
     codes, found = distinct(values)
     texts = pd.Series(list(map(str, found)), dtype=object)
     spaced = texts.str.replace(r"[-/.,\s]+", " ", regex=True).str.strip()
@@ -72,6 +113,18 @@ def _readings(values: pd.Series, layout: str | None) -> dict[str, pd.Series]:
 
 def _parsed(texts: pd.Series, form: str) -> pd.Series:
     try:  # pandas reads the words "now" and "today" as dates under any format
-        return pd.to_datetime(texts.mask(texts.isin(["now", "today"])), format=form, errors="coerce", utc=True)
+        dates = _in_utc(
+            pd.to_datetime(texts.mask(texts.isin(["now", "today"])), format=form, errors="coerce", utc=True)
+        )
     except Exception:  # a ValueError, or the regular expression's error if a directive is repeated
         raise InputError(f"--date-format: {form!r} is not a format such as %d/%m/%Y.") from None
+    for k, text in texts[dates.isna()].dropna()[:100].items():  # pandas 2 reads no year after 2262, such as 9999
+        with suppress(ValueError):
+            found = datetime.fromisoformat(text) if form == "ISO8601" else datetime.strptime(text, form)
+            dates[k] = found.replace(tzinfo=UTC) if found.year >= _YEARS[1] else pd.NaT
+    return dates
+
+
+def _in_utc(dates: pd.Series) -> pd.Series:
+    """In microseconds, which reach the year 9999."""
+    return dates.astype("datetime64[us, UTC]")

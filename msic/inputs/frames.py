@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any, Self
 
 import numpy as np
@@ -10,11 +11,13 @@ import pandas as pd
 from ..arrays import Bools, Floats
 from ..errors import InputError, listing
 from .columns import as_frame, column, numbers, several, unmarked
-from .dates import days_between
+from .dates import CUTOFF_ADVICE, as_cutoff, close_open_rows, days_between, is_after
 from .formulas import Design, parse
 from .matrices import Sample
 from .status import Coding, Counts, tally
 from .validation import Names, check_outcome, check_size
+
+_UNEVEN = 0.25  # the share of one status that is kept, over the other's, at which dropping rows draws a warning
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class FrameInputs:
     censored_value: object = None
     missing: Sequence[tuple[str, object]] = ()  # a column, and a marker in it
     counts: Counts | None = None
+    cutoff: date | None = None
 
     @classmethod
     def learn(
@@ -43,6 +47,7 @@ class FrameInputs:
         drop_missing: bool = False,
         censored_value: object = None,
         missing: object = None,
+        cutoff: object = None,
     ) -> tuple[Self, Sample, Bools]:
         """The rules, the sample that they give, and which rows of `df` are in it. The arguments are `fit`'s."""
         df = as_frame(df)
@@ -57,25 +62,36 @@ class FrameInputs:
         markers = [(name, marker) for name in used for marker in markers_in(missing, name, df)]
         if both := {*outcome} & {*x.columns, *z.columns}:
             raise InputError(f"{min(both)!r} is the outcome, so it cannot be a covariate too.")
-        in_days = bool(start) or column(df, time).dtype.kind == "m"
-        first = start[0] if start else None
-        inputs = cls(time, event, several(event_value), x, z, (), first, in_days, several(censored_value), markers)
+        if cutoff is not None and not start:
+            raise InputError("cutoff (--cutoff) needs a start and an end date in place of the time (--start, --end).")
+        inputs = cls(
+            time,
+            event,
+            several(event_value),
+            x,
+            z,
+            start=start[0] if start else None,
+            in_days=bool(start) or column(df, time).dtype.kind == "m",
+            censored_value=several(censored_value),
+            missing=markers,
+            cutoff=None if cutoff is None else as_cutoff(cutoff),
+        )
+        return inputs._train(df, used, drop_missing)
 
-        table = inputs._table(df, used)
-        notes = inputs._coding.absent(table[event]) if table[event].notna().any() else []
-        complete, gaps = inputs._complete(table)
-        if gaps and not drop_missing:
-            raise InputError(
-                f"Missing values: {gaps}. Fill them in, or drop those {(~complete).sum()} row(s) with "
-                "drop_missing=True (--drop-missing on the command line)."
-            )
+    def _train(self, df: pd.DataFrame, used: Sequence[str], drop_missing: bool) -> tuple[Self, Sample, Bools]:
+        statuses = self._table(df, [self.event])[self.event]
+        notes = self._coding.check(statuses) if statuses.notna().any() else []
+        table = self._table(df, used)
+        complete, gaps = self._complete(table)
+        notes += self._dropped(table, complete, gaps, drop_missing) if gaps else []
         if not complete.any():
-            raise InputError(f"No complete rows are left. Missing values: {gaps}." if gaps else "No rows.")
-        notes += [f"Dropped {(~complete).sum()} of {len(df)} rows with missing values: {gaps}."] if gaps else []
-        table = table[complete]
-        sample = inputs.sample(table)
-        counts = {"event": tally(table[event][sample.event == 1]), "censored": tally(table[event][sample.event == 0])}
-        return replace(inputs, notes=list(dict.fromkeys([*notes, *x.notes, *z.notes])), counts=counts), sample, complete
+            raise InputError("No rows.")
+        sample, statuses = self.sample(table[complete]), statuses[complete]
+        if late := np.count_nonzero(self._coding.read(statuses) != sample.event):
+            notes.append(f"{late} event(s) come after the cutoff {self.cutoff}, so those rows are censored at it.")
+        counts = {"event": tally(statuses[sample.event == 1]), "censored": tally(statuses[sample.event == 0])}
+        notes = list(dict.fromkeys([*notes, *self.x.notes, *self.z.notes]))
+        return replace(self, notes=notes, counts=counts), sample, complete
 
     @property
     def names(self) -> Names:
@@ -94,6 +110,8 @@ class FrameInputs:
         time, event = self._times(table), self._coding.read(table[self.event])
         check_outcome(time, event, self.names)
         self._coding.warn_of_new(table[self.event], event, self.counts or {})
+        if self.cutoff:
+            event = np.where(is_after(table[self.time], self.cutoff), 0.0, event)
         return Sample(time, event, self.incidence(test), self.latency(test))
 
     def row_labels(self, new: Any) -> pd.Index:
@@ -109,7 +127,7 @@ class FrameInputs:
     def _times(self, table: pd.DataFrame) -> Floats:
         values = table[self.time]
         if self.start:
-            return days_between(table[self.start], values)
+            return days_between(table[self.start], values, self.cutoff)
         if values.dtype.kind == "M":
             raise InputError(
                 f"{self.time!r} holds dates, not durations. Give the pair (start, end) of date columns "
@@ -118,9 +136,13 @@ class FrameInputs:
         return numbers(values / pd.Timedelta(days=1) if self.in_days and values.dtype.kind == "m" else values)
 
     def _table(self, new: Any, names: Sequence[str]) -> pd.DataFrame:
-        """These columns under their training names, without their missing markers."""
+        """These columns under their training names, without their missing markers, and with open rows closed."""
         df = as_frame(new)
         columns = {name: unmarked(column(df, name), [m for at, m in self.missing if at == name]) for name in names}
+        if self.start and {self.start, self.time, self.event} <= columns.keys():
+            censored = self._coding.read(columns[self.event]) != 1
+            dates = close_open_rows(columns[self.start], columns[self.time], censored, self.cutoff)
+            columns[self.start], columns[self.time] = dates
         return pd.DataFrame({name: values.array for name, values in columns.items()}, index=df.index)
 
     def _whole_table(self, new: Any, names: Sequence[str]) -> pd.DataFrame:
@@ -128,6 +150,25 @@ class FrameInputs:
         if gaps := self._complete(table)[1]:
             raise InputError(f"Missing values: {gaps}.")
         return table
+
+    def _dropped(self, table: pd.DataFrame, complete: Bools, gaps: str, allowed: bool) -> list[str]:
+        """Notes on the rows that have gaps, or a refusal to drop them."""
+        event, lost = self._coding.read(table[self.event]), int((~complete).sum())
+        open_rows = int((table[self.time].isna() & (event == 0)).sum()) if self.start else 0
+        advice = f" {open_rows} censored row(s) have no end date. {CUTOFF_ADVICE}" if open_rows else ""
+        if not allowed:
+            drop = f"drop those {lost} row(s) with drop_missing=True (--drop-missing on the command line)"
+            raise InputError(f"Missing values: {gaps}.{advice or f' Fill them in, or {drop}.'}")
+        if not complete.any():
+            raise InputError(f"No complete rows are left. Missing values: {gaps}.{advice}")
+        notes = [f"Dropped {lost} of {len(table)} rows with missing values: {gaps}.{advice}"]
+        for what, own, other in (("events", event == 1, event == 0), ("censored rows", event == 0, event == 1)):
+            if own.any() and other.any() and complete[own].mean() <= _UNEVEN * complete[other].mean():
+                taken = f"Dropping rows with missing values takes {(own & ~complete).sum()} of the {own.sum()} {what}"
+                if not complete[own].any():
+                    raise InputError(f"{taken}. Missing values: {gaps}.{advice}")
+                notes.append(f"{taken}, but far fewer of the others, so the estimates are likely to be biased.")
+        return notes
 
     def _complete(self, table: pd.DataFrame) -> tuple[Bools, str]:
         """As `complete_rows`, where a status that is neither event nor censoring is missing too, and is named."""

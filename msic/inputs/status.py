@@ -1,5 +1,7 @@
 """Which values of a status column are events, which are censoring, and which are neither."""
 
+import re
+import shlex
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,16 +11,33 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import CureModelWarning, InputError, listing
-from .columns import distinct, meaning
+from .columns import distinct, folded, meaning
 
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
+_BARE = {0.0, 1.0, "true", "false"}
+_CENSORING = re.compile(r"cnsr|zensiert|(?<![a-z])(is|right|[rl])?cens(?!us)")
 Counts = Mapping[str, Mapping[str, int]]  # under "event" and "censored", the rows that have each value
 
 
 def status(value: object) -> float | str:
-    """A status in the form in which it is compared: 1, "1.0", True and "Yes" are the same."""
+    """A status as 1 or 0 if it is a way to say yes or no, and else as `meaning` has it."""
     meant = meaning(value)
     return _WORDS.get(str(meant), meant)
+
+
+def says_censoring(name: object) -> bool:
+    return bool(_CENSORING.search(folded(name))) and not re.search(r"no[tn].?cens", folded(name))
+
+
+def _matches(named: Sequence[object], found: Sequence[object]) -> set[float | str]:
+    """The meanings of the values that the user has named. A word never stands for another: F is not N.
+
+    Only in a column that has one way to say yes and one to say no does 1 or true stand for a word, or the reverse.
+    """
+    wanted, have = set(map(meaning, named)), set(map(meaning, found))
+    if len(have) == len(set(map(status, have)) & {0.0, 1.0}):
+        wanted |= {each for each in have for name in wanted if status(each) == status(name) and _BARE & {each, name}}
+    return wanted & have
 
 
 @dataclass(frozen=True)
@@ -31,25 +50,33 @@ class Coding:
     def read(self, values: pd.Series) -> Floats:
         """1 for an event, 0 for censoring, and NaN for a status that is missing or is named as neither."""
         codes, found = distinct(values)
-        events, censored = set(map(status, self.events or [1])), set(map(status, self.censored))
-        if both := [value for value in self.censored if status(value) in events]:
+        meant, censored = list(map(meaning, found)), _matches(self.censored, found)
+        events = _matches(self.events, found) if self.events else {each for each in meant if status(each) == 1}
+        if both := [value for value in self.censored if _matches([value], found) & events]:
             raise InputError(f"{both[0]!r} cannot mark both an event and censoring. Check event_value (--event-value).")
-        if not self.events and not set(map(status, found)) <= {0.0, 1.0, *censored}:
+        others = set(meant) - censored
+        codes_by_letter = others & {"t", "f"} and others & {"y", "n"}
+        if not self.events and (codes_by_letter or not set(map(status, others)) <= {0.0, 1.0}):
             raise InputError(
                 f"{values.name!r} must be 0/1, true/false or yes/no, but holds {_listed(found)}. Say which values mark "
                 "an event with event_value (--event-value on the command line, once for each). All others then count "
                 "as censored, unless censored_value (--censored-value) names those that do."
             )
-        taken = [
-            1 if each in events else np.nan if censored and each not in censored else 0 for each in map(status, found)
-        ]
+        taken = [1 if each in events else np.nan if self.censored and each not in censored else 0 for each in meant]
         return np.array([*taken, np.nan])[codes]
 
-    def absent(self, values: pd.Series) -> list[str]:
-        """Notes on the named values that no row has, which may be misspelt."""
+    def check(self, values: pd.Series) -> list[str]:
+        """Refuse a coding that is in doubt, and return notes on the named values that no row has."""
         found, notes = distinct(values)[1], []
+        if not self.events and not self.censored and says_censoring(values.name):
+            spelt = {status(value): shlex.quote(str(value)) for value in found}
+            if spelt.keys() == {0.0, 1.0}:
+                raise InputError(
+                    f"By its name, {values.name!r} marks the censored rows, not the events. If so, give --event-value "
+                    f"{spelt[0]} (event_value in Python). If {spelt[1]} does mark an event, give that instead."
+                )
         for what, named in (("events", self.events), ("censored rows", self.censored)):
-            if never := [value for value in named if status(value) not in map(status, found)]:
+            if never := [value for value in named if not _matches([value], found)]:
                 text = f"holds {_listed(found)}, and never {listing(map(repr, never))}."
                 if len(never) == len(named):
                     raise InputError(f"{values.name!r} has no {what}: it {text}")
@@ -59,8 +86,8 @@ class Coding:
     def warn_of_new(self, values: pd.Series, event: Floats, training: Counts) -> None:
         """Held-out rows may be coded in another way, which "all else is censoring" would hide."""
         if training and self.events and not self.censored:
-            known = set(map(status, training["censored"]))
-            if new := [value for value in tally(values[event == 0]) if status(value) not in known]:
+            known = _matches(list(training["censored"]), distinct(values)[1])
+            if new := [value for value in tally(values[event == 0]) if meaning(value) not in known]:
                 message = f"{values.name!r} has values that the training rows lack, taken as censored: {listing(new)}."
                 warnings.warn(message, CureModelWarning, stacklevel=4)
 

@@ -1,8 +1,10 @@
 """The checks that every sample passes on its way to an estimator, whatever it was read from."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 200
 MAX_CELLS = 100_000_000
 MIN_ROWS = 10
+_WORKING_COPIES = 3
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,22 @@ def check_size(rows: int, columns: int) -> None:
         raise InputError(
             f"{rows:,} rows by {columns:,} covariates is past the limit of {MAX_ROWS:,} rows, "
             f"{MAX_COLUMNS} covariates and {MAX_CELLS:,} values."
+        )
+
+
+def check_memory(rows: int, columns: int, what: str, remedy: str) -> None:
+    """Refuse a table of numbers that the free memory cannot hold, with the copies that working it out takes."""
+    if (needed := _WORKING_COPIES * 8 * rows * columns) < 10**8:
+        return
+    import psutil
+
+    free = psutil.virtual_memory().available
+    with suppress(OSError, ValueError):  # a container's limit, which is the word "max" if there is none
+        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    if needed > free:
+        raise InputError(
+            f"{what} would be {rows:,} by {columns:,} values, and need {needed / 1e9:,.1f} GB of memory, but "
+            f"{free / 1e9:,.1f} GB is free. {remedy}"
         )
 
 

@@ -88,7 +88,7 @@ class Application:
         """Fit to rows from `load`, whose status is 0 or 1."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", msic.CureModelWarning)  # the report shows them
-            return self.fitter(model).fit(rows, self.time, self.event, self.incidence, self.latency)
+            return self.fitter(model).fit(rows, self.time, self.event, self.incidence, self.latency, event_value=1)
 
     def load(self) -> Rows:
         """The complete rows, in an order that does not depend on the file's, and what to say of them."""

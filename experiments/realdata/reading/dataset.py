@@ -10,11 +10,11 @@ from typing import Any, Self
 import pandas as pd
 
 from msic.errors import InputError, suggest
-from msic.inputs.columns import column, distinct, folded, position, several
+from msic.inputs.columns import column, distinct, folded, meaning, position, several
 from msic.inputs.dates import as_dates
 from msic.inputs.formulas import mentioned
 from msic.inputs.frames import FrameInputs
-from msic.inputs.status import status
+from msic.inputs.status import says_censoring, status
 
 from .reader import read_cells
 from .tables import Query
@@ -69,6 +69,7 @@ class Source:
     date_format: str | None = None
     sheet: str | None = None
     no_labels: bool = False
+    cutoff: str | None = None
 
     @classmethod
     def of(cls, options: Namespace) -> Self:
@@ -83,7 +84,7 @@ class Source:
 
     def describe(self) -> dict[str, str]:
         """The columns and formulas, for a report."""
-        outcome = f"{' to '.join(self.times)}, {self.event}"
+        outcome = f"{' to '.join(self.times)}{f' (cutoff {self.cutoff})' if self.cutoff else ''}, {self.event}"
         return {"Time, event": outcome, "Incidence": self.incidence, "Latency": self.latency or "none"}
 
     def read(self) -> Dataset:
@@ -109,7 +110,7 @@ class Source:
             if frame[name].dtype == object and any(isinstance(value, str) for value in distinct(frame[name])[1]):
                 print(f"msic: only some values of {name!r} have labels. --no-labels uses its codes.", file=sys.stderr)
         arguments = {"duration_col": self.times, "event_col": self.event, "drop_missing": self.drop_missing}
-        arguments |= {"incidence": self.incidence, "latency": self.latency}
+        arguments |= {"incidence": self.incidence, "latency": self.latency, "cutoff": self.cutoff}
         arguments |= self._statuses(cells.labels.get(event, {}), cells.table[event])
         return Dataset(frame, arguments, replace(query, usual=(cells.delimiter, mark)))
 
@@ -123,10 +124,20 @@ class Source:
 
     def _statuses(self, labels: Mapping[Any, str], codes: pd.Series) -> dict[str, list[Any]]:
         """A status with value labels may be named by code or by label. The codes 0 and 1 need no naming."""
-        words = set(map(status, labels.values()))
-        names = {status(code): label for code, label in labels.items() if status(code) not in words}
-        events = several(self.event_value)
-        if not events and names and set(distinct(codes)[1]) <= {0, 1}:
+        words, events = set(map(meaning, labels.values())), several(self.event_value)
+        names = {meaning(code): label for code, label in labels.items()}
+        if not events and names and set(distinct(codes)[1]) <= {0, 1} and not set(map(status, words)) <= {0, 1}:
+            if not self.censored_value and any(map(says_censoring, (codes.name, names.get(1)))):
+                raise InputError(
+                    f"In {codes.name!r}, the code 1 ({names.get(1)}) seems to mark censoring. If so, give "
+                    "--event-value 0, and otherwise --event-value 1."
+                )
             events = [1]
         named = {"event_value": events, "censored_value": several(self.censored_value)}
-        return {key: [names.get(status(value), value) for value in values] for key, values in named.items()}
+        return {
+            key: [
+                value if meaning(value) in words else names.get(meaning(value), names.get(status(value), value))
+                for value in values
+            ]
+            for key, values in named.items()
+        }

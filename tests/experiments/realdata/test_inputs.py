@@ -60,6 +60,19 @@ def test_every_status_is_accounted_for(fit):
         assert fraction() == pytest.approx(0.541, abs=5e-4)
 
 
+def test_a_cutoff_closes_the_open_rows_of_a_file(fit):
+    dates = pd.read_csv("dates.csv")
+    line = "open.csv --start start --end end --incidence age"
+    dates.assign(end=dates["end"].where(dates["died"] == 1, "2030-01-01")).to_csv("open.csv", index=False)
+    fit(line)
+    expected = cure()
+    for end in ("", "9999-12-31"):
+        dates.assign(end=dates["end"].where(dates["died"] == 1, end)).to_csv("open.csv", index=False)
+        assert "--cutoff" in fit(line, 2)
+        fit(f"{line} --cutoff 2030-01-01")
+        assert cure() == expected and "cutoff 2030-01-01" in Path("out/report.html").read_text()
+
+
 def test_named_markers_are_missing(fit):
     fit(f"seer_unknown.csv {SEER} --missing Unknown --missing 'Blank(s)' --drop-missing")
     assert len(cure()) == 78
