@@ -3,7 +3,7 @@
 import re
 import shlex
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,14 +31,31 @@ def as_frame(table: Any) -> pd.DataFrame:
         frame = frame.collect()
     if not isinstance(frame, nw.DataFrame):
         raise InputError(f"Expected a data frame, not {type(table).__name__}. For arrays, use fit_arrays.")
-    if not frame.implementation.is_polars():
+    if frame.implementation.is_polars():  # its own conversion needs pyarrow
+        return pd.DataFrame({name: _converted(frame[name], _from_polars) for name in frame.columns})
+    try:
         return frame.to_pandas()
-    columns = {}  # polars' own conversion needs pyarrow, and orders unordered levels as they happen to appear
-    for name, dtype in frame.schema.items():
-        values: Any = frame[name].to_numpy()
-        values = values if values.ndim == 1 else list(values)
-        columns[name] = pd.Categorical(values, list(dtype.categories)) if isinstance(dtype, nw.Enum) else values
-    return pd.DataFrame(columns)
+    except Exception:  # some column's fault
+        return pd.DataFrame({name: _converted(frame[name], nw.Series.to_pandas) for name in frame.columns})
+
+
+def _converted(values: Any, convert: Callable[[Any], Any]) -> Any:
+    """A column that pandas has no type for must not stop a fit. As lists, it is refused by name if it is used."""
+    try:
+        return convert(values)
+    except Exception:
+        return pd.Series([[]] * len(values))
+
+
+def _from_polars(values: Any) -> Any:
+    import narwhals as nw
+
+    array = (values.cast(nw.Float64) if values.dtype in (nw.Int128, nw.UInt128) else values).to_numpy()
+    if values.dtype == nw.Enum:
+        return pd.Categorical(array, list(values.dtype.categories))
+    if values.dtype == nw.Categorical:  # its own order is that in which the levels happened to appear
+        return pd.Categorical(array, sorted(set(array) - {None}, key=lambda level: (folded(level), level)))
+    return array if array.ndim == 1 else list(array)
 
 
 def folded(name: object) -> str:
@@ -89,7 +106,9 @@ def distinct(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
     try:
         codes, found = pd.factorize(values)
     except TypeError:
-        raise InputError(f"{values.name!r} must hold one value in each row, not lists or records.") from None
+        raise InputError(
+            f"{values.name!r} must hold one value in each row (a number, a label or a date), not lists or records."
+        ) from None
     return codes, [plain(value) for value in found]
 
 

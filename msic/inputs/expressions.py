@@ -2,6 +2,7 @@
 
 import ast
 import numbers
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -28,6 +29,12 @@ class Expressions(ast.NodeTransformer):
     def settle(self, expression: str) -> SimpleFormula:
         """The formula with its summaries replaced. One that is too wide is refused before it is built."""
         terms: Any = Formula(expression)
+        for term in map(str, terms):
+            if re.fullmatch(r"c[rsc]\([^:]*\)", term) and "constraints" not in term:
+                raise InputError(
+                    f"{self.shown(term)} holds a constant, which the model has already. Write ns(x, df=3) for a "
+                    "natural spline, or add constraints='center'."
+                )
         settled = {factor: self._factor(factor) for term in terms for factor in term.factors}
         width = sum(np.prod([settled[factor][1] for factor in term.factors], dtype=float) for term in terms)
         check_size(self.rows, int(width) - 1)

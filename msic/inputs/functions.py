@@ -1,7 +1,7 @@
 """The functions that a formula may call: formulaic's, and those that R users expect."""
 
 import math
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -65,11 +65,12 @@ def log(x: Any, base: float = math.e) -> Any:
 
 
 FUNCTIONS: dict[str, Any] = {
-    **{name: each for name, each in TRANSFORMS.items() if name not in ("lag", "Q")},
+    **{name: each for name, each in TRANSFORMS.items() if name not in ("lag", "Q", "exp10")},  # its exp10(x) is x ** 10
     **{each.__name__: each for each in (bs, ns, poly, log, len, int, float, bool, str)},
     **{name: getattr(np, name) for name in ("sqrt", "abs", "log1p", "floor", "round", "sin", "cos")},
     **{name: getattr(np, name) for name in ("mean", "median", "min", "max", "quantile")},
-    **{"factor": TRANSFORMS["C"], "ifelse": np.where, "pmin": np.minimum, "pmax": np.maximum, "ceiling": np.ceil},
+    **{"factor": TRANSFORMS["C"], "ifelse": np.where, "ceiling": np.ceil},
+    **{"pmin": lambda *values: reduce(np.minimum, values), "pmax": lambda *values: reduce(np.maximum, values)},
     **{"sd": partial(np.std, ddof=1), "c": lambda *values: list(values), "TRUE": True, "FALSE": False},
 }
 INSTEAD = {
@@ -77,6 +78,7 @@ INSTEAD = {
     "offset": "No coefficient can be fixed. Use the column as a covariate.",
     "relevel": "Choose the reference level with C(x, Treatment('level')).",
     "cut": "For groups, write C(np.digitize(x, [50, 70])).",
+    "exp10": "Write I(10^x).",
     "interaction": "Write a:b.",
     "%in%": "For %in%, write I(x.isin(['a', 'b'])).",
     "Surv": "Give the right-hand side only.",
