@@ -10,6 +10,7 @@ defaults:
   - override hydra/hydra_logging: none
 
 name: run
+report: null  # the packaged study whose own tables the report gets; null: the one called `name`
 n: [250, 500]
 lambda_c: null  # null: each scenario's own rates
 replicates: 500
@@ -17,9 +18,11 @@ seed: 1
 intervals: null  # model, or bootstrap; percentile or corrected is a bootstrap with that construction for all
 resamples: 200  # of a bootstrap
 test_size: 2000  # rows of the fresh sample that measures see
+alpha: 0.05  # a test rejects at a p-value of at most this
 published: null  # a CSV file of printed numbers to compare with
 jobs: -1  # every core
 sweep: {}
+cases: []  # combinations of values that go together
 out: results/runs/${name}
 
 hydra:

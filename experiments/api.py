@@ -2,23 +2,24 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from msic import checks
-from msic.errors import InputError, suggest
+from msic.errors import InputError
 
 from . import workflows
 from .reporting import results
 from .reporting.outputs import Outputs
-from .running import configs
+from .running import configs, user_files
 from .running.arm import cell_name
 from .running.catalog import NAMED, resolve_config_dir
 from .running.folder import Folder
 from .running.plan import scenario_variants
-from .running.settings import NAME, Settings
+from .running.settings import NAME, Settings, axes
 from .simulation.loading import objects
 from .simulation.replicates.trial import Draw, as_frame
 from .simulation.scenarios.scenario import own_global_generators
@@ -81,12 +82,43 @@ def _settings(keys: Mapping[str, Any], folder: str | os.PathLike[str] | None) ->
     for group, entries in chosen.items():
         names = [_name(value, group) for value in entries.values() if isinstance(value, str)]
         overrides.append(f"{group}=[{','.join(dict.fromkeys(names))}]")
-    config = configs.compose(configs.prepare_overrides(overrides, config_dir), config_dir)
+    config = configs.as_written(configs.compose(configs.prepare_overrides(overrides, config_dir), config_dir))
     for group, entries in chosen.items():
-        config[group] = {label: _config(value, config.get(group, {})) for label, value in entries.items()}
+        config = _relabelled(config, group, entries)
+    keys, dotted = user_files.packed(objects.as_plain(keys)), {}
+    given: dict[str, Any] = {"sweep": {}, "cases": keys.get("cases")}
     for key, value in keys.items():
-        _put(config, key, objects.as_plain(value))
-    return Settings.build(config, config_dir)
+        if key.startswith("sweep.") or (key == "sweep" and isinstance(value, dict)):
+            given["sweep"] |= value if key == "sweep" else {key.removeprefix("sweep."): value}
+        elif "." in key:
+            dotted[tuple(key.split("."))] = value
+        else:
+            both = isinstance(value, dict) and isinstance(config.get(key), dict)
+            config[key] = config[key] | value if both else value
+    if given["sweep"]:
+        config["sweep"] = (config["sweep"] or {}) | given["sweep"]
+    settings = configs.settings_of(configs.changed(user_files.packed(config), dotted, dotted), config_dir)
+    return replace(settings, replacing=frozenset(path for axis in axes(given, given) for each in axis for path in each))
+
+
+def _relabelled(config: dict[str, Any], group: str, entries: Mapping[str, Any]) -> dict[str, Any]:
+    """The config with a group's entries under their labels. Each ${...} follows the entry that it looks into."""
+
+    def followed(node: Any, name: str, label: str) -> Any:
+        if isinstance(node, dict):
+            return {key: followed(value, name, label) for key, value in node.items()}
+        if isinstance(node, list):
+            return [followed(value, name, label) for value in node]
+        return node.replace(f"${{{group}.{name}.", f"${{{group}.{label}.") if isinstance(node, str) else node
+
+    named, config[group] = config.get(group, {}), {}
+    for label, value in entries.items():
+        own = value if isinstance(value, Mapping) else {"_target_": value}
+        config[group][label] = followed(named[value], value, label) if isinstance(value, str) else objects.as_plain(own)
+    for label, value in entries.items():
+        if isinstance(value, str) and value not in entries:
+            config = followed(config, value, label)
+    return config
 
 
 def _labelled(choice: Any, group: str) -> Mapping[str, Any]:
@@ -103,22 +135,3 @@ def _name(value: str, key: str) -> str:
     if not NAME.fullmatch(value):
         raise InputError(f"{key}: {value!r} is not a name. msic list shows the names.")
     return value
-
-
-def _config(value: Any, named: Mapping[str, Any]) -> Any:
-    if isinstance(value, str):
-        return objects.as_plain(named[value])  # a copy
-    return objects.as_plain(value if isinstance(value, Mapping) else {"_target_": value})
-
-
-def _put(config: dict[str, Any], key: str, value: Any) -> None:
-    *parents, last = key.split(".")
-    if parents[:1] == ["sweep"]:
-        parents, last = ["sweep"], key.removeprefix("sweep.")
-    node = config
-    for part in parents:
-        if not isinstance(node.get(part), dict):
-            raise InputError(f"{key}: unknown key. {suggest(part, node)}")
-        node = node[part]
-    both = isinstance(value, dict) and isinstance(node.get(last), dict)
-    node[last] = node[last] | value if both and not parents else value  # a new key is checked by its owner

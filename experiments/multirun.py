@@ -5,7 +5,6 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import hydra
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
@@ -20,10 +19,12 @@ from msic.errors import InputError
 from . import workflows
 from .running import configs
 from .running.arm import Arm
+from .running.catalog import NAMED
 from .running.failure import RunFailed
 from .running.folder import Folder
 from .running.plan import check_total, plan
 from .running.settings import Settings
+from .running.sweeps import value_at
 
 MAX_JOBS = 1000
 TIME_LIMIT = (
@@ -56,7 +57,7 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
 
     with Folder(jobs[0].out).locked() as folder:
         seeds = ", ".join(dict.fromkeys(str(job.seed) for job in jobs))
-        folder.begin("multirun", arms, config_dir, name=jobs[0].name, seed=seeds, varied=varied, published=printed)
+        folder.begin("multirun", arms, config_dir, seed=seeds, varied=varied, **workflows.facts(jobs[0], printed))
         try:
             # hydra.main would parse sys.argv, exit on an error, and fail in Python 3.14's stricter argparse.
             with hydra.initialize_config_module("msic.conf", job_name="msic", version_base="1.3"):
@@ -73,22 +74,18 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
 def _job(config: DictConfig) -> None:
     own = Path(HydraConfig.get().runtime.output_dir)
     root = Folder(own.parent)
-    settings = _settings(configs.plain(config), root.config_dir(), root.manifest()["varied"])
+    settings = _settings(config, root.config_dir(), root.manifest()["varied"])
     print(f"Job {own.name}: {' '.join(HydraConfig.get().overrides.task)}", file=sys.stderr)
     workflows.run(replace(settings, out=own, published=None), root.stores(), quiet=True)
 
 
-def _settings(config: dict[str, Any], config_dir: str | None, varied: Sequence[str]) -> Settings:
+def _settings(config: DictConfig, config_dir: str | None, varied: Sequence[str]) -> Settings:
     """A job's settings. A varied parameter or option becomes a sweep of one value, and so a column."""
-    settings = Settings.build(config, config_dir)
-    sweep = dict(settings.sweep)
-    for path in (tuple(key.split(".")) for key in varied):
-        if path[0] in ("scenario", "method") and len(path) > 2 and path[2] != "lambda_c":
-            value: Any = config
-            for part in path:
-                value = value[int(part) if isinstance(value, list) else part]
-            sweep.setdefault(path, [value])
-    return replace(settings, sweep=sweep)
+    settings = configs.settings_of(config, config_dir)
+    swept = {path for axis in settings.axes for changes in axis for path in changes}
+    paths = [path for key in varied if (path := tuple(key.split(".")))[0] in NAMED and len(path) > 2]
+    added = [[{path: value_at(settings.resolved, path)}] for path in paths if path not in swept]
+    return replace(settings, axes=settings.axes + added)
 
 
 def _combined(jobs: Sequence[Settings], varied: Sequence[str]) -> list[Arm]:

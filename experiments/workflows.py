@@ -57,8 +57,13 @@ def published_numbers(settings: Settings, arms: Sequence[Arm]) -> dict[str, Any]
     raise InputError(f"published: there is no file {settings.published}.")
 
 
+def facts(settings: Settings, printed: dict[str, Any] | None) -> dict[str, Any]:
+    """What the manifest keeps for the report."""
+    return {"name": settings.name, "report": settings.report, "published": printed}
+
+
 def begin(folder: Folder, settings: Settings, arms: Sequence[Arm], printed: dict[str, Any] | None = None) -> None:
-    folder.begin("run", arms, settings.config_dir, name=settings.name, seed=settings.seed, published=printed)
+    folder.begin("run", arms, settings.config_dir, seed=settings.seed, **facts(settings, printed))
     folder.save_config(settings.resolved)
 
 
@@ -82,7 +87,7 @@ def report(folder: Folder, jobs: int, quiet: bool = False) -> list[Result]:
 
 
 def _run_report(folder: Folder, results: Sequence[Result]) -> Report:
-    name, printed = folder.manifest()["name"], folder.manifest().get("published")
+    name, printed = folder.study(), folder.manifest().get("published")
     added = [published.sections(folder, results, printed) if printed else paper_sections(folder, results)]
     if name in (module.name for module in iter_modules(packaged_studies.__path__)):
         added.insert(0, import_module(f"{packaged_studies.__name__}.{name}").sections(results))

@@ -5,6 +5,7 @@ defaults:
   - override /method: [msic, sic]
 
 name: bandwidth
+report: bandwidth
 sweep:
   method:
     msic:

@@ -6,6 +6,7 @@ defaults:
   - override /measure: [coverage]
 
 name: coverage
+report: coverage
 seed: 2
 intervals: bootstrap
 resamples: 119  # so that the 2.5% point is a draw: the third

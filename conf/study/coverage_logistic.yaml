@@ -6,6 +6,7 @@ defaults:
   - override /measure: [coverage, link_test]
 
 name: coverage
+report: coverage
 seed: 2
 intervals: model
 test_size: 20000

@@ -6,6 +6,7 @@ defaults:
   - override /measure: [coverage]
 
 name: coverage
+report: coverage
 n: [250]
 replicates: 150
 seed: 2

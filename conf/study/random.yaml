@@ -5,6 +5,7 @@ defaults:
   - override /method: [msic, msic_adaptive, lc]
 
 name: random
+report: random
 n: null  # each design's own
 replicates: 100
 sweep:

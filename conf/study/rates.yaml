@@ -6,6 +6,7 @@ defaults:
   - override /measure: [paper, link]
 
 name: rates
+report: rates
 n: [250, 1000, 4000, 16000, 64000]
 lambda_c: 0.2
 replicates: 30

@@ -30,7 +30,7 @@ def sections(folder: Folder, results: Sequence[Result]) -> Sections:
     comparison = compare(scored)
     if len(comparison):
         folder.write("comparison.csv", to_csv(comparison))
-    bandwidth = figure_5(scored) if folder.manifest()["name"] == "bandwidth" else None
+    bandwidth = figure_5(scored) if folder.study() == "bandwidth" else None
     return {
         "Verdict": verdict(comparison),
         "The paper's claims": claims(scored),

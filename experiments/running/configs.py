@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,14 @@ from typing import Any
 import hydra
 import yaml
 from hydra.errors import HydraException, MissingConfigException
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from msic.errors import InputError, suggest
 
 from . import user_files
 from .catalog import GROUPS, NAMED, config_files, packaged_dir
-from .settings import Settings
+from .settings import Changes, KeyPath, Settings
 
 # Paths and formulas hold characters that Hydra's override grammar gives a meaning to.
 _TEXT = re.compile(r"(out|published|application\.(?:file|time|event|incidence|latency))=(?!['\"]|null$)(.*)", re.DOTALL)
@@ -36,23 +36,53 @@ def prepare_overrides(overrides: Sequence[str], config_dir: str | None) -> list[
 
 
 def settings_for(overrides: Sequence[str], config_dir: str | None) -> Settings:
-    return Settings.build(compose(prepare_overrides(overrides, config_dir), config_dir), config_dir)
+    return settings_of(compose(prepare_overrides(overrides, config_dir), config_dir), config_dir)
 
 
-def compose(overrides: Sequence[str], config_dir: str | None) -> dict[str, Any]:
-    """The resolved config for prepared overrides."""
+def compose(overrides: Sequence[str], config_dir: str | None) -> DictConfig:
+    """The config for prepared overrides."""
     _check_user_files(overrides, config_dir)
     with explained(overrides, config_dir):
-        return plain(_compose(overrides))
+        return _compose(overrides)
+
+
+def settings_of(config: DictConfig, config_dir: str | None) -> Settings:
+    with explained([], config_dir):
+        resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    return Settings.build(resolved, as_written(config), config_dir)
+
+
+def as_written(config: DictConfig) -> Any:
+    return OmegaConf.to_container(config)
+
+
+def changed(written: dict[str, Any], changes: Changes, replacing: Collection[KeyPath]) -> DictConfig:
+    """As Hydra applies overrides, before any ${...} is resolved. A dict changes only the keys that it names, unless
+    its path is among those `replacing`.
+    """
+    with explained([], None):
+        config = OmegaConf.create(written)
+        for path, value in changes.items():
+            _check_parents(config, path)
+            OmegaConf.update(config, ".".join(path), value, merge=path not in replacing)
+    return config
+
+
+def _check_parents(node: Any, path: KeyPath) -> None:
+    """A mapping may gain a key, which its owner then checks."""
+    for depth, part in enumerate(path, 1):
+        if isinstance(node, ListConfig):
+            node = {str(k): each for k, each in enumerate(node)}
+        elif isinstance(node, DictConfig) and depth == len(path):
+            return
+        if part not in (known := node if isinstance(node, dict | DictConfig) else {}):
+            raise InputError(f"{'.'.join(path[:depth])}: unknown key. {suggest(part, known)}")
+        node = node[part]
 
 
 def _compose(overrides: Sequence[str]) -> DictConfig:
     with hydra.initialize_config_module("msic.conf", version_base="1.3"):
         return hydra.compose("config", list(overrides))
-
-
-def plain(config: DictConfig) -> dict[str, Any]:
-    return OmegaConf.to_container(config, resolve=True, throw_on_missing=True)  # type: ignore[return-value]
 
 
 @contextmanager

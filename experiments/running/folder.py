@@ -63,6 +63,11 @@ class Folder:
         manifest = self.manifest()
         return [Arm(**(from_format_1(arm) if manifest["format_version"] == 1 else arm)) for arm in manifest["arms"]]
 
+    def study(self) -> str:
+        """The study whose own tables the report gets. Before format 3, the run's name said so."""
+        manifest = self.manifest()
+        return manifest.get("report", manifest["name"])
+
     def config_dir(self) -> str | None:
         relative = self.manifest().get("config_dir")
         return None if relative is None else str((self.path / relative).resolve())

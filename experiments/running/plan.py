@@ -1,7 +1,8 @@
 """From settings to arms, refusing a bad config before any fit."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 from msic import checks
@@ -13,10 +14,10 @@ from ..simulation.keys import section
 from ..simulation.methods.building import options_for
 from ..simulation.replicates.replicate import Procedure
 from ..simulation.scenarios.scenario import Scenario
-from . import sweeps
 from .arm import Arm, digest
 from .catalog import packaged
 from .settings import MAX_FITS, Rates, Settings, censoring_rates, sample_sizes
+from .sweeps import Point, Sweep
 from .tasks import fingerprints
 
 MAX_ARMS = 10_000
@@ -27,34 +28,55 @@ class Variant(NamedTuple):
 
     scenario: Scenario
     design: dict[str, Any]
-    swept: dict[str, Any]
     sizes: list[int]
     rates: list[Any]
 
 
 def plan(settings: Settings) -> list[Arm]:
-    columns = sweeps.sweep_columns(settings)
-    _check_total(settings)
-    return [arm for variant in scenario_variants(settings) for arm in _arms(variant, settings, columns)]
+    """The arms, cell by cell."""
+    sweep, variants = Sweep(settings), dict[str, Variant]()
+    _check_total(settings, sweep)
+    cells: dict[str, dict[str, Arm]] = {}
+    for scenario, method in itertools.product(settings.scenarios, settings.methods):
+        for arms in sweep.each(scenario, method, partial(_arms, scenario, method, variants)):
+            for arm in arms:
+                cells.setdefault(arm.cell, {})[f"{arm.key} {arm.labels}"] = arm
+    _check_rates(settings, variants.values())
+    planned = [arm for cell in cells.values() for arm in cell.values()]
+    check_total(len(planned), settings.replicates)  # a case may bring several sizes
+    return planned
 
 
 def scenario_variants(settings: Settings) -> list[Variant]:
-    columns, variants = sweeps.sweep_columns(settings), []
-    for name, spec in settings.scenarios.items():
-        for design, swept in sweeps.variants(("scenario", name), spec, settings, columns):
-            own_rates = None if "_target_" in design else design.pop("lambda_c", None)
-            scenario = Scenario(name, design, settings.config_dir)
-            sizes = settings.sizes or sample_sizes(scenario.own_size, "n")
-            scenario.check_size(max(*sizes, settings.scoring["test_size"]))
-            rates = _rates(scenario, settings.rates, own_rates)
-            scenario.reference  # noqa: B018  (drawing it refuses what would fail in every replicate)
-            if scenario.design:
-                scenario.design.true_curve(5000)  # so does this, for a link that leaves [0, 1] on the grid
-                design["link"] = scenario.design.link_spec  # workers need not solve for its intercept again
-            variants.append(Variant(scenario, design, swept, sizes, rates))
-    if settings.rates and not any(variant.scenario.takes_rate for variant in variants):
-        raise InputError("lambda_c has no effect: each scenario here fixes its own censoring. Leave it out.")
+    sweep, variants = Sweep(settings), list[Variant]()
+    for name in settings.scenarios:
+        variants += sweep.each(name, None, partial(_variant, name, {}))
+    _check_rates(settings, variants)
     return variants
+
+
+def _variant(name: str, built: dict[str, Variant], point: Point) -> Variant:
+    """`built` keeps them for the other methods, since a scenario may have a share to solve for."""
+    settings = point.settings
+    design = section(settings.scenarios[name], f"scenario.{name}")
+    if (key := repr((name, design, settings.sizes, settings.rates))) not in built:
+        own_rates = None if "_target_" in design else design.pop("lambda_c", None)
+        scenario = Scenario(name, design, settings.config_dir)
+        sizes = settings.sizes or sample_sizes(scenario.own_size, "n")
+        scenario.check_size(max(*sizes, settings.scoring["test_size"]))
+        rates = _rates(scenario, settings.rates, own_rates)
+        scenario.reference  # noqa: B018  (drawing it refuses what would fail in every replicate)
+        if scenario.design and "link" in design:
+            scenario.design.true_curve(5000)  # so does this, for a link that leaves [0, 1] on the grid
+            design["link"] = scenario.design.link_spec  # workers need not solve for its intercept again
+        built[key] = Variant(scenario, design, sizes, rates)
+    return built[key]
+
+
+def _check_rates(settings: Settings, variants: Iterable[Variant]) -> None:
+    given = settings.rates or any(("lambda_c",) in changes for axis in settings.axes for changes in axis)
+    if given and not any(variant.scenario.takes_rate for variant in variants):
+        raise InputError("lambda_c has no effect: each scenario here fixes its own censoring. Leave it out.")
 
 
 def _rates(scenario: Scenario, of_run: Rates | None, own: Any) -> list[Any]:
@@ -70,44 +92,36 @@ def _rates(scenario: Scenario, of_run: Rates | None, own: Any) -> list[Any]:
     return [design.at(rate).lambda_c for rate in dict.fromkeys(values)]
 
 
-def _arms(variant: Variant, settings: Settings, columns: dict[sweeps.KeyPath, str]) -> Iterator[Arm]:
-    scenario, design, name = variant.scenario, variant.design, variant.scenario.name
-    methods = []
-    for method, base in settings.methods.items():
-        for spec, swept in sweeps.variants(("method", method), base, settings, columns):
-            options = options_for(spec, f"method.{method}", name)
-            procedure = Procedure.build(scenario, method, options, settings.scoring, settings.config_dir)
-            _check_width(method, procedure, max(variant.sizes))
-            code, foreign = fingerprints(design, options, settings.scoring, procedure)
-            methods.append(
-                {
-                    "method": method,
-                    "options": options,
-                    "method_swept": swept,
-                    "code": code,
-                    "foreign": foreign,
-                    "departures": _departures(name, design, method, options),
-                    "terms": {part: terms.names for part, terms in procedure.terms.items()},
-                    "truth": scenario.truth(procedure.terms),
-                }
-            )
+def _arms(name: str, method: str, variants: dict[str, Variant], point: Point) -> list[Arm]:
+    settings, (scenario, design, sizes, rates) = point.settings, _variant(name, variants, point)
+    options = options_for(settings.methods[method], f"method.{method}", name)
+    procedure = Procedure.build(scenario, method, options, settings.scoring, settings.config_dir)
+    _check_width(method, procedure, max(sizes))
+    code, foreign = fingerprints(design, options, settings.scoring, procedure)
     curve = [scenario.design.curve_index, scenario.design.true_curve()] if scenario.design else []
-    true_link = [values.round(4).tolist() for values in curve]
-    for n, rate, facts in itertools.product(variant.sizes, variant.rates, methods):
-        identity = [name, n, rate, settings.seed, design, sorted(facts["options"].items()), settings.scoring]
-        yield Arm(
-            key=digest([*identity, facts["code"]]),
+    return [
+        Arm(
+            key=digest([name, n, rate, settings.seed, design, sorted(options.items()), settings.scoring, code]),
             scenario=name,
             n=n,
             lambda_c=rate,
+            method=method,
             seed=settings.seed,
             replicates=settings.replicates,
             design=design,
-            scenario_swept=variant.swept,
-            true_link=true_link,
+            options=options,
+            code=code,
+            scenario_swept=point.scenario_swept,
+            method_swept=point.method_swept,
+            departures=_departures(name, design, method, options),
+            true_link=[values.round(4).tolist() for values in curve],
             scoring=settings.scoring,
-            **facts,
+            terms={part: terms.names for part, terms in procedure.terms.items()},
+            truth=scenario.truth(procedure.terms),
+            foreign=foreign,
         )
+        for n, rate in itertools.product(sizes, rates)
+    ]
 
 
 def _check_width(method: str, procedure: Procedure, n: int) -> None:
@@ -119,17 +133,16 @@ def _check_width(method: str, procedure: Procedure, n: int) -> None:
             raise InputError(f"method.{method}: {error} Give it fewer terms with _given_, or bring a method.") from None
 
 
-def _check_total(settings: Settings) -> None:
-    cells = 0
+def _check_total(settings: Settings, sweep: Sweep) -> None:
+    """From the counts alone, since building too many arms would take too long."""
+    arms, swept = 0, {path for axis in settings.axes for changes in axis for path in changes}
+    sizes = 1 if ("n",) in swept else len(settings.sizes or [0])
     for name, spec in settings.scenarios.items():
         own = section(spec, f"scenario.{name}").get("lambda_c")
         rates = settings.rates or (own and "_target_" not in spec and censoring_rates(own, f"scenario.{name}.lambda_c"))
-        cells += (
-            sweeps.count(("scenario", name), settings)
-            * len(settings.sizes or [0])
-            * len(rates.values if rates else [0])
-        )
-    check_total(cells * sum(sweeps.count(("method", name), settings) for name in settings.methods), settings.replicates)
+        cells = sizes * (len(rates.values) if rates and ("lambda_c",) not in swept else 1)
+        arms += cells * sum(sweep.count(name, method) for method in settings.methods)
+    check_total(arms, settings.replicates)
 
 
 def check_total(arms: int, replicates: int) -> None:

@@ -12,27 +12,17 @@ from msic import checks
 from msic.errors import InputError
 
 from ..simulation.keys import as_list, section, tidied
+from .catalog import NAMED
 
 MIN_N, MAX_N = 20, 1_000_000
 MAX_FITS = 10_000_000
 MAX_JOBS = 1024
 NAME = re.compile(r"[^\W\d][\w-]{0,59}")
 INTERVALS = ("model", "bootstrap", "percentile", "corrected")
-_KEYS = (
-    "name",
-    "n",
-    "lambda_c",
-    "replicates",
-    "seed",
-    "jobs",
-    "sweep",
-    "out",
-    "runner",
-    "intervals",
-    "resamples",
-    "test_size",
-    "published",
-)
+_KEYS = ("name", "report", "n", "lambda_c", "replicates", "seed", "jobs", "sweep", "cases", "out", "runner",
+         "intervals", "resamples", "test_size", "alpha", "published")  # fmt: skip
+KeyPath = tuple[str, ...]
+Changes = dict[KeyPath, Any]  # values that are put into a config together
 
 
 @dataclass(frozen=True)
@@ -55,6 +45,7 @@ class Rates(NamedTuple):
 @dataclass(frozen=True)
 class Settings:
     name: str
+    report: str  # the study whose own tables and figures it gets
     scenarios: dict[str, Any]
     methods: dict[str, Any]
     scoring: dict[str, Any]  # measures, intervals, resamples and test_size
@@ -63,24 +54,27 @@ class Settings:
     rates: Rates | None
     replicates: int
     seed: int
-    sweep: dict[tuple[str, ...], list[Any]]
+    alpha: float
+    axes: list[list[Changes]]  # the cases, and each swept path. The run crosses them
     workers: Workers
     out: Path
     application: dict[str, Any] | None
     config_dir: str | None
     resolved: dict[str, Any]
+    written: dict[str, Any]  # with each ${...} as it stands
+    replacing: frozenset[KeyPath] = frozenset()  # swept from Python, where a dict replaces its section
 
     @classmethod
-    def build(cls, config: Mapping[str, Any], config_dir: str | None) -> Self:
+    def build(cls, config: Mapping[str, Any], written: dict[str, Any], config_dir: str | None) -> Self:
         config = section(config, "", _KEYS, ("scenario", "method", "measure", "application"))
-        sweep = _flatten(section(config["sweep"] or {}, "sweep"), ())
-        sizes, rates = sweep.pop(("n",), config["n"]), sweep.pop(("lambda_c",), config["lambda_c"])
+        sizes, rates = config["n"], config["lambda_c"]
         if config["out"] in (None, "") or isinstance(config["out"], list | dict):
             raise InputError("out must be the path of a folder.")
         if config["name"] in (None, ""):
             raise InputError("name is missing.")
         return cls(
             name=str(config["name"]),
+            report=str(config["report"] or config["name"]),
             scenarios=_named(config.get("scenario"), "scenario"),
             methods=_named(config.get("method"), "method"),
             scoring=_scoring(config),
@@ -89,12 +83,14 @@ class Settings:
             rates=None if rates is None else censoring_rates(rates, "lambda_c"),
             replicates=checks.whole(config["replicates"], "replicates", 1, MAX_FITS),
             seed=checks.whole(config["seed"], "seed", 0),
-            sweep=sweep,
+            alpha=checks.number(config["alpha"], "alpha", 0, 1),
+            axes=axes(config, written),
             workers=_workers(config["jobs"], config["runner"]),
             out=Path(str(config["out"])).expanduser(),
             application=config.get("application"),
             config_dir=config_dir,
             resolved=config,
+            written=written,
         )
 
 
@@ -129,15 +125,32 @@ def _named(entries: Any, group: str) -> dict[str, Any]:
     return dict(entries)
 
 
-def _flatten(tree: Mapping[str, Any], path: tuple[str, ...]) -> dict[tuple[str, ...], list[Any]]:
-    flat: dict[tuple[str, ...], list[Any]] = {}
+def axes(config: Mapping[str, Any], written: Mapping[str, Any]) -> list[list[Changes]]:
+    """A value is kept as it is written where that can be, so that its ${...} follows the other swept values."""
+    found = []
+    if cases := as_list(written["cases"] if isinstance(written["cases"], list) else config["cases"], "cases", True):
+        found.append([_case(section(case, "Each of the cases")) for case in cases])
+    as_written = _flat(written["sweep"]) if isinstance(written["sweep"], Mapping) else {}
+    for path, resolved in _flat(section(config["sweep"] or {}, "sweep")).items():
+        if resolved is not None:
+            values = as_list(
+                as_written[path] if isinstance(as_written.get(path), list) else resolved, ".".join(("sweep", *path))
+            )
+            found.append([{path: each} for k, each in enumerate(values) if each not in values[:k]])
+    return found
+
+
+def _case(case: Mapping[str, Any]) -> Changes:
+    """Its keys are dotted paths, or nested as in the config."""
+    nested = {key: value for key, value in case.items() if key in NAMED and isinstance(value, Mapping)}
+    return _flat(nested) | {tuple(str(key).split(".")): value for key, value in case.items() if key not in nested}
+
+
+def _flat(tree: Mapping[str, Any], path: KeyPath = ()) -> Changes:
+    flat: Changes = {}
     for key, value in tree.items():
         here = (*path, *str(key).split("."))
-        if isinstance(value, Mapping):
-            flat |= _flatten(value, here)
-        elif value is not None:
-            values = as_list(value, ".".join(("sweep", *here)))
-            flat[here] = [each for k, each in enumerate(values) if each not in values[:k]]
+        flat |= _flat(value, here) if isinstance(value, Mapping) else {here: value}
     return flat
 
 

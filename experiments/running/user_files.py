@@ -28,25 +28,25 @@ def load(path: Path) -> Any:
         raise InputError(f"{path} is past the limit of {MAX_BYTES // 10**6} MB.")
     text = re.sub("(?<=[:,-])\xa0", " ", read_text(path))  # as web pages and word processors write a space
     try:
-        return OmegaConf.create(_packed(text) if len(text) > LARGE else text)
+        return OmegaConf.create(_loaded(text) if len(text) > LARGE else text)
     except (yaml.YAMLError, OmegaConfBaseException, AssertionError) as error:  # OmegaConf asserts on a bare number
         reason = " ".join(str(error).split()).replace('in "<unicode string>", ', "at ")
         raise InputError(f"{path} is not valid YAML: {reason or 'it holds no keys'}") from None
 
 
 @lru_cache(maxsize=2)
-def _packed(text: str) -> Any:
-    """The file's contents, with each large correlation matrix as one string of JSON."""
+def _loaded(text: str) -> Any:
+    return packed(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
 
-    def pack(value: Any) -> Any:
-        if isinstance(value, list):
-            return list(map(pack, value))
-        if not isinstance(value, dict):
-            return value
-        large = "covariates" in value and isinstance(value.get("matrix"), list) and len(value["matrix"]) > MANY_ROWS
-        return {key: json.dumps(each) if large and key == "matrix" else pack(each) for key, each in value.items()}
 
-    return pack(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+def packed(value: Any) -> Any:
+    """A config with each large correlation matrix as one string of JSON."""
+    if isinstance(value, list):
+        return list(map(packed, value))
+    if not isinstance(value, dict):
+        return value
+    large = "covariates" in value and isinstance(value.get("matrix"), list) and len(value["matrix"]) > MANY_ROWS
+    return {key: json.dumps(each) if large and key == "matrix" else packed(each) for key, each in value.items()}
 
 
 class UserSource(FileConfigSource):
