@@ -1,4 +1,4 @@
-"""The encoding of a text file. A guess stands only if the cells that are used bear it out."""
+"""The encoding of a file's text. A guess stands only if the cells that are used bear it out."""
 
 import codecs
 import re
@@ -42,7 +42,7 @@ def detect(file: Path, query: Query) -> tuple[str, bool]:
             )
         line, block = _first_fault(file, encoding or "utf-8")
     except (LookupError, UnicodeError):
-        raise InputError(f"--encoding: {encoding!r} is not a known encoding, or is not this file's.") from None
+        raise _wrong_encoding(encoding) from None
     if not line:
         return encoding or "utf-8", True
     if encoding:
@@ -72,17 +72,45 @@ def _first_fault(file: Path, encoding: str) -> tuple[int, bytes]:
     return 0, b""
 
 
+def decode(raw: bytes, query: Query) -> str:
+    """A used name or label of a binary file that does not say its encoding."""
+    try:
+        return raw.decode(query.encoding or "utf-8")
+    except (LookupError, UnicodeError):
+        if query.encoding:
+            raise _wrong_encoding(query.encoding) from None
+    _check_western(text := raw.decode(_CODE_PAGES[0], "replace"), query)
+    return text
+
+
+def decode_name(raw: bytes, query: Query) -> str:
+    """As `decode`, for a name that may be unused, and so must not stop a fit."""
+    try:
+        return decode(raw, query)
+    except InputError:
+        return raw.decode(_CODE_PAGES[0], "replace")
+
+
 def check_guess(file: Path, encoding: str, texts: Iterable[str], query: Query) -> None:
     """Refuse names and labels that the guessed encoding garbles."""
     for text in texts:
-        if encoding == "utf-8" and "\ufffd" in text:
+        if encoding != "utf-8":
+            _check_western(text, query)
+        elif "\ufffd" in text:
             raise InputError(
                 f"{query.path} is UTF-8 but for stray bytes, first on line {_first_fault(file, encoding)[0]}, and they "
                 f"spoil {text!r}. Retype it or, if the whole file is in another encoding, give --encoding."
             )
-        known = folded(text) in folded(query.hint) or folded(text) in map(folded, query.required)
-        if encoding != "utf-8" and not known and not _WESTERN.sub("", text).isascii():
-            raise InputError(
-                f"{query.path} does not say its encoding, and {text!r} looks wrong in {encoding}. Give --encoding: "
-                "cp1250 (Central European), cp1251 (Cyrillic), gbk (Chinese), cp932 (Japanese), mac_roman or another."
-            )
+
+
+def _check_western(text: str, query: Query) -> None:
+    known = folded(text) in folded(query.hint) or folded(text) in map(folded, query.required)
+    if not known and not _WESTERN.sub("", text).isascii():
+        raise InputError(
+            f"{query.path} does not say its encoding, and {text!r} looks wrong in {_CODE_PAGES[0]}. Give --encoding: "
+            "cp1250 (Central European), cp1251 (Cyrillic), gbk (Chinese), cp932 (Japanese), mac_roman or another."
+        )
+
+
+def _wrong_encoding(encoding: str | None) -> InputError:
+    return InputError(f"--encoding: {encoding!r} is not a known encoding, or is not this file's.")

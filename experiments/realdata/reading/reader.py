@@ -16,16 +16,18 @@ from msic.errors import InputError, listing
 
 from . import formats
 from .delimited import read_delimited
+from .r_frames import read_r
+from .readstat import read_labelled
 from .tables import Cells, Query
 
 _PACKED: dict[bytes, Callable[[Path], Any]] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _READERS: dict[bytes, tuple[str, Callable[[Path, Query], Cells]]] = {
-    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("a Stata file", formats.read_stata),
-    rb"\$FL[23]": ("an SPSS file", partial(formats.read_with_readstat, "sav")),
-    rb"\0{12}\xc2\xea\x81\x60": ("a SAS file", partial(formats.read_with_readstat, "sas7bdat")),
-    rb"HEADER RECORD\*{7}LIB": ("a SAS transport file", partial(formats.read_with_readstat, "xport")),
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("a Stata file", partial(read_labelled, "dta")),
+    rb"\$FL[23]": ("an SPSS file", partial(read_labelled, "sav")),
+    rb"\0{12}\xc2\xea\x81\x60": ("a SAS file", partial(read_labelled, "sas7bdat")),
+    rb"HEADER RECORD\*{7}LIB": ("a SAS transport file", partial(read_labelled, "xport")),
     rb"PAR1[\0-\x1f]": ("a Parquet file", formats.read_parquet),
-    rb"RD[XA][23]\n|X\n\0\0\0|A\n[23]\n\d{6}\n": ("an R file", formats.read_r),
+    rb"RD[XA][23]\n|X\n\0\0\0|A\n[23]\n\d{6}\n": ("an R file", read_r),
 }
 _UNREAD = {
     rb"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
@@ -87,11 +89,12 @@ def _read(file: Path, query: Query, depth: int) -> Cells:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about the file's styles, classes and other parts that are not used
             return read(file, query)
-    except InputError:
+    except (InputError, MemoryError, ImportError):
         raise
     except Exception:  # each library has errors of its own for a damaged file, and passes on many others
         raise InputError(
-            f"{query.path} begins as {name}, but cannot be read as one. It may be cut short, damaged or encrypted."
+            f"{query.path} begins as {name}, but cannot be read as one. It may be cut short or encrypted, or come from "
+            "a program whose files msic's reader does not know. Save it again, or as CSV."
         ) from None
 
 

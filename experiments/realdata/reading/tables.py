@@ -7,9 +7,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from msic.errors import InputError, suggest
+from msic.arrays import Floats
+from msic.errors import InputError, listing, suggest
 from msic.inputs.columns import folded, position
 from msic.inputs.validation import MAX_CELLS, MAX_ROWS
 
@@ -43,6 +45,25 @@ class Query:
                 raise InputError(f"{self.path} has no column {name!r}. {suggest(name, filter(None, names))}")
         return {names[k]: k for k in sorted(position(names, name) for name in (*self.required, *self.others(names)))}
 
+    def choose(self, headers: Mapping[str, list[Row]], what: str) -> str:
+        """The one sheet, or data frame, whose first rows have the required names."""
+        if self.sheet is not None:
+            if self.sheet not in headers:
+                raise InputError(f"{self.path} has no {what} {self.sheet!r}. {suggest(self.sheet, headers)}")
+            return self.sheet
+        if not headers:
+            raise InputError(f"{self.path} holds no {what}.")
+        scores = {name: best_header(rows, self.required)[1] for name, rows in headers.items()}
+        if len(fitting := [name for name, score in scores.items() if score[0] == len(self.required)]) > 1:
+            raise InputError(f"{self.path} has these columns in several {what}s: {listing(fitting)}. Give --sheet.")
+        return max(scores, key=lambda name: scores[name])
+
+    def unknown_kind(self, name: str, kind: str) -> InputError:
+        return InputError(
+            f"{name!r} in {self.path} has {kind}, which msic does not read. Save that column as plain numbers, text, "
+            "a factor or dates."
+        )
+
     def stays_text(self, name: str) -> bool:
         return folded(name) in map(folded, self.text)
 
@@ -72,6 +93,11 @@ def clean(cell: str) -> str:
     if cell.isascii() and cell.isprintable():
         return cell.strip()
     return unicodedata.normalize("NFC", cell).translate(_PLAIN).strip()
+
+
+def spans(seconds: Floats) -> np.ndarray:
+    """Time spans. An endless one, which some give to a row that is still open, becomes 9,500 years."""
+    return np.round(np.clip(seconds, -3e11, 3e11) * 1e6).astype("timedelta64[us]")
 
 
 def filled(row: Row) -> bool:

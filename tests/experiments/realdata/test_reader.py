@@ -169,5 +169,5 @@ def test_the_size_limit_is_on_what_a_file_unpacks_to(path, form, monkeypatch):
 
 
 def test_fuzzed_files_are_read_or_refused(tmp_path):
-    outcomes = [fuzzing.fuzz_file(seed, tmp_path) for seed in range(100)]
+    outcomes = [fuzzing.fuzz_file(seed, tmp_path) for seed in range(120)]
     assert min(outcomes.count("read"), outcomes.count("refused")) > 20

@@ -1,0 +1,118 @@
+"""Stata, SAS and SPSS files. pyreadstat gives the stored values, and a column's format says what they are."""
+
+import re
+import sys
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from msic.errors import InputError
+from msic.inputs.validation import MAX_CELLS, MAX_ROWS
+
+from .decoding import decode, decode_name
+from .tables import Cells, Query, spans
+
+_DAY = 86_400
+# For each program: the names of formats, the date from which they count if they are dates, and their unit in seconds.
+_STATA = [(r"%-?t?d.*", "1960-01-01", _DAY), (r"%-?t[cC].*", "1960-01-01", 0.001)]
+_SPSS = [(r"[AEJS]?DATE|DATETIME|YMDHMS|QYR|MOYR|WKYR", "1582-10-14", 1), (r"[DM]?TIME", None, 1)]
+_SAS = [
+    (r"DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|(B|E|IS)8601DA|(WEEK|WORD)DAT[EX]", "1960-01-01", _DAY),
+    (r"MONYY|YYMON|JULIAN|JULDAY|YEAR|QTRR?|MONTH|MONNAME|DAY|WEEKDAY|DOWNAME|WEEK[UVW]", "1960-01-01", _DAY),
+    (r"NLDATE\w*|EURDF(DD|DE|MY|WDX|WKX)|MINGUO|NENGO", "1960-01-01", _DAY),
+    (r"DATETIME|(DATE|MDY)AMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|(B|E|IS)8601D[NTXZ]|NLDATM\w*|EURDFDT", "1960-01-01", 1),
+    (r"TIME|TIMEAMPM|TOD|HHMM|HOUR|MMSS|(B|E|IS)8601T[MXZ]|NLTIME", None, 1),
+]
+_SAS_NUMBERS = r"|BESTD?X?|[DEFZ]|(COMMA|DOLLAR|EURO|NUM)X?|PERCENTN?|NEGPAREN|PVALUE|NL(NUM|MNY|PCT)\w*"
+_STATA_PERIODS = {"w": 52, "m": 12, "q": 4, "h": 2, "y": 1}  # in a year
+
+
+def read_labelled(kind: str, file: Path, query: Query) -> Cells:
+    import pyreadstat
+
+    read = partial(getattr(pyreadstat, f"read_{kind}"), str(file), disable_datetime_conversion=True)
+    # Where the file's own word on its encoding will not do, Latin-1 keeps the bytes, for `decode` to judge.
+    raw = bool(query.encoding) or kind in ("dta", "xport") or not _is_readable(read)
+    read = partial(read, encoding="ISO-8859-1") if raw else read
+
+    def text(value: Any, how: Callable[[bytes, Query], str] = decode) -> Any:
+        is_raw = raw and isinstance(value, str) and max(value, default="") <= "\xff"  # Stata's strL never is
+        return how(value.encode("latin-1"), query) if is_raw else value
+
+    header = read(metadataonly=True)[1].column_names
+    wanted = {name: header[k] for name, k in query.places([text(each, decode_name) for each in header]).items()}
+    most = min(MAX_ROWS, MAX_CELLS // max(len(wanted), 1)) + 1  # enough rows to show that it is past the limits
+    stored, about = read(usecols=list(wanted.values()) or header[:1], row_limit=most)
+    query.check_size(len(stored), len(wanted))
+    table, labels = {}, {}
+    for name, own in wanted.items():
+        values, form = stored[own], about.original_variable_types[own] or ""
+        form = form if kind == "dta" else _without_width(form)
+        found = about.variable_value_labels.get(own, {}) if query.labels else {}
+        if about.readstat_variable_types[own] == "string":
+            values = values.map({each: text(each) for each in values.dropna().unique()})
+        else:
+            single = about.readstat_variable_types[own] == "float"
+            values = _by_format(values.astype("float32" if single else float), name, kind, form, query)
+        if present := found and found.keys() & set(stored[own].unique()):
+            labels[name] = {text(code): text(found[code]) for code in present}
+        if kind in ("sas7bdat", "xport") and query.labels and values.dtype.kind not in "mM":
+            labels |= _from_catalog(values, name, form, query)
+        table[name] = values
+    return Cells(pd.DataFrame(table, stored.index), labels=labels)
+
+
+def _without_width(form: str) -> str:
+    return re.sub(r"[\d.]*$", "", form.upper())
+
+
+def _is_readable(read: Callable[..., Any]) -> bool:
+    """One bad byte in any column's label is enough to stop pyreadstat."""
+    try:
+        read(metadataonly=True)
+    except Exception:
+        return False
+    return True
+
+
+def _by_format(numbers: pd.Series, name: str, kind: str, form: str, query: Query) -> Any:
+    """Dates or time spans, if the format says so. pyreadstat knows too few formats, and fails on far dates."""
+    counts = numbers.to_numpy(float)
+    for pattern, origin, unit in {"dta": _STATA, "sav": _SPSS}.get(kind, _SAS):
+        if re.fullmatch(pattern, form):
+            return np.datetime64(origin) + spans(counts * unit) if origin else spans(counts * unit)
+    period = match[1] if kind == "dta" and (match := re.match(r"%-?t([bwmqhy])", form)) else None
+    if period == "b":
+        raise query.unknown_kind(name, f"the business calendar {form}")
+    if period is None or (period == "y" and not query.stays_text(name)):  # as a covariate, a year is its number
+        return numbers
+    years, part = np.divmod(counts - 1960 * (period == "y"), _STATA_PERIODS[period])
+    months, days = (0, 7 * part) if period == "w" else (12 / _STATA_PERIODS[period] * part, 0 * part)
+    return np.datetime64("1960-01") + (12 * years + months).astype("timedelta64[M]") + spans(days * _DAY)
+
+
+def _from_catalog(values: Any, name: str, form: str, query: Query) -> Mapping[str, Mapping[Any, str]]:
+    """SAS keeps value labels in a catalog, under the name of a format. It is looked for beside the file."""
+    import pyreadstat
+
+    if re.fullmatch(rf"{_SAS_NUMBERS}|\$(CHAR|F)?", form):
+        return {}
+    catalogs = (query.path.with_suffix(".sas7bcat"), query.path.with_name("formats.sas7bcat"))
+    for catalog in filter(Path.is_file, catalogs):
+        try:
+            sets = pyreadstat.read_sas7bcat(str(catalog), encoding=query.encoding)[1].value_labels
+        except Exception:
+            raise InputError(f"{catalog} cannot be read as a SAS catalog. --no-labels does without it.") from None
+        if labels := {_without_width(key): each for key, each in sets.items()}.get(form):
+            return {name: labels}
+    if values.dtype.kind == "f":
+        print(
+            f"msic: {name!r} has the SAS format {form}, which no catalog beside the file defines, so its stored "
+            f"numbers are used. If they are codes, write C({name}).",
+            file=sys.stderr,
+        )
+    return {}
