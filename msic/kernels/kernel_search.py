@@ -8,7 +8,7 @@
 The rows are sorted by index first, so that `nadaraya_watson.py` gives every p in O(n).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,11 +42,12 @@ class KernelProblem(NamedTuple):
     spare_ints: Ints
 
 
-def workspace(n: int) -> tuple[Ints, Floats, Floats, Floats, Floats, Floats, Ints, Records, Records, Floats, Ints]:
-    """The fields of a `KernelProblem` after x and w."""
-    order, windows, spare_ints = np.empty(n, np.int64), np.zeros((2, n), np.int64), np.empty(2 * n + 1, np.int64)
-    index, w, s, p, weight, spare = np.empty((6, n))
-    return order, index, w, s, p, weight, windows, np.zeros(n + 1, SUMS), np.zeros(n + 1, _PULLS), spare, spare_ints
+def kernel_problem(x: Floats, w: Floats) -> KernelProblem:
+    n = len(w)
+    by_index: dict[str, Any] = {name: np.empty(n) for name in ("sorted_index", "sorted_w", "s", "p", "weight", "spare")}
+    by_index |= {"order": np.empty(n, np.int64), "windows": np.zeros((2, n), np.int64)}
+    by_index |= {"sums": np.zeros(n + 1, SUMS), "pulls": np.zeros(n + 1, _PULLS)}
+    return KernelProblem(x, w, **by_index, spare_ints=np.empty(2 * n + 1, np.int64))
 
 
 @inlined

@@ -1,7 +1,12 @@
 """The approximate posterior of the incidence's coefficients under one given link, and that link's evidence.
 
 p = link(intercept + slopes @ x), where the link is a table of values at NODES. The slopes have independent Student t
-priors, which shrink small effects and spare large ones, and the logarithm of their common scale is normal.
+priors, which shrink small effects and spare large ones, and the logarithm of their common scale is normal. In plain
+form, `fit_link` repeats until the step is short:
+
+    covariance = inverse(information + diag(precision))
+    precision  = what each slope's t prior expects, given the slope's mean and variance
+    point     += covariance @ (gradient - precision * point), halved until the posterior rises
 """
 
 from typing import NamedTuple
@@ -48,8 +53,9 @@ def log_likelihood(coefficients: Floats, link: Floats, problem: PosteriorProblem
         p = link[node] + (position - node) * rise
         slope = rise * PER_UNIT if abs(index[i]) < EDGE else 0.0
         term = offset[i] + factor[i] * p
-        score[i], weight[i] = factor[i] * slope / term, slope * slope * seen / (p * (1.0 - p * seen))
-        product *= term
+        score[i] = factor[i] * slope / term
+        weight[i] = slope * slope * seen / (p * (1.0 - p * seen))
+        product *= term  # one logarithm serves many rows
         if product < 1e-280:
             total, product = total + np.log(product), 1.0
     return total + np.log(product), matvec(design, score), gram(design, weight)
@@ -113,7 +119,7 @@ def fit_link(link: Floats, start: Floats, problem: PosteriorProblem) -> tuple[Fl
     value, gradient, information = log_likelihood(point, link, problem)
     for count in range(MAX_STEPS):
         for _ in range(3 if count < PRIOR_STEPS else 0):  # these rounds do not touch the rows, so they are cheap
-            covariance = _normal_step(point, gradient, information, precision)[1]
+            _, covariance, _, _ = _normal_step(point, gradient, information, precision)
             log_scale, _ = _update_prior(point, covariance, log_scale, precision)
         step, _, _, length = _normal_step(point, gradient, information, precision)
         fraction, before = 1.0, value - _penalty(point, precision)
@@ -127,7 +133,7 @@ def fit_link(link: Floats, start: Floats, problem: PosteriorProblem) -> tuple[Fl
         if length < TOLERANCE or fraction <= 0.01:
             break
     _, covariance, log_determinant, _ = _normal_step(point, gradient, information, precision)
-    bound = _update_prior(point, covariance, log_scale, precision)[1]
+    _, bound = _update_prior(point, covariance, log_scale, precision)
     return point, covariance, value + bound + (log_determinant - precision[0] * point[0] ** 2) / 2
 
 

@@ -16,7 +16,7 @@ from .sorting import count_below, sort
 SLACK = 1e-9  # two paths often share a breakpoint, which rounding must not separate
 
 
-class Path(NamedTuple):
+class BoundPath(NamedTuple):
     knots: Floats  # the largest index of each block
     fitted: Floats  # f in each
     mu: Floats  # the breakpoints, increasing
@@ -25,7 +25,7 @@ class Path(NamedTuple):
 
 
 @kernel
-def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int, space: LinkSpace) -> Path:
+def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int, space: LinkSpace) -> BoundPath:
     """The path of the rows outside fold `held_out`, from mu = 0 to a = b = mean(w)."""
     kept_index, kept_w, rows, total = np.empty(len(w)), np.empty(len(w)), 0, 0.0
     for i in range(len(w)):
@@ -61,7 +61,7 @@ def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int, space: Link
             b[k + 1] = f[high] if to_high == step else b[k] - step / (2 * above)
         mu[k + 1] = mu[k] + step
         k += 1
-    return Path(knots, f, mu[: k + 1], a[: k + 1], b[: k + 1])
+    return BoundPath(knots, f, mu[: k + 1], a[: k + 1], b[: k + 1])
 
 
 @kernel

@@ -43,23 +43,21 @@ def polynomial_error(
 
 
 @kernel
-def _rational_pieces(s: Floats, sums: Records) -> tuple[Floats, Floats]:
-    """Where the Nadaraya-Watson window changes, and between them its numerator and denominator as quadratics.
-
-    A piece's six coefficients are those of 1, u and u**2 in the numerator, and then in the denominator.
-    """
+def _rational_pieces(s: Floats, sums: Records) -> tuple[Floats, Floats, Floats]:
+    """Where the Nadaraya-Watson window changes, and between them its numerator and denominator, by powers of u."""
     n = len(s)
-    breaks, coefficients = np.full(2 * n + 1, np.inf), np.zeros((2 * n + 1, 6))
+    breaks, tops, bottoms = np.full(2 * n + 1, np.inf), np.zeros((2 * n + 1, 3)), np.zeros((2 * n + 1, 3))
     begin = end = 0
     for k in range(2 * n):
-        if end < n and (begin == end or s[end] - 1.0 < s[begin] + 1.0):
+        if end < n and (begin == end or s[end] - 1.0 < s[begin] + 1.0):  # a row comes into reach
             breaks[k], end = s[end] - 1.0, end + 1
-        else:
+        else:  # one leaves it
             breaks[k], begin = s[begin] + 1.0, begin + 1
-        a, b, count, c = sums[begin], sums[end], end - begin, coefficients[k + 1]
-        c[0], c[1], c[2] = b.w - a.w - (b.wss - a.wss), 2 * (b.ws - a.ws), -(b.w - a.w)
-        c[3], c[4], c[5] = count - (b.ss - a.ss), 2 * (b.s - a.s), -count
-    return breaks, coefficients
+        a, b, count = sums[begin], sums[end], end - begin
+        top, bottom = tops[k + 1], bottoms[k + 1]
+        top[0], top[1], top[2] = b.w - a.w - (b.wss - a.wss), 2 * (b.ws - a.ws), -(b.w - a.w)
+        bottom[0], bottom[1], bottom[2] = count - (b.ss - a.ss), 2 * (b.s - a.s), -count
+    return breaks, tops, bottoms
 
 
 @kernel
@@ -79,42 +77,41 @@ def kernel_error(s: Floats, sums: Records, nearest: bool, offsets: Floats, step:
     """For the Nadaraya-Watson link, with `offsets` and `step` > 0 on the scale of `s`.
 
     It has as many pieces as a line has points, which leaves no runs to vectorise. But every line has one point
-    in each cell of a lattice of spacing `step`, at the same position within the cell. So `table` keeps the piece
-    in force at that position in each cell, and the lines are visited in order of position.
+    in each cell of a lattice of spacing `step`, at the same position within the cell. So the lines are visited in order
+    of position, and `cell_tops` and `cell_bottoms` keep the piece that is in force at that position in each cell.
     """
-    breaks, coefficients = _rational_pieces(s, sums)
+    breaks, tops, bottoms = _rational_pieces(s, sums)
     origin, points = offsets.min(), truth.shape[1]
-    table = np.empty((6, int((offsets.max() - origin) / step) + points + 1))
-    piece = 0
-    for cell in range(table.shape[1]):
+    cells = int((offsets.max() - origin) / step) + points + 1
+    cell_tops, cell_bottoms, piece = np.empty((3, cells)), np.empty((3, cells)), 0
+    for cell in range(cells):
         while (breaks[piece] - origin) / step < cell:
             piece += 1
-        for q in range(6):
-            table[q, cell] = coefficients[piece, q]
+        for power in range(3):
+            cell_tops[power, cell], cell_bottoms[power, cell] = tops[piece, power], bottoms[piece, power]
     break_cells, break_positions, break_order = _on_lattice(breaks[:-1], origin, step)
     first_cells, positions, lines = _on_lattice(offsets, origin, step)
-    totals, tops, passed = np.zeros(points), np.empty(points), 0
-    for k in range(len(lines)):
+    totals, p, passed = np.zeros(points), np.empty(points), 0
+    for k, line in enumerate(lines):
         while passed < len(break_order) and break_positions[passed] < positions[k]:
-            b = break_order[passed]
+            piece, cell = break_order[passed] + 1, int(min(max(break_cells[break_order[passed]], -1), cells))
+            for power in range(3 if 0 <= cell < cells else 0):
+                cell_tops[power, cell], cell_bottoms[power, cell] = tops[piece, power], bottoms[piece, power]
             passed += 1
-            if 0 <= break_cells[b] < table.shape[1]:
-                for q in range(6):
-                    table[q, int(break_cells[b])] = coefficients[b + 1, q]
-        offset, line, at = offsets[lines[k]], truth[lines[k]], int(first_cells[lines[k]])
-        top0, top1, top2 = table[0, at:], table[1, at:], table[2, at:]
-        bottom0, bottom1, bottom2 = table[3, at:], table[4, at:], table[5, at:]
+        offset, true_p, at = offsets[line], truth[line], int(first_cells[line])
+        top0, top1, top2 = cell_tops[0, at:], cell_tops[1, at:], cell_tops[2, at:]
+        bottom0, bottom1, bottom2 = cell_bottoms[0, at:], cell_bottoms[1, at:], cell_bottoms[2, at:]
         for j in range(points):  # one loop over all these arrays would not be vectorised
             u = offset + step * j
-            tops[j] = top0[j] + u * (top1[j] + u * top2[j])
+            p[j] = top0[j] + u * (top1[j] + u * top2[j])
         for j in range(points):
             u = offset + step * j
             bottom = bottom0[j] + u * (bottom1[j] + u * bottom2[j])
-            tops[j] = (tops[j] if bottom > EMPTY else 0.0) / max(bottom, EMPTY)
+            p[j] = (p[j] if bottom > EMPTY else 0.0) / max(bottom, EMPTY)
         for j in range(points):
-            totals[j] += (tops[j] - line[j]) ** 2
+            totals[j] += (p[j] - true_p[j]) ** 2
         for j in range(points if nearest else 0):  # correct the empty windows, which were just scored as 0
             u = offset + step * j
             if not bottom0[j] + u * (bottom1[j] + u * bottom2[j]) > EMPTY:
-                totals[j] += (estimate_at(s, sums, u, nearest) - line[j]) ** 2 - line[j] ** 2
+                totals[j] += (estimate_at(s, sums, u, nearest) - true_p[j]) ** 2 - true_p[j] ** 2
     return totals

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels.kernel_search import KernelProblem, fitted_values, maximize_likelihood, select_bandwidth, workspace
-from ...kernels.sorting import reorder
+from ...kernels.kernel_search import fitted_values, kernel_problem, maximize_likelihood, select_bandwidth
+from ...kernels.sorting import gather_into, reorder
 from ..data import SurvivalData
 from ..links import KernelLink, Link
 from .logistic import LogisticIncidence
@@ -32,17 +32,18 @@ class KernelIncidence:
         if data.x.standardized and slopes.any():
             self._columns = np.argsort(-np.abs(slopes), kind="stable")
             self.gamma = slopes[self._columns] / np.abs(slopes).max()
-        self._x, self._sign = data.x.values[self._columns], math.copysign(1.0, slopes[self._columns[0]])
+        self._sign = math.copysign(1.0, slopes[self._columns[0]])
         self._order = np.arange(data.n)  # by the latest index, as in the monotone incidence
-        self._workspace = workspace(data.n)
+        self._problem = kernel_problem(data.x.values[self._columns], np.empty(data.n))
 
     def update_gamma(self, w: Floats, survival: Floats) -> None:
-        problem, start = KernelProblem(self._x, w.take(self._order), *self._workspace), self.gamma.copy()
+        problem, start = self._problem, self.gamma.copy()
+        gather_into(w, self._order, problem.w)
         h = select_bandwidth(start, problem, *self._range)
         start[0] = self._sign
         self.gamma = maximize_likelihood(start, problem, h)
         self._order = self._order.take(problem.order)
-        reorder(self._x, problem.order, np.empty(len(w)))
+        reorder(problem.x, problem.order, np.empty(len(w)))
         index, weights = problem.sorted_index.copy(), problem.sorted_w.copy()
         self._link, self.p = KernelLink(index, weights, h, self._nearest), np.empty(len(w))
         fitted_values(problem, self._order, self.p)

@@ -35,7 +35,7 @@ def test_each_step_of_the_start(samples, steps, name):
     smooth = MonotoneLink(levels, index[order][rows], h)(index)
     w = e_step(data.event, smooth, latency.survival)
     following = fit_latency(data, w)
-    problem = kernel_search.KernelProblem(data.x.values, w, *kernel_search.workspace(data.n))
+    problem = kernel_search.kernel_problem(data.x.values, w)
     kernel_search.gamma_loss(logistic.direction(), (problem, 0.4))
     left_out = problem.p
     back = np.argsort(data.order)

@@ -75,7 +75,7 @@ def test_search_criteria_have_the_right_gradients(seed):
     numeric = finite_differences(lambda at: monotone_search.smoothed_loss(at, fixed)[0], gamma, 1e-7)
     assert_allclose(gradient, numeric, atol=1e-4)
 
-    fixed = kernel_search.KernelProblem(x, w, *kernel_search.workspace(data.n)), 0.5
+    fixed = kernel_search.kernel_problem(x, w), 0.5
     gradient = kernel_search.gamma_gradient(kernel_search.gamma_loss(gamma, fixed)[1], fixed)
     numeric = finite_differences(lambda at: kernel_search.gamma_loss(at, fixed)[0], gamma, 1e-7)
     assert_allclose(gradient, [0, *numeric[1:]], atol=1e-4)
@@ -95,7 +95,7 @@ def test_score_is_the_printed_one_and_the_search_lowers_it(seed):
 def test_bandwidth_search_agrees_with_scipy(seed):
     data, _, w, _ = first_e_step(seed)
     gamma = np.array([1.0, 3, -2, 1])
-    problem = kernel_search.KernelProblem(data.x.values, w, *kernel_search.workspace(data.n))
+    problem = kernel_search.kernel_problem(data.x.values, w)
     ours = kernel_search.select_bandwidth(gamma, problem, 0.4, 1.0)
     found = minimize_scalar(kernel_search.bandwidth_loss, bounds=(0.4, 1), args=(problem,), method="bounded")
     assert ours == pytest.approx(found.x, abs=1e-3)
