@@ -115,9 +115,14 @@ def fit_cox(z: Floats, event: Floats, deaths: Floats, w: Floats, plateau: int, s
     beta = newton(cox_loss, start, problem)
     shift = relative_risk(z, beta, plateau, risk)
     breslow(risk, deaths, w, inverse, hazard)
-    survival, baseline = np.empty(n), np.empty(n)
+    return with_curves(beta, shift, hazard, risk, plateau)
+
+
+@inlined
+def with_curves(beta: Floats, shift: float, hazard: Floats, risk: Floats, plateau: int) -> CoxFit:
+    survival, baseline = np.empty(len(risk)), np.empty(len(risk))
     risk_at_zero = exp(-shift if shift > -400.0 else 400.0)
-    for i in range(n):
+    for i in range(len(risk)):
         survival[i] = exp(-hazard[i] * risk[i]) if i < plateau else 0.0
         baseline[i] = exp(-hazard[i] * risk_at_zero) if i < plateau else 0.0
     return CoxFit(beta, shift, hazard, risk, survival, baseline)
