@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import isotonic_regression
 
 import msic
-from msic.estimation.latency import fit_latency
+from msic.estimation.latency.cox import fit_latency
 from msic.experiments.running.catalog import packaged
 from msic.experiments.simulation.measures.grid import grid_for
 from msic.experiments.simulation.replicates.trial import Draw

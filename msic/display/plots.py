@@ -11,7 +11,7 @@ from ..inference.intervals import band_times
 from .findings import Findings
 from .summary import coefficient_table
 
-MOST_ROWS = 2000  # drawn in a rug, or averaged at once
+MOST_ROWS = 2000  # drawn in a rug
 
 
 def _axes(ax: Axes | None) -> Axes:
@@ -45,10 +45,10 @@ def _band(ax: Axes, fit: Findings, at: Floats, bounds: Floats, step: Literal["po
 
 
 def plot_link(fit: Findings, ax: Axes | None) -> Axes:
-    gamma, link = fit.model.incidence_in_user_units()
-    X = fit.model.data.x.original
-    if not len(gamma):
-        raise InputError("A constant cure fraction has no link to draw.")
+    X, single_index = fit.model.data.x.original, fit.model.incidence.index()
+    if not single_index or not X.size:
+        raise InputError(f"{'This incidence' if X.size else 'A constant cure fraction'} has no link to draw.")
+    gamma, link = single_index.gamma, single_index.link
     index = X @ gamma
     grid = np.linspace(index.min(), index.max(), 400)
     ax = _axes(ax)
@@ -82,17 +82,12 @@ def plot_survival(fit: Findings, ax: Axes | None) -> Axes:
     events = data.time[data.deaths > 0]
     after_last = np.nextafter(events[-1], np.inf)
     times = np.unique([0, *events[:: 1 + len(events) // 400], after_last, data.time[-1]])
-    failed = np.zeros(len(times))
-    for begin in range(0, data.n, MOST_ROWS):
-        rows = slice(begin, begin + MOST_ROWS)
-        survival = model.uncured_survival(data.z.original[rows], times[:, None])
-        failed += (1 - survival) @ model.uncured_probability(data.x.original[rows])
     ax = _axes(ax)
     draw_kaplan_meier(ax, data.time, data.event)
     if fit.curves:
-        at, bounds = band_times(data), fit.curves.survival()
+        at, bounds = np.minimum(band_times(data), after_last), fit.curves.survival()
         _band(ax, fit, np.append(at, max(at[-1], data.time[-1])), np.column_stack((bounds, bounds[:, -1])), "post")
-    ax.step(times, 1 - failed / data.n, where="post", color=fit.colour, label="Model, mean over rows")
+    ax.step(times, model.mean_survival(times), where="post", color=fit.colour, label="Model, mean over rows")
     ax.axhline(fit.cure_fraction, color=fit.colour, ls=":", label="Cure fraction")
     ax.set_xlabel(fit.time_name, parse_math=False)
     ax.legend(frameon=False)

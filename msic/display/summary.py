@@ -4,24 +4,17 @@ import numpy as np
 import pandas as pd
 
 from ..errors import listing
-from ..estimation.links import KernelLink
 from ..inference.diagnostics import follow_up_test
-from ..inference.intervals import Coefficients
+from ..inference.intervals import CoefficientIntervals
 from .findings import Findings
 
 
 def coefficient_table(fit: Findings) -> pd.DataFrame:
-    data = fit.model.data
-    incidence = [*(["intercept"] if fit.model.is_logistic else []), *data.x.names]
-    table = pd.DataFrame(
-        {
-            "part": ["incidence"] * len(incidence) + ["latency"] * len(data.z.names),
-            "term": [*incidence, *data.z.names],
-            "estimate": fit.model.coefficients(),
-        }
-    )
-    table[list(Coefficients._fields)] = np.transpose(fit.intervals.coefficients()) if fit.intervals else np.nan
-    is_ratio = (table["part"] == "latency") | (fit.model.is_logistic & (table.index > 0))
+    incidence, latency = fit.model.incidence.coefficients()[0], fit.model.latency.coefficients()[0]
+    parts = ["incidence"] * len(incidence) + ["latency"] * len(latency)
+    table = pd.DataFrame({"part": parts, "term": [*incidence, *latency], "estimate": fit.model.coefficients()})
+    table[list(CoefficientIntervals._fields)] = np.transpose(fit.intervals.coefficients()) if fit.intervals else np.nan
+    is_ratio = np.array([*fit.model.incidence.ratios(), *[True] * len(latency)], dtype=bool)
     with np.errstate(over="ignore"):
         table[["ratio", "ratio_lower", "ratio_upper"]] = np.exp(table[["estimate", "lower", "upper"]][is_ratio])
     return table
@@ -60,22 +53,14 @@ def facts(fit: Findings) -> dict[str, str]:
             f"{bootstrap.not_converged} did not converge. "
             f"No p can be below {2 / (len(bootstrap.estimates) + 1):.2g}"
         )
-    elif not fit.model.is_logistic:
-        found["Intervals"] = "none, since an index model needs a bootstrap for them"
+    elif not fit.intervals and fit.model.incidence.log_odds is None:
+        found["Intervals"] = "none, since this model needs a bootstrap for them"
     return found
 
 
 def reading_guide(fit: Findings) -> str:
-    if not fit.model.data.x.names:
-        incidence = "the log odds of being uncured, which are the same for every row."
-    elif fit.model.is_logistic:
-        incidence = "log odds ratios of being uncured. A ratio above 1 means a lower chance of cure."
-    elif isinstance(fit.model.link, KernelLink):
-        incidence = "a direction of unit norm. This link may rise or fall, so read the signs beside its plot."
-    else:
-        incidence = "a direction of unit norm. A positive coefficient means a lower chance of cure."
-    latency = "\nLatency: log hazard ratios among the uncured. A ratio above 1 means an earlier event."
-    return f"Incidence: {incidence}{latency if fit.model.data.z.names else ''}"
+    latency = f"\nLatency: {fit.model.latency.guide}" if fit.model.latency.coefficients()[0] else ""
+    return f"Incidence: {fit.model.incidence.guide}{latency}"
 
 
 def summary_text(fit: Findings) -> str:

@@ -51,6 +51,10 @@ class SurvivalData:
     def n(self) -> int:
         return len(self.time)
 
+    @property
+    def last_event_time(self) -> float:
+        return float(self.time[self.plateau - 1])
+
 
 def arrange(
     y: Floats, delta: Floats, x: Floats, z: Floats, x_names: Sequence[str], z_names: Sequence[str], standardize: bool

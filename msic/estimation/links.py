@@ -1,8 +1,10 @@
 """Fitted links: callables from the index to the probability of being uncured."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +16,8 @@ from ..kernels.sorting import scatter_into, sort
 
 
 class Link(ABC):
+    is_monotone = True
+
     def __call__(self, index: ArrayLike) -> Floats:
         u = np.asarray(index, dtype=float)
         if not np.isfinite(u).all():
@@ -26,6 +30,21 @@ class Link(ABC):
     @abstractmethod
     def rescaled(self, factor: float, shift: float) -> Self:
         """The same link as a function of factor * index + shift, for a positive factor."""
+
+    def compact(self) -> Callable[[Floats], Floats]:
+        """The link without the training rows."""
+        return self
+
+
+@dataclass(frozen=True)
+class Index:
+    """p as a function of rows X, of shape (m, d)."""
+
+    gamma: Floats
+    link: Any  # a Link, or its compact form
+
+    def __call__(self, X: Floats) -> Floats:
+        return self.link(X @ self.gamma)
 
 
 @dataclass(frozen=True)
@@ -67,6 +86,7 @@ class KernelLink(Link):
     w: Floats
     bandwidth: float
     nearest: bool  # where no row is in reach: the estimate at the nearest row, or else 0
+    is_monotone = False
 
     def positions(self, u: Floats) -> Floats:
         return (u - self.index[len(self.index) // 2]) / (nadaraya_watson.REACH * self.bandwidth)
@@ -78,3 +98,8 @@ class KernelLink(Link):
 
     def rescaled(self, factor: float, shift: float) -> Self:
         return type(self)(factor * self.index + shift, self.w, factor * self.bandwidth, self.nearest)
+
+    def compact(self) -> Callable[[Floats], Floats]:
+        """A table of it: even, and finer where the rows are dense."""
+        knots = np.union1d(np.linspace(self.index[0], self.index[-1], 100), self.index[:: 1 + len(self.index) // 100])
+        return partial[Any](np.interp, xp=knots, fp=self(knots))

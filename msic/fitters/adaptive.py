@@ -2,10 +2,11 @@
 
 from ..display import palette
 from ..estimation.data import SurvivalData
-from ..estimation.em import Incidence, run_em
+from ..estimation.em import preliminary_fit
+from ..estimation.incidence import Incidence
 from ..estimation.incidence.adaptive import AdaptiveIncidence
 from ..estimation.incidence.logistic import LogisticIncidence
-from ..estimation.latency import Latency
+from ..estimation.latency import FittedLatency
 from .base import CureFitter
 
 
@@ -15,12 +16,12 @@ class AdaptiveIndexCureFitter(CureFitter):
     It is this project's own estimator, not the paper's, and has no proof of consistency.
     """
 
-    _title = "Adaptive monotone single-index/Cox mixture cure model"
+    _title = "Adaptive monotone single-index"
     _colour = palette.PURPLE
 
     def __init__(self) -> None:
         super().__init__(standardize=True, max_iter=200, tol=1e-5)
 
-    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
-        latency = run_em(data, start, latency, self.max_iter, self.tol).latency
-        return AdaptiveIncidence(data, start, latency.survival)
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
+        logistic, latency = preliminary_fit(data, start, latency, self.max_iter)
+        return AdaptiveIncidence(data, logistic, latency.survival)

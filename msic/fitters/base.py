@@ -15,9 +15,10 @@ from ..errors import CureModelWarning, InputError
 from ..estimation.data import SurvivalData
 from ..inference.bootstrap import Bootstrap, run_bootstrap
 from ..inference.bootstrap_intervals import CONSTRUCTIONS, BootstrapIntervals
-from ..inference.information import SINGULAR, observed_information
+from ..inference.information import wald_intervals
 from ..inference.intervals import Intervals
 from ..inference.scores import SCORES
+from .old_pickles import upgraded
 from .options import Options
 from .predictor import Predictor
 
@@ -40,8 +41,8 @@ class CureFitter(Predictor, Options):
         warnings_: The reasons not to trust this fit, each also issued as a `CureModelWarning`.
     """
 
-    _title: ClassVar[str]
-    _colour: ClassVar[str]
+    _title: ClassVar[str] = "Custom"  # the incidence's name
+    _colour: ClassVar[str] = "black"
     _needs_covariates: ClassVar[bool] = True  # in the incidence
     _bootstrap: Bootstrap | None
 
@@ -58,25 +59,26 @@ class CureFitter(Predictor, Options):
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_information"}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(upgraded(state))
+
     @cached_property
-    def _information(self) -> Intervals | None:
-        return observed_information(self._fitted)
+    def _information(self) -> tuple[Intervals | None, list[str]]:
+        return wald_intervals(self._fitted)
 
     def _intervals(self) -> tuple[Intervals | None, list[str]]:
         """The bootstrap's if there was one, or else the model's own; and what went wrong with them."""
         model, bootstrap = self._fitted, self._bootstrap
         if bootstrap:
             return BootstrapIntervals(model, bootstrap) if bootstrap.usable else None, bootstrap.problems()
-        if model.is_logistic:
-            return self._information, [] if self._information else [SINGULAR]
-        return None, []
+        return self._information
 
     def findings(self) -> Findings:
         """What the summaries, plots and reports are made from. It is not part of the public interface."""
         intervals, problems = self._intervals()
         return Findings(
             model=self._fitted,
-            title=self._title,
+            title=f"{self._title}/{self._fitted.latency.name} mixture cure model",
             colour=self._colour,
             time_name=self._inputs.names.time,
             statuses=self._inputs.counts,
@@ -98,7 +100,7 @@ class CureFitter(Predictor, Options):
             intervals: "corrected", an index model's default, allows for the sphere that gamma lies on.
                 "percentile", the default of logistic/Cox, gives the plain percentiles.
         """
-        default = "percentile" if self._fitted.is_logistic else "corrected"
+        default = "corrected" if self._fitted.incidence.is_direction else "percentile"
         intervals = checks.choice(default if intervals is None else intervals, "intervals", CONSTRUCTIONS)
         self._bootstrap = run_bootstrap(self._refit, self._fitted, n_samples, seed, jobs, level, intervals)
         _warn(self._bootstrap.problems())
@@ -128,7 +130,7 @@ class CureFitter(Predictor, Options):
         table = pd.DataFrame({"cure_probability": self.predict_cure_probability(new), "lower": np.nan, "upper": np.nan})
         intervals, problems = self._intervals()
         if intervals is None:
-            _warn(problems or ["An index model has no intervals until you call bootstrap()."])
+            _warn(problems or ["This model has no intervals until you call bootstrap()."])
         elif not intervals.has_curves:
             _warn(["This model's bootstrap is from release 0.1, and kept no predictions. Call bootstrap() again."])
         else:

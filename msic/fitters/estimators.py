@@ -7,11 +7,12 @@ from .. import checks
 from ..display import palette
 from ..errors import CureModelWarning, InputError
 from ..estimation.data import SurvivalData
-from ..estimation.em import Incidence, run_em
+from ..estimation.em import preliminary_fit
+from ..estimation.incidence import Incidence
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence, select_bounds
 from ..estimation.incidence.single_index import KernelIncidence
-from ..estimation.latency import Latency
+from ..estimation.latency import FittedLatency
 from ..estimation.links import KernelLink, LogisticLink, MonotoneLink
 from ..inference.link_test import link_p_value
 from ..kernels.likelihood import SMALLEST_PROBABILITY
@@ -28,14 +29,14 @@ class LogisticCureFitter(CureFitter):
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
     """
 
-    _title = "Logistic/Cox mixture cure model"
+    _title = "Logistic"
     _colour = palette.GREEN
     _needs_covariates = False
 
     def __init__(self, *, max_iter: int = 1000, tol: float = 1e-7) -> None:
         super().__init__(True, max_iter, tol)
 
-    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         return start
 
     @property
@@ -45,7 +46,7 @@ class LogisticCureFitter(CureFitter):
 
     def link_test(self, n_samples: int = 499, seed: int = 1, *, jobs: int = -1) -> float:
         """The p-value of the logistic link against a monotone one, from samples of this fitted model."""
-        p = link_p_value(self._fitted, n_samples, seed, jobs)
+        p = link_p_value(self._fitted, self._latency(), n_samples, seed, jobs)
         if math.isnan(p):
             reason = "The link cannot be tested: the covariates have too few distinct values, or the data too few rows."
             warnings.warn(reason, CureModelWarning, stacklevel=2)
@@ -64,7 +65,7 @@ class MonotoneIndexCureFitter(CureFitter):
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
     """
 
-    _title = "Monotone single-index/Cox mixture cure model"
+    _title = "Monotone single-index"
     _colour = palette.BLUE
 
     def __init__(
@@ -93,7 +94,7 @@ class MonotoneIndexCureFitter(CureFitter):
         epsilon = checks.number(self.truncation, "truncation", SMALLEST_PROBABILITY, 0.5)
         return epsilon, 1 - epsilon
 
-    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         self.bounds_ = self._fixed_bounds() or select_bounds(data, start, latency.survival)
         return MonotoneIncidence(data, start, self.bounds_, self.bandwidth_scale if self.smooth else 0.0)
 
@@ -116,7 +117,7 @@ class SingleIndexCureFitter(CureFitter):
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
     """
 
-    _title = "Single-index/Cox mixture cure model"
+    _title = "Single-index"
     _colour = palette.VERMILION
 
     def __init__(
@@ -136,9 +137,8 @@ class SingleIndexCureFitter(CureFitter):
     def _range(self) -> tuple[float, float]:
         return checks.interval(self.bandwidth_range, "bandwidth_range", 1e-6)
 
-    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence:
-        logistic = LogisticIncidence(data)
-        run_em(data, logistic, latency, 50, 1e-5)  # only to choose the fixed coefficient
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
+        logistic, _ = preliminary_fit(data, start, latency)  # only to choose the fixed coefficient
         return KernelIncidence(data, start, logistic.gamma[1:], self._range(), self.empty_window == "nearest")
 
     @property

@@ -14,9 +14,11 @@ from .. import checks
 from ..arrays import Ints
 from ..errors import CureModelWarning, InputError
 from ..estimation.data import SurvivalData, resample
-from ..estimation.em import Incidence, log_likelihood, run_em
+from ..estimation.em import run_em
+from ..estimation.incidence import Incidence
 from ..estimation.incidence.logistic import LogisticIncidence
-from ..estimation.latency import Latency, fit_latency
+from ..estimation.latency import FittedLatency, Latency
+from ..estimation.latency.cox import CoxLatency
 from ..estimation.model import CureModel
 from ..inference import scores
 from ..inference.diagnostics import diagnose
@@ -29,7 +31,7 @@ if TYPE_CHECKING:  # pandas and formulaic load only when they are used
 
 
 class Predictor(ABC):
-    """Fits the incidence that a subclass supplies, and predicts from the result."""
+    """Fits the incidence and the latency that a subclass supplies, and predicts from the result."""
 
     _inputs: Inputs
 
@@ -39,7 +41,10 @@ class Predictor(ABC):
         self.tol = checks.positive(tol, "tol")
 
     @abstractmethod
-    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: Latency) -> Incidence: ...
+    def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence: ...
+
+    def _latency(self) -> Latency:
+        return CoxLatency()
 
     def fit(
         self,
@@ -86,16 +91,16 @@ class Predictor(ABC):
         return self._finish(ArrayInputs.learn(data, X, Z))
 
     def _estimate(self, data: SurvivalData, diagnostics: bool = True) -> None:
-        start, latency = LogisticIncidence(data), fit_latency(data, data.event)
-        incidence = self._incidence(data, start, latency)
+        w, latency = self._latency().start(data)
+        incidence = self._incidence(data, LogisticIncidence(data, w), latency)
         solution = run_em(data, incidence, latency, self.max_iter, self.tol)
-        self._model = CureModel(data, *incidence.result(), solution.latency)
-        self.gamma_, self.link_ = self._model.incidence_in_user_units()
-        self.beta_ = solution.latency.beta / data.z.scale
-        self.converged_, self.n_iter_ = solution.converged, solution.n_iter
-        self.log_likelihood_ = log_likelihood(data, incidence.p, solution.latency)
+        self._model, self.n_iter_, self.converged_ = solution
+        if index := self._model.incidence.index():
+            self.gamma_, self.link_ = index.gamma, index.link
+        self.beta_ = self._model.latency.coefficients()[1]
+        self.log_likelihood_ = self._model.latency.log_likelihood(incidence.p)
         self.cure_fraction_ = 1 - float(incidence.p.sum()) / data.n
-        self.warnings_ = diagnose(data, incidence, start, solution, not self._model.is_logistic) if diagnostics else []
+        self.warnings_ = diagnose(incidence, solution) if diagnostics else []
 
     def _finish(self, inputs: Inputs) -> Self:
         self._inputs = inputs
@@ -161,4 +166,4 @@ class Predictor(ABC):
         """The Brier score of the cure probability on held-out rows, weighted for censoring."""
         model = self._fitted
         time, event, X, _ = self._inputs.sample(test)
-        return scores.epecp(time, event, model.uncured_probability(X), model.last_event_time)
+        return scores.epecp(time, event, model.uncured_probability(X), model.data.last_event_time)

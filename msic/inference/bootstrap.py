@@ -3,29 +3,26 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import checks
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..estimation.links import KernelLink
 from ..estimation.model import CureModel
 from .intervals import band_times
 from .repeating import repeat
 
 MAX_SAMPLES = 100_000
 MOST_FAILED = 0.2  # beyond this share, the refits that remain are too selected to stand for the rest
-RISK_GROUPS = 64
 Refit = Callable[[Ints], tuple[CureModel, bool]]  # from rows of the training data to a model, and whether it converged
 
 
 class Curves(NamedTuple):
     """What a refit predicts, without its rows."""
 
-    link: Callable[[Floats], Floats]  # of the index in the user's units
+    incidence: Callable[[Floats], Floats]  # from rows X to p
     survival: Floats  # the mean over the resample, at `band_times`
 
 
@@ -94,27 +91,7 @@ def run_bootstrap(
 
     def kept(rows: Ints) -> Refitted:
         fitted, converged = refit(rows)
-        return Refitted(fitted.coefficients(), converged, Curves(_small_link(fitted), _mean_survival(fitted, times)))
+        curves = Curves(fitted.incidence.compact(), fitted.mean_survival(times))
+        return Refitted(fitted.coefficients(), converged, curves)
 
     return resampled(kept, model.data.n, n_samples, seed, jobs, level, intervals)
-
-
-def _small_link(model: CureModel) -> Callable[[Floats], Floats]:
-    link = model.incidence_in_user_units()[1]
-    if not isinstance(link, KernelLink):
-        return link
-    # This link holds every row, so it is tabulated: evenly, and more finely where the rows are dense.
-    knots = np.union1d(np.linspace(link.index[0], link.index[-1], 100), link.index[:: 1 + len(link.index) // 100])
-    return partial[Any](np.interp, xp=knots, fp=link(knots))
-
-
-def _mean_survival(model: CureModel, times: Floats) -> Floats:
-    """Rows of nearly equal risk are pooled, which spares an exponential for every row and time."""
-    data, risk = model.data, model.latency.risk
-    p, log_risk = model.link(model.gamma @ data.x.values), np.log(risk)
-    group = ((log_risk - log_risk.min()) * (RISK_GROUPS / (np.ptp(log_risk) + 1e-9))).astype(int)
-    uncured = np.bincount(group, p)
-    pooled = np.bincount(group, p * risk) / np.maximum(uncured, np.finfo(float).tiny)
-    survival = np.exp(-np.outer(model.cumulative_hazard(times), pooled))
-    survival[times > model.last_event_time] = 0.0
-    return 1 - (1 - survival) @ uncured / data.n

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..estimation.model import CureModel
 from .bootstrap import Bootstrap
-from .intervals import Coefficients
+from .intervals import CoefficientIntervals
 
 CONSTRUCTIONS = ("corrected", "percentile")
 MOST_VALUES = 4_000_000  # predicted at once
@@ -32,24 +32,17 @@ class BootstrapIntervals:
         outdated = "" if self.has_curves else "; bootstrap again for those of probabilities"
         return f"{100 * self.level:g}% {kind} intervals, from the bootstrap{outdated}"
 
-    @property
-    def _gamma(self) -> slice:
-        first = int(self.model.is_logistic)
-        return slice(first, first + len(self.model.gamma))
-
     def _bounds(self, draws: Floats) -> Floats:
         return percentiles(draws, self.level, self.bootstrap.intervals)
 
-    def coefficients(self) -> Coefficients:
-        direction = None if self.model.is_logistic else self._gamma
+    def coefficients(self) -> CoefficientIntervals:
+        direction = slice(len(self.model.data.x.names)) if self.model.incidence.is_direction else None
         return coefficient_intervals(self.bootstrap, self.model.coefficients(), direction)
 
     def cure_probability(self, X: Floats) -> Floats:
-        refits = list(zip(self.bootstrap.estimates[:, self._gamma], self.bootstrap.curves, strict=True))
+        refits = self.bootstrap.curves
         parts = np.array_split(X, 1 + len(X) * len(refits) // MOST_VALUES)
-        return np.hstack(
-            [self._bounds(1 - np.array([curves.link(rows @ gamma) for gamma, curves in refits])) for rows in parts]
-        )
+        return np.hstack([self._bounds(1 - np.array([refit.incidence(rows) for refit in refits])) for rows in parts])
 
     def cure_fraction(self) -> Floats:
         return self.survival()[:, -1]
@@ -68,7 +61,7 @@ def percentiles(draws: Floats, level: float = 0.95, construction: str = "percent
     return np.quantile(draws, [tail, 1 - tail], axis=0, method="linear" if construction == "percentile" else "weibull")
 
 
-def coefficient_intervals(bootstrap: Bootstrap, estimate: Floats, direction: slice | None) -> Coefficients:
+def coefficient_intervals(bootstrap: Bootstrap, estimate: Floats, direction: slice | None) -> CoefficientIntervals:
     """`direction` is where the estimate and the draws hold a vector of unit norm, if they do.
 
     Its corrected interval reaches as far as the percentiles of the draws, or of the recentred draws.
@@ -80,7 +73,7 @@ def coefficient_intervals(bootstrap: Bootstrap, estimate: Floats, direction: sli
     lower, upper = percentiles(versions, bootstrap.level, bootstrap.intervals)
     beyond_zero = np.minimum((versions <= 0).sum(axis=0).max(axis=0), (versions >= 0).sum(axis=0).max(axis=0))
     p = np.minimum(2 * (beyond_zero + 1) / (len(draws) + 1), 1.0)
-    return Coefficients(draws.std(axis=0, ddof=1), lower.min(axis=0), upper.max(axis=0), p)
+    return CoefficientIntervals(draws.std(axis=0, ddof=1), lower.min(axis=0), upper.max(axis=0), p)
 
 
 def recentred(draws: Floats, estimate: Floats) -> Floats:

@@ -3,17 +3,14 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..estimation.data import Covariates, SurvivalData
-from ..estimation.em import Incidence, Solution
-from ..estimation.incidence.logistic import LogisticIncidence
-from ..kernels.cox import cox_loss, cox_problem
+from ..estimation.data import SurvivalData
+from ..estimation.em import Solution
+from ..estimation.incidence import Incidence
 from ..kernels.likelihood import e_step
 from ..kernels.linalg import extent
 
 SMALL_PLATEAU = 0.05
 FEW_VALUES = 10  # a covariate with at most this many distinct values is not continuous
-LARGE_EFFECT = 6.0  # on the log scale, across a covariate's range
-INFLATION = 1000
 
 
 def follow_up_test(data: SurvivalData) -> float:
@@ -23,10 +20,8 @@ def follow_up_test(data: SurvivalData) -> float:
     return float((1 - late_events / data.n) ** data.n)
 
 
-def diagnose(
-    data: SurvivalData, incidence: Incidence, logistic: LogisticIncidence, solution: Solution, index_model: bool
-) -> list[str]:
-    """`logistic` is the fit itself for the logistic model, and the start for an index model."""
+def diagnose(incidence: Incidence, solution: Solution) -> list[str]:
+    data, latency, index_model = solution.model.data, solution.model.latency, solution.model.incidence.is_direction
     messages = []
     in_plateau, p_value = data.n - data.plateau, follow_up_test(data)
     if in_plateau < SMALL_PLATEAU * data.n or p_value > 0.05:
@@ -43,8 +38,8 @@ def diagnose(
             "gamma. Use the logistic/Cox model."
         )
     for part, names in (
-        ("incidence", _separated_in_incidence(data, logistic)),
-        ("latency", _separated_in_latency(data, incidence.p, solution)),
+        ("incidence", incidence.separated()),
+        ("latency", latency.separated(e_step(data.event, incidence.p, latency.survival))),
     ):
         if names:
             messages.append(
@@ -66,34 +61,3 @@ def _range(values: Floats) -> float:
 
 def _is_continuous(values: Floats) -> bool:
     return len(set(values[: 2 * FEW_VALUES].tolist())) > FEW_VALUES or len(np.unique(values)) > FEW_VALUES
-
-
-def _large(covariates: Covariates, coefficients: Floats) -> bool:
-    return any(abs(c) * _range(covariates.values[k]) > LARGE_EFFECT for k, c in enumerate(coefficients.tolist()))
-
-
-def _separated_in_incidence(data: SurvivalData, logistic: LogisticIncidence) -> list[str]:
-    # A variance is inflated by at most 1/4 over the least p (1 - p).
-    if min(p * (1 - p) for p in extent(logistic.p)) * INFLATION > 0.25 or not _large(data.x, logistic.gamma[1:]):
-        return []
-    weight = logistic.p * (1 - logistic.p) + 1e-300
-    information = np.atleast_2d(np.cov(data.x.values, aweights=weight, ddof=0)) * weight.sum()
-    return _without_information(data.x, information, data.n / 4)
-
-
-def _separated_in_latency(data: SurvivalData, p: Floats, solution: Solution) -> list[str]:
-    if not _large(data.z, solution.latency.beta):
-        return []
-    w = e_step(data.event, p, solution.latency.survival)[: data.plateau]
-    information = cox_loss(solution.latency.beta, cox_problem(data.z.values, data.event, data.deaths, w))[2]
-    return _without_information(data.z, information, data.event.sum())
-
-
-def _without_information(covariates: Covariates, information: Floats, size: float) -> list[str]:
-    """The covariates whose variance is INFLATION times what it would be with all coefficients 0."""
-    reference = np.atleast_2d(np.cov(covariates.values, ddof=0)) * size
-    spread = np.sqrt(reference.diagonal())
-    units = np.outer(spread, spread)
-    variance = np.linalg.inv((information + 1e-9 * reference) / units).diagonal()
-    inflation = variance / np.linalg.inv(reference / units).diagonal()
-    return [name for name, factor in zip(covariates.names, inflation, strict=True) if factor > INFLATION]

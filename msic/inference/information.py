@@ -1,24 +1,17 @@
-"""Intervals for the logistic/Cox model from its observed information, with the baseline as a parameter.
-
-Write a for a row's log odds of being uncured, r for its relative risk, H_k for the cumulative baseline hazard at
-the k-th event time, and u = r H for the row's own. A row censored before the plateau adds
-log(1 + exp(a - u)) - log(1 + exp(a)) to the log-likelihood, and an event adds log(p r (H_k - H_{k-1})) - u.
-No row involves more than two neighbouring H_k, so their block of the information is tridiagonal. Eliminating it
-takes time and memory linear in n.
-"""
+"""Wald intervals, for a logistic incidence of maximum likelihood and a latency that knows the observed information."""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.linalg import LinAlgError, block_diag, cho_solve_banded, cholesky_banded, eigvalsh
+from scipy.linalg import LinAlgError, block_diag, eigvalsh, inv
 from scipy.special import expit, logit, ndtr, ndtri
 
 from ..arrays import Floats
-from ..estimation.links import LogisticLink
+from ..estimation.incidence.logistic import with_intercept
+from ..estimation.latency import Information
 from ..estimation.model import CureModel
-from ..kernels.likelihood import e_step
-from .intervals import Coefficients, band_times
+from .intervals import CoefficientIntervals, band_times
 
 # Less than this, in some direction, is a standard error over 10 in the log odds or log hazard of a typical row.
 LEAST_INFORMATION = 0.01
@@ -30,19 +23,19 @@ SINGULAR = (
 
 @dataclass(frozen=True)
 class InformationIntervals:
-    """Wald intervals, with probabilities on the logit scale. Matrices are on the fit's working scale."""
+    """Probabilities get their intervals on the logit scale. Arrays are on the fit's working scale."""
 
     model: CureModel
+    log_odds: Floats
+    information: Information
     covariance: Floats  # of theta = (intercept, gamma, beta)
-    baseline_factor: Floats  # the banded Cholesky factor of H's own block
-    baseline_slopes: Floats  # (event times, len(theta)): how the best H moves with theta
 
     level = 0.95
     description = "95% Wald intervals, from the observed information"
     has_curves = True
     _QUANTILES: ClassVar[Floats] = ndtri([0.025, 0.975])
 
-    def coefficients(self) -> Coefficients:
+    def coefficients(self) -> CoefficientIntervals:
         x, z = self.model.data.x, self.model.data.z
         to_user_units = np.diag(np.concatenate(([1.0], 1 / x.scale, 1 / z.scale)))
         to_user_units[0, 1 : 1 + len(x.scale)] = -x.centre / x.scale
@@ -50,12 +43,12 @@ class InformationIntervals:
         se = np.hypot.reduce(to_user_units @ np.linalg.cholesky(self.covariance), axis=1, initial=0.0)
         estimate = self.model.coefficients()
         lower, upper = estimate + np.outer(self._QUANTILES, se)
-        return Coefficients(se, lower, upper, 2 * ndtr(-np.abs(estimate / se)))
+        return CoefficientIntervals(se, lower, upper, 2 * ndtr(-np.abs(estimate / se)))
 
     def cure_probability(self, X: Floats) -> Floats:
-        x = _with_intercept(self.model.data.x.transform(X))
+        x = with_intercept(self.model.data.x.transform(X))
         se = np.sqrt((self.covariance[: len(x), : len(x)] @ x * x).sum(axis=0))
-        return expit(np.outer(self._QUANTILES, se) - _log_odds(self.model, x))
+        return expit(np.outer(self._QUANTILES, se) - self.log_odds @ x)
 
     def cure_fraction(self) -> Floats:
         return self._mean_survival(np.array([np.inf]))[:, 0]
@@ -65,52 +58,28 @@ class InformationIntervals:
 
     def _mean_survival(self, times: Floats) -> Floats:
         """The delta method, plus the variance that comes from averaging over a sample of covariates."""
-        data, latency = self.model.data, self.model.latency
-        x, first = _with_intercept(data.x.values), np.flatnonzero(data.deaths)
-        p, bounds = expit(_log_odds(self.model, x)), []
+        data, x = self.model.data, with_intercept(self.model.data.x.values)
+        p, bounds = expit(self.log_odds @ x), []
         for time in times:
-            k = np.searchsorted(data.time[first], time, side="right") - 1
-            hazard = latency.hazard[first[k]]
-            uncured = np.exp(-hazard * latency.risk) * (time <= self.model.last_event_time)
-            rows, slope = 1 - p + p * uncured, -p * uncured * latency.risk / data.n
-            by_hazard = slope.sum() * (np.arange(len(first)) == k)
-            by_theta = np.concatenate((x @ (p * (1 - p) * (uncured - 1)) / data.n, data.z.values @ slope * hazard))
-            by_theta += by_hazard @ self.baseline_slopes
-            variance = by_theta @ self.covariance @ by_theta + rows.var() / data.n
-            variance += by_hazard @ cho_solve_banded((self.baseline_factor, True), by_hazard)
+            uncured = self.model.uncured_survival(data.z.original, np.array([time]))
+            by_theta, variance = self.information.sensitivity(time, p / data.n)
+            by_theta[: len(x)] += x @ (p * (1 - p) * (uncured - 1)) / data.n
+            rows = 1 - p + p * uncured
+            variance += by_theta @ self.covariance @ by_theta + rows.var() / data.n
             mean = rows.mean()
             bounds.append(expit(logit(mean) + self._QUANTILES * np.sqrt(variance) / (mean * (1 - mean))))
         return np.transpose(bounds)
 
 
-def observed_information(model: CureModel) -> InformationIntervals | None:
-    """None if the information is singular."""
-    data, latency = model.data, model.latency
-    x, z, r = _with_intercept(data.x.values), data.z.values, latency.risk
-    p, u = expit(_log_odds(model, x)), latency.hazard * r
-    w = e_step(data.event, p, latency.survival)
-    v = w * (1 - w)  # the variance of the unseen cure status, which is information lost
-
-    mixed = x * (v * u) @ z.T
-    theta = np.block([[x * (p * (1 - p) - v) @ x.T, mixed], [mixed.T, z * (w * u - v * u**2) @ z.T]])
-    first = np.flatnonzero(data.deaths)  # the rows from one of these up to the next share an H_k
-    cross = np.add.reduceat(np.vstack((x * (v * r), z * (w * r - v * u * r))), first, axis=1).T
-    jumps = data.deaths[first] / np.diff(latency.hazard[first], prepend=0.0) ** 2
-    following = np.append(jumps[1:], 0.0)
+def wald_intervals(model: CureModel) -> tuple[InformationIntervals | None, list[str]]:
+    """None if a part has no such intervals; and also, with a warning, if the information is singular."""
+    data, log_odds = model.data, model.incidence.log_odds
+    x, z = with_intercept(data.x.values), data.z.values
     try:
-        factor = cholesky_banded([jumps + following - np.add.reduceat(v * r**2, first), -following], lower=True)
-        slopes = -cho_solve_banded((factor, True), cross)
-        profiled = theta + cross.T @ slopes
-        least = eigvalsh(profiled, block_diag(x @ x.T, z @ z.T) / data.n)[0]
+        if log_odds is None or (information := model.latency.information(x, expit(log_odds @ x))) is None:
+            return None, []
+        if eigvalsh(information.profiled, block_diag(x @ x.T, z @ z.T) / data.n)[0] > LEAST_INFORMATION:
+            return InformationIntervals(model, log_odds, information, inv(information.profiled)), []
     except (LinAlgError, ValueError):  # not positive definite, or not finite
-        return None
-    return InformationIntervals(model, np.linalg.inv(profiled), factor, slopes) if least > LEAST_INFORMATION else None
-
-
-def _with_intercept(x: Floats) -> Floats:
-    return np.vstack((np.ones(x.shape[1]), x))
-
-
-def _log_odds(model: CureModel, x: Floats) -> Floats:
-    assert isinstance(model.link, LogisticLink)
-    return np.append(model.link.intercept, model.gamma) @ x
+        pass
+    return None, [SINGULAR]

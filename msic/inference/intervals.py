@@ -10,7 +10,7 @@ from ..estimation.data import SurvivalData
 BAND_TIMES = 80
 
 
-class Coefficients(NamedTuple):
+class CoefficientIntervals(NamedTuple):
     """Each has a value per coefficient. p is two-sided, for the hypothesis that the coefficient is 0."""
 
     se: Floats
@@ -32,7 +32,7 @@ class Intervals(Protocol):
     def has_curves(self) -> bool:
         """False where only `coefficients` can be called."""
 
-    def coefficients(self) -> Coefficients: ...
+    def coefficients(self) -> CoefficientIntervals: ...
 
     def cure_probability(self, X: Floats) -> Floats:
         """Bounds for rows X, of shape (m, d), in the user's units."""
@@ -45,6 +45,6 @@ class Intervals(Protocol):
 
 
 def band_times(data: SurvivalData) -> Floats:
-    """Some of the event times, and then the moment after the last, from which survival is the cure fraction."""
+    """Some of the event times, and then infinity, where survival is the cure fraction."""
     events = data.time[data.deaths > 0]
-    return np.append(events[:: 1 + len(events) // BAND_TIMES], np.nextafter(events[-1], np.inf))
+    return np.append(events[:: 1 + len(events) // BAND_TIMES], np.inf)

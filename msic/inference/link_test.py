@@ -7,10 +7,10 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..estimation.censoring import uncensored_curve
 from ..estimation.data import SurvivalData
-from ..estimation.em import Incidence, log_likelihood, run_em
+from ..estimation.em import preliminary_fit, run_em
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence
-from ..estimation.latency import fit_latency
+from ..estimation.latency import Latency
 from ..estimation.model import CureModel
 from ..inputs.validation import Names, prepare
 from .bootstrap import MAX_SAMPLES, MOST_FAILED
@@ -20,19 +20,17 @@ FEWEST_SAMPLES = 19  # with fewer, p cannot reach 0.05
 BANDWIDTH_SCALE = 0.5  # the default smooths away much of a steep link, and with it some of the power
 
 
-def gain(data: SurvivalData) -> float:
-    """The statistic: how much higher mSIC's log-likelihood is than that of logistic/Cox."""
-    logistic, start = LogisticIncidence(data), fit_latency(data, data.event)
-    monotone = MonotoneIncidence(data, logistic, (EPSILON, 1 - EPSILON), BANDWIDTH_SCALE)
-
-    def maximum(incidence: Incidence) -> float:
-        latency = run_em(data, incidence, start, 50, 1e-5).latency
-        return log_likelihood(data, incidence.p, latency)
-
-    return maximum(monotone) - maximum(logistic)
+def gain(data: SurvivalData, latency_model: Latency) -> float:
+    """The statistic: how much higher mSIC's log-likelihood is than that of the logistic model."""
+    w, latency = latency_model.start(data)
+    start = LogisticIncidence(data, w)
+    monotone = MonotoneIncidence(data, start, (EPSILON, 1 - EPSILON), BANDWIDTH_SCALE)
+    with_monotone = run_em(data, monotone, latency).model.latency
+    logistic, with_logistic = preliminary_fit(data, start, latency)
+    return with_monotone.log_likelihood(monotone.p) - with_logistic.log_likelihood(logistic.p)
 
 
-def link_p_value(model: CureModel, n_samples: int, seed: int, jobs: int) -> float:
+def link_p_value(model: CureModel, latency_model: Latency, n_samples: int, seed: int, jobs: int) -> float:
     """How often a sample from the logistic `model` has as large a `gain` as the data.
 
     NaN if too many samples fail, or if the model already has a parameter for each distinct row of covariates.
@@ -40,20 +38,20 @@ def link_p_value(model: CureModel, n_samples: int, seed: int, jobs: int) -> floa
     n_samples = checks.whole(n_samples, "The number of bootstrap samples", FEWEST_SAMPLES, MAX_SAMPLES)
     seed = checks.whole(seed, "seed", 0)
     data = model.data
-    if len(np.unique(data.x.original, axis=0)) <= 1 + len(model.gamma):
+    if len(np.unique(data.x.original, axis=0)) <= 1 + len(data.x.names):
         return np.nan
 
     def resample(number: int) -> float:
         time, event = simulate_outcomes(model, np.random.default_rng([seed, number]))
         try:
-            return gain(prepare(time, event, data.x.original, data.z.original, True, Names()))
+            return gain(prepare(time, event, data.x.original, data.z.original, True, Names()), latency_model)
         except InputError:  # no events, or no censoring
             return np.nan
 
     gains = np.array(repeat(resample, n_samples, jobs, "Link test", rows=data.n))
     if np.isnan(gains).mean() > MOST_FAILED:
         return np.nan
-    return float((1 + (gains >= gain(data)).sum()) / (1 + (~np.isnan(gains)).sum()))
+    return float((1 + (gains >= gain(data, latency_model)).sum()) / (1 + (~np.isnan(gains)).sum()))
 
 
 def simulate_outcomes(model: CureModel, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -62,10 +60,9 @@ def simulate_outcomes(model: CureModel, rng: np.random.Generator) -> tuple[Float
     A censored row keeps its censoring time. An event's is drawn from the Kaplan-Meier curve of censoring, given
     that it came no earlier than the event.
     """
-    data, latency = model.data, model.latency
+    data = model.data
     uncured = rng.random(data.n) < model.uncured_probability(data.x.original)
-    reached = np.searchsorted(latency.hazard, rng.standard_exponential(data.n) / latency.risk)
-    event_time = np.where(uncured, data.time[np.minimum(reached, data.plateau - 1)], np.inf)
+    event_time = np.where(uncured, model.latency.draw(rng), np.inf)
 
     uncensored = uncensored_curve(data.time, data.event)
     level = rng.random(data.n) * uncensored[np.searchsorted(data.time, data.time)]

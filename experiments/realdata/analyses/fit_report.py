@@ -42,7 +42,7 @@ def fit_report(folder: Folder, model: CureFitter, file_name: str, call: dict[str
                 ),
             ],
             "Figures": [
-                link if len(model.gamma_) else None,
+                link if len(getattr(model, "gamma_", ())) else None,
                 Picture("survival", "Fitted survival against Kaplan-Meier.", partial(_draw, model.plot_survival, 3.2)),
             ],
             "Provenance": [provenance(folder.manifest())],

@@ -48,7 +48,8 @@ class Grid:
         self.points.flags.writeable = False  # users' estimators see it
 
     def mse(self, fitted: Any) -> float:
-        if self._regular and type(fitted).predict_cure_probability is CureFitter.predict_cure_probability:
+        ours = type(fitted).predict_cure_probability is CureFitter.predict_cure_probability
+        if self._regular and ours and hasattr(fitted, "link_"):
             return self._error_along_lines(fitted.gamma_, fitted.link_) / len(self.truth)
         return self.plain_mse(fitted)
 

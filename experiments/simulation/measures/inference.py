@@ -27,7 +27,7 @@ def coverage(fitted: Any, trial: Trial, rows: int = 100) -> dict[str, float]:
         "cure_width": np.mean(upper - lower),
         "cure_fraction_covered": least <= truth.mean() <= most,
     }
-    if fitted.bootstrap_ and not fitted.findings().model.is_logistic:
+    if fitted.bootstrap_ and fitted.findings().model.incidence.is_direction:
         names = trial.coefficients(fitted).by_column()
         lower, upper = percentiles(fitted.bootstrap_.estimates)
         found |= {f"percentile_width_{name}": width for name, width in zip(names, upper - lower, strict=True)}

@@ -15,7 +15,8 @@ from ...arrays import Floats
 from ...kernels.linalg import combine
 from ...kernels.posterior import NODES, PosteriorProblem, fit_link
 from ..data import SurvivalData
-from ..links import Link, MonotoneLink
+from ..links import MonotoneLink
+from .index import IndexIncidence
 from .logistic import LogisticIncidence
 from .monotone import EPSILON, MonotoneIncidence
 
@@ -44,10 +45,11 @@ class Fits(NamedTuple):
     weights: Floats
 
 
-class AdaptiveIncidence:
+class AdaptiveIncidence(IndexIncidence):
     """Estimated once, at the logistic/Cox fit's latency. EM then refits the latency to it."""
 
     def __init__(self, data: SurvivalData, logistic: LogisticIncidence, survival: Floats) -> None:
+        super().__init__(data, logistic)
         problem = likelihood_problem(data, logistic.p, survival)
         fits = fit_family(problem, logistic)
         self.gamma, slopes, reliability = _common_index(fits, data.x.values, logistic.direction())
@@ -61,17 +63,11 @@ class AdaptiveIncidence:
         fit = [np.log(problem.offset + problem.factor * np.interp(index, points, curve)).sum() for curve in curves]
         stacked = softmax(np.log([1, *MSIC_ODDS.values()]) + TEMPER * np.array(fit)) @ curves
         levels = np.maximum.accumulate(averaged + reliability**RELIABILITY_POWER * (stacked - averaged))
-        self._link = MonotoneLink(levels, (points[1:] + points[:-1]) / 2, 1.6 * float(points[1] - points[0]))
-        self.p = self._link(index)
+        self.link = MonotoneLink(levels, (points[1:] + points[:-1]) / 2, 1.6 * float(points[1] - points[0]))
+        self.p = self.link(index)
 
-    def update_gamma(self, w: Floats, survival: Floats) -> None:
-        """The posterior uses the observed likelihood, so it needs no E-step."""
-
-    def update_link(self, survival: Floats) -> None:
-        """The link hardly depends on the small changes that remain in the latency."""
-
-    def result(self) -> tuple[Floats, Link]:
-        return self.gamma, self._link
+    def update(self, w: Floats, survival: Floats) -> None:
+        """The posterior uses the observed likelihood, so it needs no E-step. Nor does the latency move much more."""
 
 
 @cache
@@ -138,8 +134,7 @@ def _msic_links(
     monotone = MonotoneIncidence(data, logistic, (EPSILON, 1 - EPSILON), 1.0)
     monotone.gamma, monotone.p = gamma, p
     monotone.update_link(survival)
-    link = monotone.result()[1]
-    assert isinstance(link, MonotoneLink)
+    link = monotone.link
     # The paper's link jumps just after a row. Across a gap in the index, smoothing that jump would bias this row alone.
     index = np.sort(combine(data.x.values, gamma))
     following = index[np.minimum(np.searchsorted(index, link.jumps + 1e-9), data.n - 1)]

@@ -14,32 +14,36 @@ from ...kernels.sorting import reorder, scatter_into, sort
 from ...kernels.truncation import cross_validated_bounds
 from ..censoring import known_status
 from ..data import SurvivalData
-from ..links import Link, MonotoneLink
+from ..links import MonotoneLink
+from .index import IndexIncidence
 from .logistic import LogisticIncidence
 
 EPSILON = 1e-6
 FOLDS = 10
 
 
-class MonotoneIncidence:
+class MonotoneIncidence(IndexIncidence):
     """p(x) = link(gamma'x), with a non-decreasing link in `bounds` and gamma on the unit sphere.
 
     The bandwidth is `bandwidth_scale` * range(index) * n**-0.2. A scale of 0 keeps the step link, and
     estimates gamma from the score.
     """
 
+    link: MonotoneLink
+
     def __init__(
         self, data: SurvivalData, start: LogisticIncidence, bounds: tuple[float, float], bandwidth_scale: float
     ) -> None:
+        super().__init__(data, start)
         self._event, self._bandwidth_factor = data.event, bandwidth_scale * data.n**-0.2
         self._problem = problem_for(data.x.values, *bounds)
-        self.gamma, self.p = start.direction(), start.p
+        self.gamma = start.direction()
 
-    def update_gamma(self, w: Floats, survival: Floats) -> None:
+    def update(self, w: Floats, survival: Floats) -> None:
         if len(self.gamma) > 1 and self._problem.lower < self._problem.upper:
             hold(self._problem, self._event, w, survival)
             if self._bandwidth_factor:
-                self.gamma = maximize_likelihood(self.gamma, self._problem, self._link.bandwidth)
+                self.gamma = maximize_likelihood(self.gamma, self._problem, self.link.bandwidth)
             else:
                 self.gamma = solve_score(self.gamma, self._problem)
 
@@ -49,14 +53,11 @@ class MonotoneIncidence:
         hold(problem, self._event, e_step(self._event, self.p, survival), survival)
         levels, jump_rows = profile(self.gamma, problem)
         h = self._bandwidth_factor * (index.item(-1) - index.item(0))
-        self._link, self.p = MonotoneLink(levels, index[jump_rows], h), np.empty(len(index))
+        self.link, self.p = MonotoneLink(levels, index[jump_rows], h), np.empty(len(index))
         problem.places[:] = problem.places[problem.order]
         reorder(problem.x, problem.order, self.p)
-        p = smooth_link(index, levels, self._link.jumps, h) if h else self._link(index)
+        p = smooth_link(index, levels, self.link.jumps, h) if h else self.link(index)
         scatter_into(p, problem.places, self.p)
-
-    def result(self) -> tuple[Floats, Link]:
-        return self.gamma, self._link
 
 
 @lru_cache(maxsize=2)
@@ -71,7 +72,7 @@ def select_bounds(
     """The link's bounds by ten-fold cross-validation at the starting gamma."""
     folds = _default_folds(data.n) if folds is None else folds
     w = e_step(data.event, start.p, survival)
-    uncured, weight = known_status(data.time, data.event, data.time[data.plateau - 1])
+    uncured, weight = known_status(data.time, data.event, data.last_event_time)
     index, order = sort(combine(data.x.values, start.direction()))
     columns = index, w[order], uncured[order], weight[order], folds[order]
     bounds = cross_validated_bounds(*columns, FOLDS, space_for(data.n))

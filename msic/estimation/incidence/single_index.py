@@ -8,11 +8,12 @@ from ...arrays import Floats
 from ...kernels.kernel_search import fitted_values, kernel_problem, maximize_likelihood, select_bandwidth
 from ...kernels.sorting import gather_into, reorder
 from ..data import SurvivalData
-from ..links import KernelLink, Link
+from ..links import KernelLink
+from .index import FittedIndex, IndexIncidence
 from .logistic import LogisticIncidence
 
 
-class KernelIncidence:
+class KernelIncidence(IndexIncidence):
     """p(x) is the Nadaraya-Watson regression of w on gamma'x, with one coefficient fixed at 1 or -1.
 
     The authors fix the first, with its sign in the logistic/Cox fit, whose `slopes` these are. A weak first
@@ -27,8 +28,9 @@ class KernelIncidence:
         bandwidth_range: tuple[float, float],
         nearest: bool,
     ) -> None:
+        super().__init__(data, start)
         self._range, self._nearest = bandwidth_range, nearest
-        self._columns, self.gamma, self.p = np.arange(len(slopes)), start.gamma[1:], start.p
+        self._columns, self.gamma = np.arange(len(slopes)), start.gamma[1:]
         if data.x.standardized and slopes.any():
             self._columns = np.argsort(-np.abs(slopes), kind="stable")
             self.gamma = slopes[self._columns] / np.abs(slopes).max()
@@ -36,7 +38,7 @@ class KernelIncidence:
         self._order = np.arange(data.n)  # by the latest index, as in the monotone incidence
         self._problem = kernel_problem(data.x.values[self._columns], np.empty(data.n))
 
-    def update_gamma(self, w: Floats, survival: Floats) -> None:
+    def update(self, w: Floats, survival: Floats) -> None:
         problem, start = self._problem, self.gamma.copy()
         gather_into(w, self._order, problem.w)
         h = select_bandwidth(start, problem, *self._range)
@@ -45,11 +47,8 @@ class KernelIncidence:
         self._order = self._order.take(problem.order)
         reorder(problem.x, problem.order, np.empty(len(w)))
         index, weights = problem.sorted_index.copy(), problem.sorted_w.copy()
-        self._link, self.p = KernelLink(index, weights, h, self._nearest), np.empty(len(w))
+        self.link, self.p = KernelLink(index, weights, h, self._nearest), np.empty(len(w))
         fitted_values(problem, self._order, self.p)
 
-    def update_link(self, survival: Floats) -> None:
-        """The link depends on the latency only through w."""
-
-    def result(self) -> tuple[Floats, Link]:
-        return self.gamma[self._columns.argsort()], self._link
+    def fitted(self, w: Floats) -> FittedIndex:
+        return FittedIndex(self._covariates, self.gamma[self._columns.argsort()], self.link)

@@ -8,7 +8,7 @@ from SurvSet.data import SurvLoader
 import msic
 from msic.estimation.incidence.logistic import LogisticIncidence
 from msic.estimation.incidence.monotone import select_bounds
-from msic.estimation.latency import fit_latency
+from msic.estimation.latency.cox import fit_latency
 from msic.estimation.links import MonotoneLink
 from msic.inputs.validation import Names, prepare
 from msic.kernels import kernel_search

@@ -7,7 +7,7 @@ from lifelines import CoxPHFitter, KaplanMeierFitter
 from numpy.testing import assert_allclose
 
 from msic.estimation.censoring import known_status
-from msic.estimation.latency import fit_latency
+from msic.estimation.latency.cox import fit_latency
 from msic.inputs.validation import Names, prepare
 
 from support import draw, first_e_step, scenario

@@ -72,7 +72,7 @@ def test_corrected_intervals_cover_a_noisy_directions_largest_coordinate():
         estimate = truth + rng.normal(0, 0.25, 4)
         draws = estimate + rng.normal(0, 0.25, (199, 4))
         draws /= np.linalg.norm(draws, axis=1, keepdims=True)
-        fitted = replace(model, gamma=estimate * model.data.x.scale)
+        fitted = replace(model, incidence=replace(model.incidence, gamma=estimate * model.data.x.scale))
         for kind, hits in covered.items():
             _, lower, upper, p = BootstrapIntervals(fitted, Bootstrap(draws, 0.95, 0, Counter(), kind)).coefficients()
             hits.append((lower <= truth) & (truth <= upper))

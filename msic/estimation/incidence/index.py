@@ -1,0 +1,61 @@
+"""What the incidences of the form p(x) = link(gamma'x) share."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ...arrays import Floats
+from ...kernels.linalg import combine
+from ..data import Covariates, SurvivalData
+from ..links import Index, Link
+from . import FittedIncidence, Incidence
+
+
+@dataclass(frozen=True)
+class FittedIndex(FittedIncidence):
+    """`gamma` and `link` are on the working scale of `x`."""
+
+    x: Covariates
+    gamma: Floats
+    link: Link
+    is_direction = True
+
+    @property
+    def guide(self) -> str:
+        if self.link.is_monotone:
+            return "a direction of unit norm. A positive coefficient means a lower chance of cure."
+        return "a direction of unit norm. This link may rise or fall, so read the signs beside its plot."
+
+    def uncured_probability(self, X: Floats) -> Floats:
+        return self.link(combine(self.x.transform(X), self.gamma))
+
+    def index(self) -> Index:
+        slopes = self.gamma / self.x.scale
+        norm = math.hypot(*slopes.tolist()) if self.is_direction else 1.0
+        return Index(slopes / norm, self.link.rescaled(1 / norm, float(slopes.dot(self.x.centre)) / norm))
+
+    def coefficients(self) -> tuple[Sequence[str], Floats]:
+        return self.x.names, self.index().gamma
+
+    def compact(self) -> Callable[[Floats], Floats]:
+        index = self.index()
+        return Index(index.gamma, index.link.compact())
+
+
+class IndexIncidence(Incidence):
+    """One with a free link. Separation cannot be seen in a direction, so it is looked for in the `start`."""
+
+    gamma: Floats
+    link: Link
+
+    def __init__(self, data: SurvivalData, start: Incidence) -> None:
+        self._covariates, self._start, self.p = data.x, start, start.p
+
+    def watched(self) -> tuple[Floats, ...]:
+        return (self.gamma,)
+
+    def fitted(self, w: Floats) -> FittedIndex:
+        return FittedIndex(self._covariates, self.gamma, self.link)
+
+    def separated(self) -> list[str]:
+        return self._start.separated()

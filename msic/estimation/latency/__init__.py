@@ -1,0 +1,79 @@
+"""The latency: a model of S_u(t | z), the survival of the uncured. Subclass these, to inherit their defaults.
+
+Arrays follow the rows of the sorted training data, and `p` is each row's probability of being uncured.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError
+from ..data import SurvivalData
+
+
+class Information(Protocol):
+    """The observed information of a logistic incidence and a latency, on the working scale."""
+
+    profiled: Floats  # of theta = (intercept, gamma, beta), with the baseline's parameters eliminated
+
+    def sensitivity(self, time: float, weights: Floats) -> tuple[Floats, float]:
+        """For weights @ S_u(time): its gradient in theta as the baseline follows, and its variance given theta."""
+
+
+class FittedLatency(Protocol):
+    """It needs `data`, `survival` and the first three methods. The rest is what only some latencies have."""
+
+    data: SurvivalData
+    survival: Floats  # S_u at each row's own time
+    name: str = "custom"  # in a summary's title
+    guide: str = ""  # how to read the coefficients
+
+    def uncured_survival(self, Z: Floats, times: Floats) -> Floats:
+        """S_u for rows Z, of shape (m, q), in the user's units. `times` broadcasts against (m,), and may be inf."""
+
+    def refit(self, w: Floats) -> "FittedLatency":
+        """The M-step, as a new object. `w` is each row's chance of being uncured."""
+
+    def log_likelihood(self, p: Floats) -> float:
+        """That of the whole model, on the observed data."""
+
+    @property
+    def zero_after(self) -> float:
+        """The time after which S_u is 0."""
+        return np.inf
+
+    def watched(self) -> tuple[Floats, ...]:
+        """EM stops when the squared changes in these are small."""
+        return (self.survival,)
+
+    def coefficients(self) -> tuple[Sequence[str], Floats]:
+        """The names of the log ratios, and their values in the user's units."""
+        return [], np.empty(0)
+
+    def weighted_survival(self, weights: Floats, times: Floats) -> Floats:
+        """weights @ S_u(t) for each of `times`."""
+        return np.array([weights @ self.uncured_survival(self.data.z.original, time) for time in times[:, None]])
+
+    def separated(self, w: Floats) -> list[str]:
+        """The covariates whose effects the data do not bound."""
+        return []
+
+    def information(self, design: Floats, p: Floats) -> Information | None:
+        """Beside a logistic incidence with this `design`. It may raise LinAlgError if it is singular."""
+        return None
+
+    def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:
+        raise InputError("This latency has no likelihood for new rows. Use the concordance index.")
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        """A new event time for each row."""
+        raise InputError("This latency cannot be simulated from.")
+
+
+class Latency(Protocol):
+    """A latency before it has seen data."""
+
+    def start(self, data: SurvivalData) -> tuple[Floats, FittedLatency]:
+        """A first guess at each row's chance of being uncured, such as the event, and the fit with those weights."""

@@ -1,0 +1,110 @@
+"""The Cox latency, with Breslow's baseline and the zero-tail constraint."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...kernels.cox import breslow, cox_loss, cox_problem, fit_cox
+from ...kernels.likelihood import e_step, observed_likelihoods
+from ..data import SurvivalData, arrange
+from ..separation import has_large_effect, without_information
+from . import FittedLatency, Latency
+from .cox_information import CoxInformation
+
+RISK_GROUPS = 64
+
+
+class CoxLatency(Latency):
+    def start(self, data: SurvivalData) -> tuple[Floats, "FittedCox"]:
+        return data.event, fit_latency(data, data.event)
+
+
+def fit_latency(data: SurvivalData, w: Floats, start: Floats | None = None) -> "FittedCox":
+    """Maximise the latency's expected complete-data likelihood. With w = event, only uncensored rows count."""
+    start = np.zeros(len(data.z.values)) if start is None else start
+    return FittedCox(data, *fit_cox(data.z.values, data.event, data.deaths, w, data.plateau, start))
+
+
+@dataclass(frozen=True)
+class FittedCox(FittedLatency):
+    """S_u(t | z) = exp(-hazard(t) * exp(beta'z - shift)), and 0 after the last event. Arrays are by row."""
+
+    data: SurvivalData
+    beta: Floats
+    shift: float
+    hazard: Floats
+    risk: Floats
+    survival: Floats
+    baseline_survival: Floats
+    name = "Cox"
+    guide = "log hazard ratios among the uncured. A ratio above 1 means an earlier event."
+
+    @property
+    def zero_after(self) -> float:
+        return self.data.last_event_time
+
+    def uncured_survival(self, Z: Floats, times: Floats) -> Floats:
+        return self._survival_at(self._relative_risk(Z), times)
+
+    def _relative_risk(self, Z: Floats) -> Floats:
+        return np.exp(np.minimum(self.beta @ self.data.z.transform(Z) - self.shift, 400.0))
+
+    def _survival_at(self, risk: Floats, times: Floats) -> Floats:
+        hazard = np.concatenate(([0.0], self.hazard))[np.searchsorted(self.data.time, times, side="right")]
+        return np.where(times > self.zero_after, 0.0, np.exp(-hazard * risk))
+
+    def refit(self, w: Floats) -> "FittedCox":
+        return fit_latency(self.data, w, self.beta)
+
+    def log_likelihood(self, p: Floats) -> float:
+        """An event's hazard is the baseline's jump at its time."""
+        terms = self.survival.copy()
+        observed_likelihoods(self.data.event, self.data.deaths, p, self.hazard, self.risk, terms)
+        return float(np.log(terms).sum())
+
+    def watched(self) -> tuple[Floats, ...]:
+        return self.beta, self.baseline_survival
+
+    def coefficients(self) -> tuple[Sequence[str], Floats]:
+        return self.data.z.names, self.beta / self.data.z.scale
+
+    def weighted_survival(self, weights: Floats, times: Floats) -> Floats:
+        """Rows of nearly equal risk are pooled, which spares an exponential for every row and time."""
+        log_risk = np.log(self.risk)
+        group = ((log_risk - log_risk.min()) * (RISK_GROUPS / (np.ptp(log_risk) + 1e-9))).astype(int)
+        totals = np.bincount(group, weights)
+        pooled = np.bincount(group, weights * self.risk) / np.maximum(totals, np.finfo(float).tiny)
+        return self._survival_at(pooled, times[:, None]) @ totals
+
+    def separated(self, w: Floats) -> list[str]:
+        data = self.data
+        if not has_large_effect(data.z, self.beta):
+            return []
+        information = cox_loss(self.beta, cox_problem(data.z.values, data.event, data.deaths, w[: data.plateau]))[2]
+        return without_information(data.z, information, data.event.sum())
+
+    def information(self, design: Floats, p: Floats) -> CoxInformation:
+        return CoxInformation(self.data, self.hazard, self.risk, design, p, e_step(self.data.event, p, self.survival))
+
+    def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:
+        """At the baseline that suits these rows best, as Cox's partial likelihood is.
+
+        The fitted baseline would not do, since it has no mass at new event times.
+        """
+        data = arrange(time, event, Z[:, :0], Z[:, :0], [], [], False)
+        p, risk = p[data.order], np.maximum(self._relative_risk(Z)[data.order], np.exp(-200.0))
+        before_plateau = data.time <= max(self.zero_after, data.last_event_time)
+        w, hazard = data.event, np.empty(data.n)
+        for _ in range(1000):
+            breslow(risk, data.deaths, w, np.empty(data.n), hazard)
+            survival = np.exp(-hazard * risk) * before_plateau
+            before, w = w, e_step(data.event, p, survival)
+            if np.abs(w - before).max() < 1e-9:
+                break
+        return replace(self, data=data, hazard=hazard, risk=risk, survival=survival).log_likelihood(p)
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        reached = np.searchsorted(self.hazard, rng.standard_exponential(self.data.n) / self.risk)
+        return self.data.time[np.minimum(reached, self.data.plateau - 1)]

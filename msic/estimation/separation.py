@@ -1,0 +1,25 @@
+"""Finding the covariates whose effects the data do not bound."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..kernels.linalg import extent
+from .data import Covariates
+
+LARGE_EFFECT = 6.0  # on the log scale, across a covariate's range
+INFLATION = 1000
+
+
+def has_large_effect(covariates: Covariates, coefficients: Floats) -> bool:
+    ranges = (high - low for low, high in map(extent, covariates.values))
+    return any(abs(c) * each > LARGE_EFFECT for c, each in zip(coefficients.tolist(), ranges, strict=True))
+
+
+def without_information(covariates: Covariates, information: Floats, size: float) -> list[str]:
+    """The covariates whose variance is INFLATION times what it would be with all coefficients 0."""
+    reference = np.atleast_2d(np.cov(covariates.values, ddof=0)) * size
+    spread = np.sqrt(reference.diagonal())
+    units = np.outer(spread, spread)
+    variance = np.linalg.inv((information + 1e-9 * reference) / units).diagonal()
+    inflation = variance / np.linalg.inv(reference / units).diagonal()
+    return [name for name, factor in zip(covariates.names, inflation, strict=True) if factor > INFLATION]
