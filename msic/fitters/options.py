@@ -16,6 +16,14 @@ class Options:
         self._arguments = args, kwargs  # for a subclass that passes an argument on, and keeps no attribute for it
         return self
 
+    def __repr__(self) -> str:
+        """The call that makes this estimator, without the options that are at their defaults."""
+        defaults = {name: each.default for name, each in inspect.signature(type(self).__init__).parameters.items()}
+        changed = [
+            f"{k}={v!r}" for k, v in self.get_params().items() if k not in defaults or repr(v) != repr(defaults[k])
+        ]
+        return f"{type(self).__name__}({', '.join(changed)})"
+
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The options by name. `deep` changes nothing, since no option is an estimator."""
         args, kwargs = self._arguments

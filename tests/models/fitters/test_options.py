@@ -64,3 +64,9 @@ def test_lifelines_cross_validation_prefers_the_informative_covariates(melanoma,
         for terms in ("ulcer + thickness", "1")
     )
     assert sum(informative) > sum(constant)
+
+
+def test_the_repr_shows_the_options_that_differ():
+    assert repr(msic.LogisticCureFitter()) == "LogisticCureFitter()"
+    assert repr(msic.MonotoneIndexCureFitter(truncation="cv", tol=1e-5)) == "MonotoneIndexCureFitter(truncation='cv')"
+    assert repr(Forwarding(max_iter=7)) == "Forwarding(max_iter=7)"
