@@ -1,7 +1,8 @@
 """A checked sample in the form that the estimators work on."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -46,10 +47,20 @@ class SurvivalData:
     deaths: Floats  # events at this time, on the first row that has it; 0 on the others
     plateau: int  # the first row later than the last event
     order: Ints  # each row's position in the input
+    grouped: bool = False  # whether a time stands for an interval, such as a month; see `ties.py`
 
     @property
     def n(self) -> int:
         return len(self.time)
+
+    @property
+    def cured_from(self) -> float:
+        """Under a zero tail, whoever is without an event at this time is cured. The fit and all scores go by it.
+
+        The last interval of grouped times takes all the uncured who reach it. An exact time is only a moment.
+        """
+        last_event = self.time.item(self.plateau - 1)
+        return last_event if self.grouped else math.nextafter(last_event, math.inf)
 
     @property
     def last_event_time(self) -> float:
@@ -72,7 +83,8 @@ def arrange(
 def resample(data: SurvivalData, rows: Ints) -> SurvivalData:
     """Some of the rows, which may repeat."""
     columns, rows = _columns(data.time, data.event, data.x.original, data.z.original), np.sort(rows)
-    return _from_sorted(columns.take(rows, axis=1), rows, data.x.names, data.z.names, data.x.standardized)
+    drawn = _from_sorted(columns.take(rows, axis=1), rows, data.x.names, data.z.names, data.x.standardized)
+    return replace(drawn, grouped=True) if data.grouped else drawn
 
 
 def _columns(time: Floats, event: Floats, x: Floats, z: Floats) -> Floats:
