@@ -1,6 +1,8 @@
 """Where work runs: in this process, in sandboxes on this machine, or in sandboxes on a dask cluster."""
 
 import logging
+import signal
+import threading
 import time
 import uuid
 from collections import deque
@@ -72,9 +74,38 @@ def _sandboxes(workers: Workers) -> Iterator[tuple[str, Any]]:
 
 def in_process(tasks: Iterable[Task]) -> Iterator[Outcome]:
     for task in tasks:
-        outcome = run_task(task)
+        with _signals_pass_through():
+            outcome = run_task(task)
         yield outcome
         yield from in_process(outcome.remaining)
+
+
+@contextmanager
+def _signals_pass_through() -> Iterator[None]:
+    """What a signal's handler raises, as submitit's does at a time limit, ends the block and is no fit's failure.
+
+    Python raises it in whatever code is running, which may catch it or, as numba does, turn it into another error.
+    """
+    raised: list[BaseException] = []
+
+    def noting(handler: Callable[..., Any], *arguments: Any) -> None:
+        try:
+            handler(*arguments)
+        except BaseException as error:
+            raised.append(error)
+            raise KeyboardInterrupt from None  # which nothing in a fit catches
+
+    numbers = signal.valid_signals() if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: handler for number in numbers if callable(handler := signal.getsignal(number))}
+    try:
+        for number, handler in handlers.items():
+            signal.signal(number, partial(noting, handler))
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if raised:
+            raise raised[0] from None
 
 
 def _outcomes(

@@ -14,7 +14,7 @@ from .arm import Arm
 from .pools import Pool, in_process
 from .settings import Workers
 from .store import Store
-from .tasks import Task, run_task
+from .tasks import Task
 
 TASK_SIZE = 25  # replicates: enough to hide the cost of sending and saving, few enough to end together
 LOG = "fits.log"
@@ -141,8 +141,8 @@ def _compile(arms: list[Arm], config_dir: str | None) -> None:
         for arm in arms
         if not arm.foreign
     }
-    for arm in kinds.values():
-        run_task(Task([replace(arm, n=100, scoring=arm.scoring | {"intervals": None})], [(0, 0)], config_dir))
+    small = (replace(arm, n=100, scoring=arm.scoring | {"intervals": None}) for arm in kinds.values())
+    list(in_process(Task([arm], [(0, 0)], config_dir) for arm in small))
 
 
 def _say(message: str) -> None:

@@ -29,9 +29,10 @@ from ..simulation.replicates.records import failed
 from .failure import RunFailed
 from .tasks import Outcome, Task, Watch, run_task
 
-# A fit is blamed when it has died this often in a row, alone in a new process after the first time. SIGKILL and
-# SIGTERM come from people and schedulers as well as from a lack of memory, so they need more proof.
+# A fit is blamed when it has died this often in a row, alone in a new process after the first time. SIGKILL comes
+# from people and schedulers as well as from a lack of memory, so it needs more proof.
 DEATHS, DEATHS_BY_KILL = 2, 4
+_FROM_OUTSIDE = ("SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU")  # for which no fit is blamed
 MOST_LOSSES = 50  # of processes, on one task
 MOST_OUTPUT = 20_000  # bytes of one fit that reach the log
 _NOTE = struct.Struct("qqd")  # the process, its fit's position in the task or -1, and that fit's deadline
@@ -55,21 +56,20 @@ def run_supervised(run: str, timeout: float | None, task: Task) -> Outcome:
         except BrokenExecutor as error:
             death = sandbox.inquest(error)
             _discard(run)
-            if death.position < 0:
+            if death.position < 0 or death.cause in _FROM_OUTSIDE:
                 continue
             k, deaths = death.position, deaths + 1
             postponed += task.parts(task.todo[:k], task.todo[k + 1 :])
             (task,) = task.parts(task.todo[k : k + 1])
-            if not death.late and deaths < (DEATHS_BY_KILL if death.killed else DEATHS):
+            if not death.late and deaths < (DEATHS_BY_KILL if death.cause == "SIGKILL" else DEATHS):
                 continue
             outcome, (replicate, arm) = Outcome(), task.todo[0]
             reason = f"Timeout: the fit passed runner.timeout = {timeout:g} s." if death.late else death.reason
             outcome.add(task.arms[arm], failed(replicate, reason), [death.output, reason])
         outcome.remaining += postponed
         return outcome
-    raise RunFailed(
-        f"A worker died {MOST_LOSSES} times before it could fit, last with {death.cause}. Try a lower jobs=."
-    )
+    advice = "Find what sends that signal." if death.cause in _FROM_OUTSIDE else "Try a lower jobs=."
+    raise RunFailed(f"A worker died {MOST_LOSSES} times before it could fit, last with {death.cause}. {advice}")
 
 
 def call(run: str, function: Callable[[Any], Any], item: Any) -> Any:
@@ -120,10 +120,6 @@ class _Death(NamedTuple):
     output: str
 
     @property
-    def killed(self) -> bool:
-        return self.cause in ("SIGKILL", "SIGTERM")
-
-    @property
     def reason(self) -> str:
         hint = ", most likely for lack of memory" if self.cause == "SIGKILL" else ""
         return f"Crash: the fit ended its process with {self.cause}{hint}."
@@ -154,6 +150,7 @@ class _Sandbox:
         with suppress(OSError, AttributeError):
             if process:
                 os.killpg(process, signal.SIGKILL)  # whatever a method has started
+        self._file.close()  # Windows deletes no open file
         with suppress(OSError):
             os.unlink(self._path)
 

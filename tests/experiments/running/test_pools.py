@@ -11,6 +11,7 @@ import psutil
 import pytest
 from distributed import LocalCluster
 
+from msic import LogisticCureFitter
 from msic.experiments import workflows
 from msic.experiments.running.failure import RunFailed
 from msic.experiments.running.pools import open_pool, parallel_map
@@ -114,6 +115,28 @@ def test_a_stopped_run_resumes_to_the_same_records(cli, in_process, sent):
     Path("hang").unlink()
     assert ", 0 already saved" not in cli(*RUN, LINK, "replicates=30")
     assert records("out").equals(in_process("replicates=30"))
+
+
+@pytest.mark.parametrize("error", [RuntimeError("Job not requeued"), SystemExit(-1)], ids=["limit", "requeue"])
+@pytest.mark.parametrize("converted", [(), BaseException])
+def test_what_a_signals_handler_raises_is_no_failed_fit(cli, monkeypatch, error, converted):
+    def handler(number, frame):
+        raise error
+
+    def fit_arrays(self, *sample):
+        try:
+            signal.raise_signal(signal.SIGUSR2)
+        except converted as caught:
+            raise SystemError("returned a result with an exception set") from caught  # as numba does
+
+    command, before = ["run", *ONE_CELL, "method=lc", "replicates=2"], signal.signal(signal.SIGUSR2, handler)
+    try:
+        with monkeypatch.context() as patch, pytest.raises(type(error)):
+            patch.setattr(LogisticCureFitter, "fit_arrays", fit_arrays)
+            cli(*command)
+    finally:
+        assert signal.signal(signal.SIGUSR2, before) is handler
+    assert "2 fits to compute" in cli(*command) and set(records("out")["status"]) == {"ok"}
 
 
 def test_a_cluster_that_loses_its_last_worker_ends_the_run(cli, in_process):
