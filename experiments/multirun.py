@@ -27,16 +27,18 @@ from .running.settings import Settings
 from .running.sweeps import value_at
 
 MAX_JOBS = 1000
-TIME_LIMIT = (
-    " submitit ends a job after hydra.launcher.timeout_min minutes, by default 60, and does not requeue it."
-    " If that was the cause, raise it."
-)
+REQUEUES = 20  # of a Slurm job at its time limit; Hydra's default is none
+TIME_LIMIT = " If it met its time limit too often, raise hydra.launcher.timeout_min, which is 60 by default."
 
 
 def run(overrides: Sequence[str], config_dir: str | None) -> None:
     """Every job is planned here first, so that a bad one is refused before any is launched."""
-    named = any(override.startswith("name=") for override in overrides)
-    prepared = configs.prepare_overrides([*overrides, *([] if named else ["name=multirun"])], config_dir)
+    defaults: dict[str, object] = {"name": "multirun"}
+    if "hydra/launcher=submitit_slurm" in overrides:
+        defaults["hydra.launcher.max_num_timeout"] = REQUEUES
+    given = {override.lstrip("+").partition("=")[0] for override in overrides}
+    added = [f"{key}={value}" for key, value in defaults.items() if key not in given]
+    prepared = configs.prepare_overrides([*overrides, *added], config_dir)
     with configs.explained(prepared, config_dir):
         parsed = OverridesParser.create().parse_overrides(prepared)
         swept = [override for override in parsed if override.is_sweep_override()]
