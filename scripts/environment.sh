@@ -2,6 +2,11 @@
 # extras unless it has them already, and puts it first on the PATH. PYTHON chooses the interpreter.
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
+# The extras that the tests need. Without R, its tests are skipped.
+test_extras() {
+    echo "dev$(Rscript --vanilla -e 'cat(if (getRversion() < "4.6") ",r" else ",r-new")' 2>/dev/null || true)"
+}
+
 prepare() {
     local venv="$root/.venv"
     local stamp="$venv/installed-$1.toml"

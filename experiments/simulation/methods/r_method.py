@@ -3,9 +3,10 @@
 import os
 import shutil
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.util import find_spec
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, Self
 
@@ -33,6 +34,8 @@ _LOAD = """function(path) {
   mget(c("fit", "predict_cure"), home, mode = "function", ifnotfound = list(NULL))
 }"""
 _MATRIX = "function(values, rows, names) matrix(values, rows, length(names), dimnames = list(NULL, names))"
+_EXTRA = "the r extra up to R 4.5, or r-new from R 4.6 (pip install '.[r]' or '.[r-new]' in msic's checkout)"
+_SAMPLE = ("time", "event", "X", "Z")
 _scripts: dict[Path, tuple[Any, Any]] = {}  # each loaded script's fit and predict_cure
 
 
@@ -52,10 +55,7 @@ class RMethod:
 
     def __init__(self, script: str | os.PathLike[str], **options: Any) -> None:
         if not (shutil.which("R") or os.environ.get("R_HOME")) or find_spec("rpy2") is None:
-            raise InputError(
-                "A method in R needs R (on Debian or Ubuntu: apt install r-base-dev) and then the r extra "
-                "(pip install '.[r]' in msic's checkout)."
-            )
+            raise InputError(f"A method in R needs R (on Debian or Ubuntu: apt install r-base-dev) and then {_EXTRA}.")
         if (path := plugins.find(str(script))) is None:
             raise InputError(f"There is no script {script} in the config folder, its method/ or the working folder.")
         self.script, self.options = path, options
@@ -84,7 +84,8 @@ class RMethod:
             _matrix(X, "x"),
             _matrix(np.empty((len(X), 0)) if Z is None else Z, "z"),
         ]
-        self._model = model = _call(_scripts[self.script][0], self.options, *sample)
+        fit = _scripts[self.script][0]
+        self._model = model = _call(fit, self.options, *sample, tags=_sample_tags(fit, self.options))
         r = _session()
         if not isinstance(model, r.ListSexpVector):
             raise RError("fit must return a list.")
@@ -107,7 +108,7 @@ def _session() -> Any:
         from rpy2 import rinterface
         from rpy2.rinterface_lib import callbacks
     except Exception as error:  # cffi's own, when rpy2 and R do not match
-        raise InputError(f"rpy2 cannot load this R: {error}. Install the rpy2 that suits its version.") from None
+        raise InputError(f"rpy2 cannot load this R: {error}. Install {_EXTRA}.") from None
 
     callbacks.consolewrite_warnerror = callbacks.consolewrite_print  # rpy2 would put each piece on a line of its own
     rinterface.initr(interactive=False)
@@ -119,11 +120,19 @@ def _function(code: str) -> Any:
     return _session().evalr(code)
 
 
-def _call(function: Any, named: Mapping[str, Any], *positional: Any) -> Any:
+def _sample_tags(fit: Any, options: Mapping[str, Any]) -> Sequence[str]:
+    """fit's own names for the sample. If these were not given, R would match an option `t` to `time`."""
+    names = list(_function("function(f) as.character(names(formals(f)))")(fit))
+    if set(_SAMPLE) <= set(names):
+        return _SAMPLE
+    return [name for name in takewhile(lambda name: name != "...", names) if name not in options][: len(_SAMPLE)]
+
+
+def _call(function: Any, named: Mapping[str, Any], *positional: Any, tags: Sequence[str] = ()) -> Any:
     values = [*positional, *map(_option, named.values())]
     arguments = _function("list")(**{f".{k}.": value for k, value in enumerate(values)})
-    tags = _session().StrSexpVector([""] * len(positional) + list(named))
-    value, error, warned = _function(_GUARDED)(function, arguments, tags)
+    tags = [*tags, *[""] * (len(positional) - len(tags)), *named]
+    value, error, warned = _function(_GUARDED)(function, arguments, _session().StrSexpVector(tags))
     for message in warned:
         warnings.warn(message, RWarning, stacklevel=2)
     if len(error):

@@ -1,6 +1,8 @@
 """Methods in R. All but the first test are skipped where R is absent."""
 
 import shutil
+import subprocess
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -64,3 +66,16 @@ def test_seeds_errors_warnings_and_output(cli):
     assert set(fits["status"]) == {"failed", "not_converged"} and "RError: out of luck" in set(fits["message"])
     assert set(fits["warnings"]) == {"glm.fit: algorithm did not converge"}
     assert Path("out/fits.log").read_text().count("hello from R") == 8
+
+
+@needs_r
+def test_an_option_never_takes_the_place_of_the_sample(tmp_path):
+    for time, event in (("time", "event"), ("times", "ended")):
+        body = f"list(gamma = c(sum({time}), sum({event}), ncol(X), ncol(Z), list(...)$t, list(...)$e))"
+        write(tmp_path / f"{time}.R", f"fit <- function({time}, {event}, X, Z, ...) {body}\npredict_cure <- identity")
+    code = (
+        "import numpy as np; from msic.experiments import RMethod\n"
+        "for f in ('time.R', 'times.R'): print(*RMethod(f, t=7, e=8).fit_arrays([2, 3], [0, 1], np.eye(2)).gamma_)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)  # R stays out of pytest
+    assert list(map(float, printed.split())) == [5, 1, 2, 0, 7, 8] * 2
