@@ -1,8 +1,10 @@
 """A run's folder: its lock, its manifest, and the outputs that are derived from its records."""
 
+import errno
 import json
 import os
 import platform
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -34,11 +36,15 @@ class Folder:
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file. The output needs a folder.")
         self.path.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.path / ".lock", timeout=0)
+        lock = FileLock(self.path / ".lock", timeout=0, fallback_to_soft=False)  # a soft lock outlives a kill
         try:
             lock.acquire()
         except Timeout:
             raise InputError(f"Another run is using {self.path}. Wait for it, or choose another folder.") from None
+        except OSError as error:
+            if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+                raise
+            print(f"msic: the file system has no locks, so start no other run in {self.path}.", file=sys.stderr)
         try:
             yield self
         finally:
@@ -89,7 +95,7 @@ class Folder:
             "started": datetime.now(UTC).isoformat(timespec="seconds"),
             "versions": {"python": platform.python_version(), **_versions()},
             "machine": machine(),
-            "config_dir": config_dir and os.path.relpath(config_dir, self.path.resolve()),
+            "config_dir": config_dir and _relative(config_dir, self.path.resolve()),
             "arms": [asdict(arm) for arm in arms],
         }
         write_atomically(self.path / "manifest.json", json.dumps(manifest) + "\n", durable=True)
@@ -124,6 +130,13 @@ class Folder:
     def write(self, name: str, content: bytes | str) -> None:
         with self.output(name) as file:
             file.write(content.encode() if isinstance(content, str) else content)
+
+
+def _relative(path: str, start: Path) -> str:
+    try:
+        return os.path.relpath(path, start)
+    except ValueError:  # Windows has no way from one drive to another
+        return os.path.abspath(path)
 
 
 @cache

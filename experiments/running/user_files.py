@@ -34,9 +34,24 @@ def load(path: Path) -> Any:
         raise InputError(f"{path} is not valid YAML: {reason or 'it holds no keys'}") from None
 
 
+class _FastLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """Like OmegaConf's loader, and unlike PyYAML's, it refuses a repeated key and reads 1e-3 as a number."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key in (key for key, _ in node.value if key.tag == "tag:yaml.org,2002:str"):
+            if key.value in seen:
+                raise yaml.YAMLError(f"found duplicate key {key.value} at line {key.start_mark.line + 1}")
+            seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+_FastLoader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"[-+]?\d+(\.\d*)?[eE][-+]?\d+$"), None)
+
+
 @lru_cache(maxsize=2)
 def _loaded(text: str) -> Any:
-    return packed(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+    return packed(yaml.load(text, _FastLoader))
 
 
 def packed(value: Any) -> Any:

@@ -1,14 +1,18 @@
 """Sweeps, resuming, and the keys that keep designs apart."""
 
 import errno
+import fcntl
 import json
+import ntpath
+import os
 import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from msic.experiments.running import files
+from msic import InputError
+from msic.experiments.running import files, user_files
 from msic.experiments.running.folder import Folder
 
 from support import ONE_CELL, ROOT, records, write
@@ -154,6 +158,33 @@ def test_a_folder_in_use_or_with_a_users_files_is_refused(cli):
     write("out/summary.csv", "mine")
     assert "did not write" in cli(*RUN, status=2)
     assert Path("out/summary.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_is_not_taken_for_another_run(cli, monkeypatch, capsys, code):
+    def flock(*arguments):
+        raise OSError(code, os.strerror(code))
+
+    write("out/.lock", "")
+    monkeypatch.setattr(fcntl, "flock", flock)
+    with Folder(Path("out")).locked():
+        assert "has no locks" in capsys.readouterr().err
+
+
+def test_a_config_folder_on_another_drive(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os.path, "relpath", lambda path, start: ntpath.relpath("C:/my", "D:/out"))
+        Folder(tmp_path).begin("run", config_dir=str(ROOT))
+    assert Folder(tmp_path).config_dir() == str(ROOT.resolve())
+
+
+@pytest.mark.parametrize("padding", [0, user_files.LARGE])
+def test_a_large_yaml_file_is_read_like_a_small_one(tmp_path, padding):
+    write(path := tmp_path / "a.yaml", f"a: &a {{b: 1e-3, c: '1e-3'}}\nd: {{<<: *a, c: 2.5E3}}\n#{'-' * padding}\n")
+    assert user_files.load(path) == {"a": {"b": 0.001, "c": "1e-3"}, "d": {"b": 0.001, "c": 2500}}
+    write(path, f"a:\n  b: 1\n  b: 2\n#{'-' * padding}\n")
+    with pytest.raises(InputError, match="duplicate key b at line 3"):
+        user_files.load(path)
 
 
 def test_output_goes_where_it_is_told_and_names_no_path(cli, tmp_path):
