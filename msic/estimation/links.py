@@ -1,8 +1,9 @@
 """Fitted links: callables from the index to the probability of being uncured."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
@@ -75,7 +76,42 @@ class MonotoneLink(Link):
         return p
 
     def rescaled(self, factor: float, shift: float) -> Self:
-        return type(self)(self.levels, factor * self.jumps + shift, factor * self.bandwidth)
+        jumps = factor * self.jumps + shift
+        if self.bandwidth == 0:  # the paper's step jumps at a row, which rounding must not carry over the jump
+            jumps = jumps + 1e-11 * (np.abs(factor * self.jumps).max(initial=factor) + abs(shift))
+        return type(self)(self.levels, jumps, factor * self.bandwidth)
+
+
+@dataclass(frozen=True)
+class BlendedLink(Link):
+    """logit p = a + b * (share * logit(smooth) + (1 - share) * (intercept + slope * index)), within the bounds."""
+
+    smooth: MonotoneLink
+    intercept: float
+    slope: float
+    share: float
+    bounds: tuple[float, float]
+    a: float = 0.0
+    b: float = 1.0
+
+    @property
+    def bandwidth(self) -> float:
+        return self.smooth.bandwidth
+
+    def logits(self, u: Floats) -> Floats:
+        """What b multiplies. The line is bounded too, so that no far row can weigh much on a and b."""
+        p, ends = self.smooth(u), [math.log(bound / (1 - bound)) for bound in self.bounds]
+        return self.share * np.log(p / (1 - p)) + (1 - self.share) * (self.intercept + self.slope * u).clip(*ends)
+
+    def probabilities(self, logits: Floats) -> Floats:
+        return LogisticLink(self.a, self.b)(logits).clip(*self.bounds)
+
+    def _values(self, u: Floats) -> Floats:
+        return self.probabilities(self.logits(u))
+
+    def rescaled(self, factor: float, shift: float) -> Self:
+        line = LogisticLink(self.intercept, self.slope).rescaled(factor, shift)
+        return replace(self, smooth=self.smooth.rescaled(factor, shift), intercept=line.intercept, slope=line.slope)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from .jit import U, inlined, kernel, loop
 from .likelihood import bernoulli_loss
 from .linalg import FIRST, combine_into, matvec, unit
 from .optimize import bfgs, nelder_mead
-from .smoothing import Pieces, evaluate, loss_slopes, pieces_of
+from .smoothing import Pieces, evaluate, loss_slopes, pieces_of, place_jumps
 from .sorting import gather_into, scatter_into, sort_into
 from .sums import dot
 
@@ -37,6 +37,7 @@ class MonotoneProblem(NamedTuple):
     w: Floats
     lower: float
     upper: float
+    offset: float  # how far a jump lies from its row towards the next: 0 in the paper, and 0.5 for midway
     order: Ints  # at the latest gamma: the row of x at each place in index order, which the next five are in
     sorted_index: Floats
     sorted_event: Floats
@@ -48,11 +49,11 @@ class MonotoneProblem(NamedTuple):
     space: LinkSpace
 
 
-def problem_for(x: Floats, lower: float, upper: float) -> MonotoneProblem:
+def problem_for(x: Floats, lower: float, upper: float, offset: float = 0.0) -> MonotoneProblem:
     """`hold` gives it the events, S_u and w."""
     n = x.shape[1]
     event, survival, w, sorted_index, sorted_event, sorted_survival, sorted_w, p, spare = np.empty((9, n))
-    fixed = np.arange(n), x.copy(), event, survival, w, lower, upper
+    fixed = np.arange(n), x.copy(), event, survival, w, lower, upper, offset
     by_index = np.empty(n, np.int64), sorted_index, sorted_event, sorted_survival, sorted_w, p
     return MonotoneProblem(*fixed, *by_index, spare, np.empty(2 * n + 1, np.int64), space_for(n))
 
@@ -89,7 +90,7 @@ def smoothed_loss(gamma: Floats, fixed: tuple[MonotoneProblem, float]) -> tuple[
     count = _refit(gamma, problem)
     levels, jump_rows = problem.space.levels[: count + 1], problem.space.jump_rows[:count]
     jumps = np.empty(count)
-    gather_into(problem.sorted_index, jump_rows, jumps)
+    place_jumps(problem.sorted_index, jump_rows, problem.offset, jumps)
     pieces = pieces_of(levels, jumps, h)
     evaluate(pieces, problem.sorted_index, problem.p)
     return bernoulli_loss(problem.sorted_w, problem.p, problem.spare), (pieces, levels, jump_rows)
@@ -100,7 +101,8 @@ def smoothed_gradient(state: tuple[Pieces, Floats, Ints], fixed: tuple[MonotoneP
     """At the gamma that `smoothed_loss` had last."""
     (pieces, levels, jump_rows), (problem, _) = state, fixed
     sorted_slopes, slopes = problem.spare, problem.p  # p has served by the time that these take its place
-    loss_slopes(pieces, levels, jump_rows, problem.sorted_index, problem.sorted_w, problem.p, sorted_slopes)
+    index, w = problem.sorted_index, problem.sorted_w
+    loss_slopes(pieces, levels, jump_rows, problem.offset, index, w, problem.p, sorted_slopes)
     scatter_into(sorted_slopes, problem.order, slopes)
     return matvec(problem.x, slopes)
 

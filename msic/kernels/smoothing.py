@@ -84,14 +84,26 @@ def smooth_link(index: Floats, levels: Floats, jumps: Floats, h: float) -> Float
     return p
 
 
+@scalar
+def _between(here: float, following: float, offset: float) -> float:
+    return here + offset * (following - here)
+
+
+@loop
+def place_jumps(index: Floats, jump_rows: Ints, offset: float, jumps: Floats) -> None:
+    """Each jump lies `offset` of the way from its row's index to the next row's."""
+    for j in range(len(jump_rows)):
+        jumps[j] = _between(index[jump_rows[j]], index[jump_rows[j] + 1], offset)
+
+
 @loop
 def loss_slopes(
-    pieces: Pieces, levels: Floats, jump_rows: Ints, index: Floats, w: Floats, p: Floats, slopes: Floats
+    pieces: Pieces, levels: Floats, jump_rows: Ints, offset: float, index: Floats, w: Floats, p: Floats, slopes: Floats
 ) -> None:
     """The derivative of the Bernoulli loss of the smooth link with respect to each row's index.
 
     The levels stay fixed until two rows change places. A row's index moves its own p and, if the link jumps
-    at that row, the p of every row within h. For those, the powers of t are summed over each piece.
+    beside that row, the p of every row within h. For those, the powers of t are summed over each piece.
     """
     breaks, coefficients, near, h = pieces
     scale, begin = 1.0 / h, 0
@@ -109,8 +121,10 @@ def loss_slopes(
             m0, m1, m2, m3 = m0 + pull, m1 + pull * t, m2 + pull * s, m3 + cubed
             m4, m5, m6 = m4 + cubed * t, m5 + cubed * s, m6 + cubed * s * t
         for j in range(U(near[k, 0]), U(near[k, 1])):
-            row = U(jump_rows[j])
-            _, k1, k2, k3, k4, k5, k6, k7 = _taylor((origin - index[row]) * scale)
+            row = jump_rows[j]
+            _, k1, k2, k3, k4, k5, k6, k7 = _taylor((origin - _between(index[row], index[row + 1], offset)) * scale)
             moved = k1 * m0 + 2 * k2 * m1 + 3 * k3 * m2 + 4 * k4 * m3 + 5 * k5 * m4 + 6 * k6 * m5 + 7 * k7 * m6
-            slopes[row] -= (levels[j + U(1)] - levels[j]) * moved
+            moved *= levels[j + U(1)] - levels[j]
+            slopes[row] -= (1.0 - offset) * moved
+            slopes[row + 1] -= offset * moved
         begin = end

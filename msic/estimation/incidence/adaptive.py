@@ -131,14 +131,10 @@ def _msic_links(
     data: SurvivalData, logistic: LogisticIncidence, gamma: Floats, p: Floats, survival: Floats
 ) -> list[MonotoneLink]:
     """Algorithm 1 along `gamma`, started from `p`, and smoothed at each bandwidth factor."""
-    monotone = MonotoneIncidence(data, logistic, (EPSILON, 1 - EPSILON), 1.0)
+    monotone = MonotoneIncidence(data, logistic, (EPSILON, 1 - EPSILON), 1.0, midway=True)
     monotone.gamma, monotone.p = gamma, p
-    monotone.update_link(survival)
-    link = monotone.link
-    # The paper's link jumps just after a row. Across a gap in the index, smoothing that jump would bias this row alone.
-    index = np.sort(combine(data.x.values, gamma))
-    following = index[np.minimum(np.searchsorted(index, link.jumps + 1e-9), data.n - 1)]
-    return [MonotoneLink(link.levels, (link.jumps + following) / 2, factor * link.bandwidth) for factor in MSIC_ODDS]
+    step, h = monotone.step_link(survival), float(np.ptp(combine(data.x.values, gamma))) * data.n**-0.2
+    return [MonotoneLink(step.levels, step.jumps, factor * h) for factor in MSIC_ODDS]
 
 
 def _points(index: Floats) -> Floats:

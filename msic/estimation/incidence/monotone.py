@@ -9,12 +9,12 @@ from ...kernels.isotonic import space_for
 from ...kernels.likelihood import e_step
 from ...kernels.linalg import combine
 from ...kernels.monotone_search import hold, maximize_likelihood, problem_for, profile, solve_score
-from ...kernels.smoothing import smooth_link
+from ...kernels.smoothing import place_jumps, smooth_link
 from ...kernels.sorting import reorder, scatter_into, sort
 from ...kernels.truncation import cross_validated_bounds
 from ..censoring import known_status
 from ..data import SurvivalData
-from ..links import MonotoneLink
+from ..links import BlendedLink, MonotoneLink
 from .index import IndexIncidence
 from .logistic import LogisticIncidence
 
@@ -26,17 +26,22 @@ class MonotoneIncidence(IndexIncidence):
     """p(x) = link(gamma'x), with a non-decreasing link in `bounds` and gamma on the unit sphere.
 
     The bandwidth is `bandwidth_scale` * range(index) * n**-0.2. A scale of 0 keeps the step link, and
-    estimates gamma from the score.
+    estimates gamma from the score. The paper's link jumps just after a row, and else `midway` to the next.
     """
 
-    link: MonotoneLink
+    link: MonotoneLink | BlendedLink
 
     def __init__(
-        self, data: SurvivalData, start: LogisticIncidence, bounds: tuple[float, float], bandwidth_scale: float
+        self,
+        data: SurvivalData,
+        start: LogisticIncidence,
+        bounds: tuple[float, float],
+        bandwidth_scale: float,
+        midway: bool = False,
     ) -> None:
         super().__init__(data, start)
         self._event, self._bandwidth_factor = data.event, bandwidth_scale * data.n**-0.2
-        self._problem = problem_for(data.x.values, *bounds)
+        self._problem = problem_for(data.x.values, *bounds, 0.5 if midway else 0.0)
         self.gamma = start.direction()
 
     def update(self, w: Floats, survival: Floats) -> None:
@@ -49,15 +54,20 @@ class MonotoneIncidence(IndexIncidence):
 
     def update_link(self, survival: Floats) -> None:
         """Algorithm 1 from the current probabilities, then the smoothing step."""
-        problem, index = self._problem, self._problem.sorted_index
+        step, index = self.step_link(survival), self._problem.sorted_index
+        h = self._bandwidth_factor * (index.item(-1) - index.item(0))
+        self.link, self.p = MonotoneLink(step.levels, step.jumps, h), np.empty(len(index))
+        scatter_into(smooth_link(index, step.levels, step.jumps, h) if h else step(index), self._problem.places, self.p)
+
+    def step_link(self, survival: Floats) -> MonotoneLink:
+        """Algorithm 1. It leaves the problem's rows in index order."""
+        problem = self._problem
         hold(problem, self._event, e_step(self._event, self.p, survival), survival)
         levels, jump_rows = profile(self.gamma, problem)
-        h = self._bandwidth_factor * (index.item(-1) - index.item(0))
-        self.link, self.p = MonotoneLink(levels, index[jump_rows], h), np.empty(len(index))
+        place_jumps(problem.sorted_index, jump_rows, problem.offset, jumps := np.empty(len(jump_rows)))
         problem.places[:] = problem.places[problem.order]
-        reorder(problem.x, problem.order, self.p)
-        p = smooth_link(index, levels, self.link.jumps, h) if h else self.link(index)
-        scatter_into(p, problem.places, self.p)
+        reorder(problem.x, problem.order, problem.spare)
+        return MonotoneLink(levels, jumps, 0.0)
 
 
 @lru_cache(maxsize=2)

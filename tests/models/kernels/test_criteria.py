@@ -17,8 +17,8 @@ from support import finite_differences, first_e_step
 pytestmark = pytest.mark.parametrize("seed", range(6))
 
 
-def monotone_problem(data, w, survival):
-    problem = monotone_search.problem_for(data.x.values, 0.01, 0.99)
+def monotone_problem(data, w, survival, offset=0.0):
+    problem = monotone_search.problem_for(data.x.values, 0.01, 0.99, offset)
     monotone_search.hold(problem, data.event, w, survival)
     return problem
 
@@ -70,7 +70,7 @@ def test_windows_hold_the_rows_within_reach(seed):
 def test_search_criteria_have_the_right_gradients(seed):
     data, survival, w, rng = first_e_step(seed)
     gamma, x = np.array([0.1, 0.8, -0.5, 0.3]) + rng.normal(size=4) / 10, data.x.values
-    fixed = monotone_problem(data, w, survival), 0.8
+    fixed = monotone_problem(data, w, survival, offset=seed % 2 / 2), 0.8
     gradient = monotone_search.smoothed_gradient(monotone_search.smoothed_loss(gamma, fixed)[1], fixed)
     numeric = finite_differences(lambda at: monotone_search.smoothed_loss(at, fixed)[0], gamma, 1e-7)
     assert_allclose(gradient, numeric, atol=1e-4)
