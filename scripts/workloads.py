@@ -20,7 +20,8 @@ import msic
 def fitter(method: str, scenario: str = "A") -> Any:
     """With the paper's options."""
     if method == "msic":
-        return msic.MonotoneIndexCureFitter(standardize=False, truncation="cv" if scenario == "B" else 1e-6)
+        truncation = "cv" if scenario == "B" else 1e-6
+        return msic.MonotoneIndexCureFitter(as_published=True, standardize=False, truncation=truncation)
     if method == "sic":
         return msic.SingleIndexCureFitter(standardize=False, empty_window="zero")
     return msic.LogisticCureFitter() if method == "lc" else msic.AdaptiveIndexCureFitter()

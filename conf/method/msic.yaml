@@ -1,6 +1,7 @@
 # The monotone single-index model, as in the paper.
 msic:
   _target_: msic.MonotoneIndexCureFitter
+  as_published: true
   bandwidth_scale: 1.0
   truncation:
     by_scenario: {B: cv, default: 1.0e-6}

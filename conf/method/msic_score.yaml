@@ -1,6 +1,7 @@
 # mSIC without smoothing, with gamma from the score (Table 8).
 msic_score:
   _target_: msic.MonotoneIndexCureFitter
+  as_published: true
   truncation:
     by_scenario: {B: cv, default: 1.0e-6}
   smooth: false

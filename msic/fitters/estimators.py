@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from typing import Any
 
 from .. import checks
 from ..display import palette
@@ -9,11 +10,13 @@ from ..errors import CureModelWarning, InputError
 from ..estimation.data import SurvivalData
 from ..estimation.em import preliminary_fit
 from ..estimation.incidence import Incidence
+from ..estimation.incidence.blended import BlendedIncidence
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence, select_bounds
 from ..estimation.incidence.single_index import KernelIncidence
 from ..estimation.latency import FittedLatency
-from ..estimation.links import KernelLink, LogisticLink, MonotoneLink
+from ..estimation.links import BlendedLink, KernelLink, LogisticLink, MonotoneLink
+from ..estimation.outliers import pulled_in
 from ..inference.link_test import link_p_value
 from ..kernels.likelihood import SMALLEST_PROBABILITY
 from .base import CureFitter
@@ -56,8 +59,12 @@ class LogisticCureFitter(CureFitter):
 class MonotoneIndexCureFitter(CureFitter):
     """mSIC: the monotone single-index/Cox mixture cure model of Musta and Yuen.
 
+    By default it starts from the logistic fit and chooses its bandwidth from the data, so that it is right on tied,
+    skewed and mistyped covariates too.
+
     Args:
-        bandwidth_scale: m in the bandwidth h = m * range(index) * n**-0.2.
+        as_published: The paper's own start, jumps and bandwidth, which is h = range(index) * n**-0.2.
+        bandwidth_scale: Multiplies the bandwidth; the paper's m.
         truncation: The link's bounds: a number e for [e, 1 - e], a pair, or "cv" to cross-validate them.
         smooth: False keeps the step link and estimates gamma from the score equations.
         standardize: Work on covariates of variance 1, so that their units cannot matter.
@@ -71,6 +78,7 @@ class MonotoneIndexCureFitter(CureFitter):
     def __init__(
         self,
         *,
+        as_published: bool = False,
         bandwidth_scale: float = 1.0,
         truncation: float | tuple[float, float] | str = EPSILON,
         smooth: bool = True,
@@ -79,10 +87,14 @@ class MonotoneIndexCureFitter(CureFitter):
         tol: float = 1e-5,
     ) -> None:
         super().__init__(standardize, max_iter, tol)
+        self.as_published = checks.flag(as_published, "as_published")
         self.bandwidth_scale = checks.positive(bandwidth_scale, "bandwidth_scale")
         self.smooth = checks.flag(smooth, "smooth")
         self.truncation = truncation
         self._fixed_bounds()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"as_published": True} | state)  # releases 0.1 and 0.2 had no other kind
 
     def _fixed_bounds(self) -> tuple[float, float] | None:
         if isinstance(self.truncation, str):
@@ -94,13 +106,22 @@ class MonotoneIndexCureFitter(CureFitter):
         epsilon = checks.number(self.truncation, "truncation", SMALLEST_PROBABILITY, 0.5)
         return epsilon, 1 - epsilon
 
+    def _start(self, data: SurvivalData) -> tuple[LogisticIncidence, FittedLatency]:
+        if self.as_published:
+            return super()._start(data)
+        w, latency = self._latency().start(data)
+        return preliminary_fit(data, LogisticIncidence(pulled_in(data), w), latency, max_iter=1000)
+
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         self.bounds_ = self._fixed_bounds() or select_bounds(data, start, latency.survival)
-        return MonotoneIncidence(data, start, self.bounds_, self.bandwidth_scale if self.smooth else 0.0)
+        if self.smooth and not self.as_published:
+            return BlendedIncidence(data, start, latency.survival, self.bounds_, self.bandwidth_scale)
+        scale = self.bandwidth_scale if self.smooth else 0.0
+        return MonotoneIncidence(data, start, self.bounds_, scale, midway=not self.as_published)
 
     @property
     def bandwidth_(self) -> float:
-        assert isinstance(self.link_, MonotoneLink)
+        assert isinstance(self.link_, MonotoneLink | BlendedLink)
         return self.link_.bandwidth
 
 

@@ -46,6 +46,10 @@ class Predictor(ABC):
     def _latency(self) -> Latency:
         return CoxLatency()
 
+    def _start(self, data: SurvivalData) -> tuple[LogisticIncidence, FittedLatency]:
+        w, latency = self._latency().start(data)
+        return LogisticIncidence(data, w), latency
+
     def fit(
         self,
         df: Any,
@@ -91,8 +95,8 @@ class Predictor(ABC):
         return self._finish(ArrayInputs.learn(data, X, Z))
 
     def _estimate(self, data: SurvivalData, diagnostics: bool = True) -> None:
-        w, latency = self._latency().start(data)
-        incidence = self._incidence(data, LogisticIncidence(data, w), latency)
+        start, latency = self._start(data)
+        incidence = self._incidence(data, start, latency)
         solution = run_em(data, incidence, latency, self.max_iter, self.tol)
         self._model, self.n_iter_, self.converged_ = solution
         if index := self._model.incidence.index():

@@ -77,7 +77,7 @@ class Application:
         if model == "lc":
             return msic.LogisticCureFitter()
         if model == "msic":
-            return msic.MonotoneIndexCureFitter(standardize=self.standardize)
+            return msic.MonotoneIndexCureFitter(as_published=True, standardize=self.standardize)
         return msic.SingleIndexCureFitter(
             bandwidth_range=(0.4, 5.0 if model == WIDE else 1.0),
             empty_window=self.empty_window,
