@@ -76,7 +76,7 @@ def wald_intervals(model: CureModel) -> tuple[InformationIntervals | None, list[
     data, log_odds = model.data, model.incidence.log_odds
     x, z = with_intercept(data.x.values), data.z.values
     try:
-        if log_odds is None or (information := model.latency.information(x, expit(log_odds @ x))) is None:
+        if log_odds is None or (information := model.latency.information(x, log_odds)) is None:
             return None, []
         if eigvalsh(information.profiled, block_diag(x @ x.T, z @ z.T) / data.n)[0] > LEAST_INFORMATION:
             return InformationIntervals(model, log_odds, information, inv(information.profiled)), []

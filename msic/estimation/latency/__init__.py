@@ -17,6 +17,7 @@ class Information(Protocol):
     """The observed information of a logistic incidence and a latency, on the working scale."""
 
     profiled: Floats  # of theta = (intercept, gamma, beta), with the baseline's parameters eliminated
+    baseline_errors: Sequence[float] = ()  # the standard errors of `FittedLatency.baseline`
 
     def sensitivity(self, time: float, weights: Floats) -> tuple[Floats, float]:
         """For weights @ S_u(time): its gradient in theta as the baseline follows, and its variance given theta."""
@@ -28,7 +29,7 @@ class FittedLatency(Protocol):
     data: SurvivalData
     survival: Floats  # S_u at each row's own time
     name: str = "custom"  # in a summary's title
-    guide: str = ""  # how to read the coefficients
+    warnings: Sequence[str] = ()
 
     def uncured_survival(self, Z: Floats, times: Floats) -> Floats:
         """S_u for rows Z, of shape (m, q), in the user's units. `times` broadcasts against (m,), and may be inf."""
@@ -43,6 +44,19 @@ class FittedLatency(Protocol):
     def zero_after(self) -> float:
         """The time after which S_u is 0."""
         return np.inf
+
+    @property
+    def guide(self) -> str:
+        """How to read the coefficients."""
+        return ""
+
+    def facts(self) -> dict[str, str]:
+        """Lines for a summary."""
+        return {}
+
+    def baseline(self) -> dict[str, float]:
+        """The baseline's parameters by name, if the latency is parametric."""
+        return {}
 
     def watched(self) -> tuple[Floats, ...]:
         """EM stops when the squared changes in these are small."""
@@ -60,8 +74,8 @@ class FittedLatency(Protocol):
         """The covariates whose effects the data do not bound."""
         return []
 
-    def information(self, design: Floats, p: Floats) -> Information | None:
-        """Beside a logistic incidence with this `design`. It may raise LinAlgError if it is singular."""
+    def information(self, design: Floats, log_odds: Floats) -> Information | None:
+        """Beside a logistic incidence with logit(p) = log_odds @ design. If singular, it may raise LinAlgError."""
         return None
 
     def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import expit
 
 from ...arrays import Floats
 from ...kernels.cox import breslow, cox_loss, cox_problem, fit_cox
@@ -85,7 +86,8 @@ class FittedCox(FittedLatency):
         information = cox_loss(self.beta, cox_problem(data.z.values, data.event, data.deaths, w[: data.plateau]))[2]
         return without_information(data.z, information, data.event.sum())
 
-    def information(self, design: Floats, p: Floats) -> CoxInformation:
+    def information(self, design: Floats, log_odds: Floats) -> CoxInformation:
+        p = expit(log_odds @ design)
         return CoxInformation(self.data, self.hazard, self.risk, design, p, e_step(self.data.event, p, self.survival))
 
     def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:

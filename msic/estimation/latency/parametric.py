@@ -1,0 +1,160 @@
+"""Weibull, log-normal and log-logistic latencies. They have no zero tail, so they extrapolate."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, ndtr
+
+from ...arrays import Floats
+from ...kernels.likelihood import TINY, e_step
+from ...kernels.parametric import EXTREME_VALUE, LOGISTIC, NORMAL, ParametricProblem, parametric_loss
+from ..data import SurvivalData
+from ..incidence.logistic import with_intercept
+from ..separation import has_large_effect, without_information
+from . import FittedLatency, Latency
+from .log_times import LogTimes
+from .parametric_information import ParametricInformation, reported
+from .parametric_search import doubts, local_maxima, maximize, parametric_problem
+
+
+@dataclass(frozen=True)
+class ParametricLatency(Latency):
+    """S_u(t | z) = S(beta'z + intercept + k log t), where S is the survival function of a standard law."""
+
+    name: str
+    law: int
+
+    def start(self, data: SurvivalData) -> tuple[Floats, "FittedParametric"]:
+        """The maximum likelihood beside a logistic incidence. EM alone would crawl there, or stop short."""
+        axis, x = LogTimes.of(data), with_intercept(data.x.values)
+        problem = parametric_problem(self.law, axis, data.time, data.event, x, data.z.values)
+        maxima = sorted(local_maxima(problem), key=lambda each: each.loss)
+        gamma, point = np.split(maxima[0].point, [len(x)])
+        survival = self.survival(point[:-2] @ data.z.values + point[-2] + point[-1] * axis(data.time))
+        warnings = [*axis.doubts(data), *doubts(maxima)]
+        fitted = FittedParametric(data, self, axis, point, survival, warnings, self.name)
+        return e_step(data.event, expit(gamma @ x), survival), fitted
+
+    def survival(self, s: Floats) -> Floats:
+        if self.law == EXTREME_VALUE:
+            return np.exp(-np.exp(np.minimum(s, 700.0)))
+        return ndtr(-s) if self.law == NORMAL else expit(-s)
+
+    def density(self, s: Floats) -> Floats:
+        if self.law == EXTREME_VALUE:
+            return np.exp(np.minimum(s, 700.0)) * self.survival(s)
+        return np.exp(-s * s / 2) / math.sqrt(2 * math.pi) if self.law == NORMAL else expit(s) * expit(-s)
+
+    def draw(self, rng: np.random.Generator, n: int) -> Floats:
+        if self.law == EXTREME_VALUE:
+            return -rng.gumbel(size=n)
+        return rng.normal(size=n) if self.law == NORMAL else rng.logistic(size=n)
+
+
+PARAMETRIC = {
+    "weibull": ParametricLatency("Weibull", EXTREME_VALUE),
+    "lognormal": ParametricLatency("log-normal", NORMAL),
+    "loglogistic": ParametricLatency("log-logistic", LOGISTIC),
+}
+
+
+@dataclass(frozen=True)
+class FittedParametric(FittedLatency):
+    data: SurvivalData
+    family: ParametricLatency
+    axis: LogTimes
+    point: Floats  # (beta, intercept, k), on the working scale
+    survival: Floats
+    warnings: Sequence[str] = ()
+    name: str = ""
+
+    @property
+    def _proportional(self) -> bool:
+        return self.family.law == EXTREME_VALUE
+
+    @property
+    def guide(self) -> str:
+        if self._proportional:
+            return "log hazard ratios among the uncured. A ratio above 1 means an earlier event."
+        return "log time ratios among the uncured. A ratio above 1 means a later event."
+
+    def facts(self) -> dict[str, str]:
+        laws = {EXTREME_VALUE: "exp(-λ t^k)", NORMAL: "Φ((μ - log t) / σ)", LOGISTIC: "1 / (1 + exp((log t - μ) / σ))"}
+        formula = f"S_u(t) = {laws[self.family.law]}{' where all covariates are 0' if self.data.z.names else ''}"
+        return {"Latency": f"{formula}; extrapolated after {self.data.time[-1]:g}"} | self.axis.facts(self.data)
+
+    def uncured_survival(self, Z: Floats, times: Floats) -> Floats:
+        return self.family.survival(self._predictor(self.data.z.transform(Z), times))
+
+    def _predictor(self, z: Floats, times: Floats) -> Floats:
+        return self.point[:-2] @ z + self.point[-2] + self.point[-1] * self.axis(times)
+
+    def _problem(self, x: Floats | None = None) -> ParametricProblem:
+        data = self.data
+        x = np.empty((0, data.n)) if x is None else x
+        return parametric_problem(self.family.law, self.axis, data.time, data.event, x, data.z.values)
+
+    def _weighted(self, w: Floats) -> ParametricProblem:
+        problem = self._problem()
+        return problem._replace(weight=problem.weight * w)
+
+    def refit(self, w: Floats) -> "FittedParametric":
+        moved = replace(self, point=maximize(self._weighted(w), self.point).point)
+        return replace(moved, survival=moved.uncured_survival(self.data.z.original, self.data.time))
+
+    def log_likelihood(self, p: Floats) -> float:
+        return self.held_out_log_likelihood(self.data.time, self.data.event, self.data.z.original, p)
+
+    def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:
+        """An exact time adds its log density, and a coarse one the log probability of its interval."""
+        died, z = event == 1, self.data.z.transform(Z)
+        events = parametric_problem(self.family.law, self.axis, time[died], event[died], z[:0, died], z[:, died])
+        exact = events.design[events.width == 0, -1] + self.axis.centre
+        shares = np.where(died, p, 1 - p + p * self.family.survival(self._predictor(z, time)))
+        return float(np.log(np.maximum(shares, TINY)).sum() - _derivatives(events, self.point)[0] - exact.sum())
+
+    def watched(self) -> tuple[Floats, ...]:
+        return (self.point,)
+
+    def coefficients(self) -> tuple[Sequence[str], Floats]:
+        return self.data.z.names, self._reported()[:-2] / self.data.z.scale
+
+    def baseline(self) -> dict[str, float]:
+        names = ("log_lambda", "log_k") if self._proportional else ("mu", "log_sigma")
+        return dict(zip(names, self._reported()[-2:].tolist(), strict=True))
+
+    def _reported(self) -> Floats:
+        return reported(self.point, self.data.z, self.axis.centre, self._proportional)[0]
+
+    def separated(self, w: Floats) -> list[str]:
+        z = self.data.z
+        if not has_large_effect(z, self.point[:-2]):
+            return []
+        hessian = _derivatives(self._weighted(w), self.point)[1]
+        profiled = hessian[:-2, :-2] - hessian[:-2, -2:] @ np.linalg.pinv(hessian[-2:, -2:]) @ hessian[-2:, :-2]
+        return without_information(z, profiled, self.data.event.sum())
+
+    def information(self, design: Floats, log_odds: Floats) -> ParametricInformation:
+        hessian = _derivatives(self._problem(design), np.concatenate((log_odds, self.point)))[1]
+        jacobian = reported(self.point, self.data.z, self.axis.centre, self._proportional)[1]
+        return ParametricInformation(hessian, jacobian, self._gradient)
+
+    def _gradient(self, time: float, weights: Floats) -> Floats:
+        """Of weights @ S_u(time), in `point`."""
+        z, log_time = self.data.z.values, self.axis(np.array([time])).item()
+        if math.isinf(log_time):
+            return np.zeros(len(self.point))
+        slope = -weights * self.family.density(self._predictor(z, np.array([time])))
+        return np.append(z @ slope, [slope.sum(), slope.sum() * log_time])
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        offset = self.point[:-2] @ self.data.z.values + self.point[-2]
+        return self.axis.recorded((self.family.draw(rng, self.data.n) - offset) / self.point[-1])
+
+
+def _derivatives(problem: ParametricProblem, point: Floats) -> tuple[float, Floats]:
+    """The loss and its Hessian."""
+    hessian = np.zeros((len(point), len(point)))
+    return parametric_loss(point, problem, np.zeros(len(point)), hessian), hessian
