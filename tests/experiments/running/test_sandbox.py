@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("no_figures", "plug_ins")
 RUN = ["run", "-cd", "my", "scenario=light", "method=[steady,wild]", "n=20", "replicates=12", "test_size=20", "out=out"]
 # It needs numpy alone, so that a new worker starts quickly. Files named after a sample's number set off its faults.
 CODE = """
-import ctypes, os, pathlib, resource, subprocess, time, warnings
+import ctypes, os, pathlib, resource, signal, subprocess, time, warnings
 import numpy as np
 
 class Light:
@@ -47,6 +47,11 @@ def talk():
 def leak(kept=[]):  # loky looks once a second, and replaces a process that has grown by 300 MB
     kept.append(np.ones(50_000_000))
     time.sleep(1.1)
+
+def signalled():  # twice, which would convict a fit of any other death
+    if len(os.listdir("signals")) < 2:
+        open(f"signals/{os.getpid()}", "w").close()
+        os.kill(os.getpid(), signal.SIGUSR2)
 
 def fail():
     raise ValueError("no good")
@@ -115,6 +120,13 @@ def test_exactly_the_guilty_fits_fail(cli, runner):
     assert "0 fits to compute" in cli(*command)
     assert "4 fits to compute" in cli(*RUN, "jobs=1", "runner.retry_failed=true")
     assert records("out").equals(clean)
+
+
+def test_no_fit_is_blamed_for_a_schedulers_signal(cli):
+    arm({1: "signalled"})
+    Path("signals").mkdir()
+    cli(*RUN, "jobs=1")
+    assert len(list(Path("signals").iterdir())) == 2 and set(records("out")["status"]) == {"ok"}
 
 
 def test_twenty_kills_change_no_record(cli):
