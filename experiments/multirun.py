@@ -92,10 +92,13 @@ def _settings(config: DictConfig, config_dir: str | None, varied: Sequence[str])
 
 def _combined(jobs: Sequence[Settings], varied: Sequence[str]) -> list[Arm]:
     """The jobs' arms, each once, at the most replicates that any job asks of it."""
-    arms: dict[tuple[str, str], Arm] = {}
+    arms: dict[tuple[str, str, float], Arm] = {}
     for job in sorted(jobs, key=lambda job: job.replicates):
         for arm in plan(job):
-            own = {"seed": arm.seed, **{key: job.resolved[key] for key in ("intervals", "resamples", "test_size")}}
+            own = {
+                "seed": arm.seed,
+                **{key: job.resolved[key] for key in ("intervals", "resamples", "test_size", "alpha")},
+            }
             labels = {key: value for key, value in own.items() if key in varied}
-            arms[arm.key, arm.method] = replace(arm, scenario_swept=arm.scenario_swept | labels)
+            arms[arm.key, arm.method, arm.alpha] = replace(arm, scenario_swept=arm.scenario_swept | labels)
     return list(arms.values())

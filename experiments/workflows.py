@@ -15,6 +15,7 @@ from .paper.report import sections as paper_sections
 from .reporting import published
 from .reporting.outputs import Outputs
 from .reporting.page import Report, publish
+from .reporting.printed import parse
 from .reporting.results import Result, load
 from .reporting.run_report import run_report
 from .running.arm import Arm
@@ -53,7 +54,7 @@ def published_numbers(settings: Settings, arms: Sequence[Arm]) -> dict[str, Any]
     own = [Path(settings.config_dir, name) for name in ("", "study")] if settings.config_dir else []
     for folder in (Path(), *own, packaged_dir() / "study"):
         if (path := folder / Path(settings.published).expanduser()).is_file():
-            return published.parse(read_text(path), path.name, arms)
+            return parse(read_text(path), path.name, arms)
     raise InputError(f"published: there is no file {settings.published}.")
 
 

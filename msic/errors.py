@@ -16,7 +16,11 @@ def suggest(name: object, known: Iterable[object]) -> str:
     """A sentence that offers the nearest known name, or lists them when none is near."""
     names = [str(each) for each in known]
     folded = {each.casefold(): each for each in names}
-    near = get_close_matches(str(name).casefold(), folded, n=1)
+    typed = str(name).casefold()
+    # A slip keeps most of a name's letters, and a short form begins it. `scale` is neither for `shape`.
+    near = get_close_matches(typed, folded, n=1, cutoff=0.75) or [
+        each for each in get_close_matches(typed, folded) if each.startswith(typed) or typed.startswith(each)
+    ]
     if near:
         return f"Did you mean {folded[near[0]]!r}?"
     return f"Choose from: {listing(names, 20) or 'nothing'}."

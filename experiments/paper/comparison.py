@@ -1,6 +1,6 @@
 """Our numbers beside the published ones. Published values are only ever compared with."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..reporting.published import COMPARED, differences, judged
+from ..reporting.published import COMPARED, LIMIT, difference_se
 from ..reporting.results import Result
-from ..reporting.statistics import QUANTITIES, mean, quantity
+from ..reporting.statistics import QUANTITIES, Estimate, mean, quantity
+from ..simulation.replicates.records import SHARES
 
 PUBLISHED_REPLICATES = 500
-SHARES = ("cured_share", "censored_share", "plateau_share")
 KEYS = ["table", "scenario", "n", "lambda_c", "method", "subset"]
 Key = tuple[str, int, float, str]
 
@@ -37,7 +37,17 @@ def compare(results: Sequence[Result]) -> pd.DataFrame:
     """comparison.csv: a row for each published number that the results have a counterpart of."""
     ours = as_published(results)
     table = pd.DataFrame([*_settings(ours), *_results(ours)], columns=[*KEYS, *COMPARED])
-    return judged(table).sort_values("table", kind="stable", ignore_index=True)
+    z = (table["ours"] - table["published"]).astype(float) / table["se"].astype(float)  # infinite where se is 0
+    table = table.assign(z=z, agrees=(z.abs() <= LIMIT).astype("boolean").mask(z.isna()))
+    return table.sort_values("table", kind="stable", ignore_index=True)
+
+
+def differences(ours: Mapping[str, Estimate], replicates: int, row: Mapping[str, Any]) -> Iterator[list[Any]]:
+    """The values of COMPARED, for each of our estimates that the row prints."""
+    printed = {name: value for name, value in row.items() if not pd.isna(value)}
+    for name, estimate in ours.items():
+        if name in printed:
+            yield [name, replicates, estimate.value, printed[name], difference_se(name, estimate, replicates, printed)]
 
 
 def _settings(ours: dict[Key, Result]) -> Iterator[list[Any]]:

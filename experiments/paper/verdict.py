@@ -3,12 +3,11 @@
 import pandas as pd
 
 from ..reporting.page import Block, Statement
-from ..reporting.published import LIMIT
+from ..reporting.published import ENOUGH_REPLICATES, LIMIT
 from ..reporting.results import title
 from ..reporting.statistics import MEANS, VARIANCES
 from ..reporting.tabular import Table, headings, number
 
-ENOUGH_REPLICATES = 100  # with fewer, the standard errors of such skewed errors are not to be relied on
 SHARE_AGREEING = 0.95
 WORST = 4.5
 NAMES = {

@@ -9,8 +9,8 @@ import pandas as pd
 
 from . import run_tables
 from .page import block_html
-from .parameter_blocks import parameter_blocks
-from .parameters import parameters
+from .parameter_blocks import estimand_blocks, parameter_blocks
+from .parameters import estimands, parameters
 from .results import Result
 from .run_report import replicates_csv, shortfalls
 from .statistics import summary
@@ -19,7 +19,7 @@ from .text import to_csv
 
 
 class Outputs:
-    """`summary`, `replicates` and `parameters` equal the CSV files of those names in `path`, as pandas reads them."""
+    """`summary`, `replicates`, `parameters` and `estimands` equal those CSV files in `path`, as pandas reads them."""
 
     def __init__(self, path: Path, results: Sequence[Result]) -> None:
         self.path, self._results = path, results
@@ -39,12 +39,19 @@ class Outputs:
         """A row per cell, method and coefficient."""
         return pd.read_csv(io.StringIO(to_csv(parameters(self._results))))
 
+    @cached_property
+    def estimands(self) -> pd.DataFrame:
+        """A row per cell, method and estimand."""
+        return pd.read_csv(io.StringIO(to_csv(estimands(self._results))))
+
     def __repr__(self) -> str:
         fits = sum(len(result.records) for result in self._results)
-        return f"<{fits:,} fits in {self.path}: see .summary, .replicates and .parameters>"
+        return f"<{fits:,} fits in {self.path}: see .summary, .replicates, .parameters and .estimands>"
 
     def _repr_html_(self) -> str:
         results = self._results
-        coefficients = [block for block in parameter_blocks(results) if isinstance(block, Table)]
-        blocks = [*shortfalls(results), run_tables.means(results), run_tables.paired(results), *coefficients]
+        tables = [
+            block for block in (*estimand_blocks(results), *parameter_blocks(results)) if isinstance(block, Table)
+        ]
+        blocks = [*shortfalls(results), run_tables.means(results), run_tables.paired(results), *tables]
         return "\n".join(block_html(block, {}) for block in (*blocks, run_tables.warnings(results)) if block)

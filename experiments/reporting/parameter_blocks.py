@@ -1,4 +1,4 @@
-"""The coefficients in a report: their table, and the zip plot of their intervals."""
+"""The estimands and coefficients in a report: their tables, and the zip plot of their intervals."""
 
 import textwrap
 from collections.abc import Sequence
@@ -8,20 +8,52 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from msic.display.palette import SKY, VERMILION
+from msic.errors import listing
 
 from .drawing import MOST_PANELS, Picture, panels
-from .page import Block
-from .parameters import Parameter, parameters_of
+from .page import Block, Statement
+from .parameters import Parameter, construction, estimands_of, parameters_of
 from .results import Result
-from .run_tables import STUBS, stub
-from .tabular import Table, headings, number
+from .run_tables import STUBS, labelled, stub
+from .statistics import FENCE, outliers, present
+from .tabular import Heading, Table, headings, number
 
 MOST_ROWS = 400
 MOST_INTERVALS = 1000  # in a panel
 _TITLES = {"mean": "Mean", "bias": "Bias", "sd": "SD", "rmse": "RMSE"}
 _OF_INTERVALS = {"model_sd": "Model SD", "coverage": "Coverage", "width": "Width"}
-_WITH_ERROR = ("bias", "coverage")
+_WITH_ERROR = ("bias", "coverage", "rejection")
 Found = list[tuple[Result, Parameter]]
+
+
+def estimand_blocks(results: Sequence[Result]) -> list[Block]:
+    found = [(result, each) for result in results for each in estimands_of(result)]
+    if not found:
+        return []
+    order = list(dict.fromkeys(each.term for _, each in found))
+    found.sort(key=lambda pair: order.index(pair[1].term))
+    labels, stubs = labelled([result for result, _ in found], with_method=True)
+    stubs = [[each.term, *cells] for (_, each), cells in zip(found, stubs, strict=True)]
+    caption = "Each estimand against its truth."
+    if levels := {f"{each.alpha:g}": None for _, each in found if len(present(each.p))}:
+        caption += f" Rejection is the share of p-values at or under {' or '.join(levels)}."
+    titles = _TITLES | _OF_INTERVALS | {"rejection": "Rejection"}
+    asked = any(r.arm.is_function or r.arm.scoring["intervals"] or not r.arm.scoring["measures"] for r in results)
+    table = _table("estimands", caption, [*headings("Estimand"), *labels], stubs, found, titles, asked)
+    return [table, _zip_plot("zip_estimands", found)]
+
+
+def gaps(results: Sequence[Result]) -> Statement | None:
+    """Fits that succeed without some value select the rest, as failed ones do."""
+    lacking = {
+        f"{what} of {each.term} by {result.method_label}": None
+        for result in results
+        for each in estimands_of(result)
+        for what, values in (("estimate", each.estimate), ("interval", each.upper - each.lower), ("p-value", each.p))
+        if 0 < len(present(values)) < len(values)
+    }
+    detail = "Its numbers are those of the other fits, which estimands.csv counts."
+    return Statement("unsure", f"Some fits gave no {listing(lacking, 4)}.", detail) if lacking else None
 
 
 def parameter_blocks(results: Sequence[Result]) -> list[Block]:
@@ -34,44 +66,58 @@ def parameter_blocks(results: Sequence[Result]) -> list[Block]:
         f"Some fits of {', '.join(dict.fromkeys(short))} lack an interval, and coverage is among those that have one; "
         "parameters.csv counts them. The index models have intervals only with intervals=bootstrap."
     )
+    stubs = [[*stub(r), each.part + ", direction" * (each.compared == "direction"), each.term] for r, each in found]
+    caption = "Each coefficient against its truth."
+    caption += " A direction is compared at unit norm." * any(each.compared == "direction" for _, each in found)
+    titles, labels = _TITLES | (_OF_INTERVALS if with_intervals else {}), [*STUBS, *headings("Part", "Term")]
     return [
-        _table(found, _TITLES | (_OF_INTERVALS if with_intervals else {})),
+        _table("parameters", caption, labels, stubs, found, titles, with_intervals),
         note if with_intervals and short else None,
-        _zip_plot(found),
+        _zip_plot("zip", found),
     ]
 
 
-def _table(found: Found, titles: dict[str, str]) -> Table:
-    rows = []
-    for result, each in found[:MOST_ROWS]:
-        statistics = each.statistics()
-        cells = [number(value, ".3f") for name in titles for value in statistics[name][: 1 + (name in _WITH_ERROR)]]
-        part = each.part + (", direction" if each.compared == "direction" else "")
-        cells += [result.construction * (not np.isnan(each.upper).all())] * ("coverage" in titles)
-        rows.append([*stub(result), part, each.term, number(each.truth, ".3f"), *cells])
-    columns = [*STUBS, *headings("Part", "Term", "Truth")]
-    for name, title in titles.items():
-        columns += headings("Est.", "SE", group=title) if name in _WITH_ERROR else headings(title)
-    caption = "Each coefficient against its truth. parameters.csv has every number's Monte Carlo standard error."
-    if any(each.compared == "direction" for _, each in found):
-        caption += " A direction is compared at unit norm."
-    if "coverage" in titles:
-        columns += headings("Construction")
-        caption += " The intervals are at 95%."
-    if len(found) > MOST_ROWS:
-        caption += f" These are the first {MOST_ROWS} rows of parameters.csv."
-    return Table("parameters", caption, columns, rows, 6, printed="coverage" in titles and len(rows) <= 40)
+def _table(
+    name: str,
+    caption: str,
+    labels: list[Heading],
+    stubs: list[list[str]],
+    found: Found,
+    titles: dict[str, str],
+    printed: bool,
+) -> Table:
+    columns = [*labels, *headings("Truth")]
+    for key, title in titles.items():
+        columns += headings("Est.", "SE", group=title) if key in _WITH_ERROR else headings(title)
+    columns += headings("Construction") * ("coverage" in titles) + headings("Median", "Outliers")
+    rows, marked = [], set()
+    for cells, (result, each) in zip(stubs, found[:MOST_ROWS], strict=False):
+        statistics, wild = each.statistics(), len(outliers(each.estimate))
+        numbers = [each.truth, *(value for key in titles for value in statistics[key][: 1 + (key in _WITH_ERROR)])]
+        row = [*cells, *map(_decimals, numbers), *[construction(result, each)] * ("coverage" in titles)]
+        rows.append(row + ([_decimals(statistics["median"].value), str(wild)] if wild else ["", ""]))
+        marked |= {(len(rows) - 1, len(labels) + 1)} if wild else set()
+    caption += " The intervals are at 95%." * any(construction(*pair) for pair in found)
+    if marked:
+        caption += f" A starred mean includes outliers, over {FENCE:g} interquartile ranges from the median."
+    caption += f" {name}.csv has every number's Monte Carlo standard error."
+    caption += f" These are its first {MOST_ROWS} rows." * (len(found) > MOST_ROWS)
+    return Table(name, caption, columns, rows, len(labels), marked, printed=printed and len(rows) <= 40)
 
 
-def _zip_plot(found: Found) -> Picture | None:
-    drawn = [(result, each) for result, each in found if not np.isnan(each.covered()).all()]
+def _decimals(value: float) -> str:
+    return number(value, ".3g" if abs(value) >= 1e6 else ".3f")
+
+
+def _zip_plot(name: str, found: Found) -> Picture | None:
+    drawn = [(result, each) for result, each in found if np.isfinite(each.covered() + each.upper - each.lower).any()]
     caption = (
         "Zip plot of the 95% intervals, each less the truth, ranked by how far the truth is towards or past its end. "
         "Those that miss are orange, and should begin at the dashed line."
     )
     caption += " Only the first panels are drawn." * (len(drawn) > MOST_PANELS)
     shown = [(f"{result.method_label}, {result.cell_label}", each) for result, each in drawn[:MOST_PANELS]]
-    return Picture("zip", caption, partial(_draw_zip, shown)) if drawn else None
+    return Picture(name, caption, partial(_draw_zip, shown)) if drawn else None
 
 
 def _draw_zip(shown: list[tuple[str, Parameter]], figure: Figure) -> None:
@@ -79,7 +125,7 @@ def _draw_zip(shown: list[tuple[str, Parameter]], figure: Figure) -> None:
     columns = first if 2 < first <= 6 else 4
     axes = panels(figure, len(shown), columns, 1.9, sharey=True)
     for ax, (label, each) in zip(axes, shown, strict=True):
-        known = ~np.isnan(each.covered())
+        known = np.isfinite(each.covered() + each.upper - each.lower)
         lower, upper = each.lower[known] - each.truth, each.upper[known] - each.truth
         with np.errstate(divide="ignore", invalid="ignore"):  # over 1 exactly where it misses; |z| / 1.96 for Wald's
             order = np.argsort(np.abs(lower + upper) / (upper - lower))[:: 1 + len(lower) // (MOST_INTERVALS + 1)]
@@ -89,7 +135,7 @@ def _draw_zip(shown: list[tuple[str, Parameter]], figure: Figure) -> None:
         ax.axvline(0, color="black", lw=0.6)
         ax.axhline(95, color="black", lw=0.6, ls="--")
         reach = 1.5 * np.quantile(np.abs([lower, upper]), 0.99) or 1  # one wild interval must not hide the others
-        heading = f"{each.part} {each.term}: {np.nanmean(each.covered()):.1%}"
+        heading = f"{each.part} {each.term}: {np.nanmean(each.covered()):.1%}".strip()
         ax.set_title("\n".join(textwrap.fill(text, 110 // columns) for text in (label, heading)), fontsize=6.5, y=1.0)
         ax.set(xlim=(-reach, reach), ylim=(0, 101))
     figure.supxlabel("Interval less the truth", fontsize=8)

@@ -1,6 +1,6 @@
-"""Each coefficient's bias, spread and coverage, as Morris, White and Crowther (2019) define them and their errors."""
+"""Bias, spread, coverage and rejection, as Morris, White and Crowther (2019) define them and their errors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,41 +8,58 @@ import pandas as pd
 
 from msic.arrays import Floats
 
+from ..simulation.methods.estimates import FIELDS
 from ..simulation.scenarios.truth import INTERCEPT, compares_directions
 from .results import Result, label_columns
-from .statistics import Estimate, mean, present
+from .statistics import Estimate, mean, median, outliers, present, rate, tamed
 
-STATISTICS = ("mean", "bias", "sd", "rmse", "model_sd", "coverage", "width")
+_FIRST = ("mean", "bias", "sd", "rmse", "model_sd", "coverage", "width")
+STATISTICS = (*_FIRST, "mse", "median", "rejection")
+RATES = ("coverage", "rejection")
 
 
 class Parameter(NamedTuple):
-    """One coefficient of one method in one cell. The arrays are by replicate, and NaN where a fit has no value."""
+    """A coefficient or an estimand, of one method in one cell. The arrays are by replicate, with NaN for no value."""
 
-    part: str
+    part: str  # empty for an estimand
     term: str
-    compared: str  # "coefficient", or "direction" for a coordinate at unit norm
+    compared: str  # "coefficient", "direction" for a coordinate at unit norm, or "estimand"
     truth: float
     estimate: Floats
     se: Floats
     lower: Floats
     upper: Floats
+    p: Floats = np.empty(0)
+    alpha: float = np.nan
+
+    def names(self) -> dict[str, str]:
+        return {"part": self.part, "term": self.term} if self.part else {"estimand": self.term}
 
     def covered(self) -> Floats:
-        known = ~np.isnan(self.lower + self.upper + self.truth)
+        known = ~(np.isnan(self.lower) | np.isnan(self.upper) | np.isnan(self.truth))
         return np.where(known, (self.lower <= self.truth) & (self.truth <= self.upper), np.nan)
 
+    def rejected(self) -> Floats:
+        return np.where(np.isnan(self.p), np.nan, self.p <= self.alpha)
+
+    def tamed(self) -> "Parameter":
+        upper = self.lower + tamed(self.upper - self.lower)
+        return self._replace(estimate=tamed(self.estimate), se=tamed(self.se), upper=upper)
+
     def statistics(self) -> dict[str, Estimate]:
-        x, covered = present(self.estimate), present(self.covered())
-        sd = x.std(ddof=1) if len(x) > 1 else np.nan
-        share = covered.mean() if len(covered) else np.nan
+        x = present(self.estimate)
+        sd, mse = x.std(ddof=1) if len(x) > 1 else np.nan, mean((x - self.truth) ** 2)
         return {
             "mean": mean(x),
             "bias": mean(x - self.truth),
             "sd": Estimate(sd, sd / np.sqrt(2 * max(len(x) - 1, 1))),
-            "rmse": _root(mean((x - self.truth) ** 2)),
+            "rmse": _root(mse),
             "model_sd": _root(mean(self.se**2)),
-            "coverage": Estimate(share, np.sqrt(share * (1 - share) / max(len(covered), 1))),
+            "coverage": rate(self.covered()),
             "width": mean(self.upper - self.lower),
+            "mse": mse,
+            "median": median(x),
+            "rejection": rate(self.rejected()),
         }
 
 
@@ -75,37 +92,52 @@ def parameters_of(result: Result) -> Iterator[Parameter]:
                 yield Parameter(part, term, "direction" if directions else "coefficient", value, estimate, *ends(name))
 
 
+def estimands_of(result: Result) -> Iterator[Parameter]:
+    truth = result.arm.truth.get("estimands", {})
+    for name in dict.fromkeys(column.partition(":")[0] for column in result.scored if ":" in column):
+        fields = result.scored.reindex(columns=[f"{name}:{field}" for field in FIELDS]).to_numpy(dtype=float).T
+        estimate, se, lower, upper, p = fields
+        yield Parameter("", name, "estimand", truth.get(name, np.nan), estimate, se, lower, upper, p, result.arm.alpha)
+
+
+def construction(result: Result, each: Parameter) -> str:
+    """Intervals that no step of the run made are the method's own."""
+    return (result.construction or "model") if len(present(each.upper - each.lower)) else ""
+
+
 def parameters(results: Sequence[Result]) -> pd.DataFrame:
     """parameters.csv. `replicates` and `with_interval` count the fits that have an estimate, and an interval."""
-    labels, rows = label_columns(results), []
-    for result in results:
-        for each in parameters_of(result):
-            numbers = [number for estimate in each.statistics().values() for number in estimate]
-            counts = len(present(each.estimate)), len(present(each.upper - each.lower))
-            rows.append(
-                [
-                    *map(result.arm.labels.get, labels),
-                    each.part,
-                    each.term,
-                    each.truth,
-                    *numbers,
-                    each.compared,
-                    *counts,
-                    result.construction if counts[1] else "",
-                ]
-            )
-    statistics = [name + ending for name in STATISTICS for ending in ("", "_se")]
-    return pd.DataFrame(
-        rows,
-        columns=[
-            *labels,
-            "part",
-            "term",
-            "truth",
-            *statistics,
-            "compared",
-            "replicates",
-            "with_interval",
-            "construction",
-        ],
-    )
+    return _frame(results, parameters_of, ["part", "term"], [])
+
+
+def estimands(results: Sequence[Result]) -> pd.DataFrame:
+    """estimands.csv. `with_p` counts the fits that have a p-value."""
+    return _frame(results, estimands_of, ["estimand"], [*_with_errors("rejection"), "with_p"])
+
+
+def _with_errors(*names: str) -> list[str]:
+    return [name + ending for name in names for ending in ("", "_se")]
+
+
+def _frame(
+    results: Sequence[Result], listed: Callable[[Result], Iterable[Parameter]], first: list[str], last: list[str]
+) -> pd.DataFrame:
+    rows = [
+        {
+            **result.arm.labels,
+            **each.names(),
+            **dict(zip(_with_errors(*STATISTICS), np.ravel([*each.statistics().values()]), strict=True)),
+            "truth": each.truth,
+            "compared": each.compared,
+            "replicates": len(present(each.estimate)),
+            "with_interval": len(present(each.upper - each.lower)),
+            "construction": construction(result, each),
+            "outliers": len(outliers(each.estimate)),
+            "with_p": len(present(each.p)),
+        }
+        for result in results
+        for each in listed(result)
+    ]
+    columns = ["truth", *_with_errors(*_FIRST), "compared", "replicates", "with_interval", "construction"]
+    columns += [*_with_errors("mse", "median"), "outliers"]
+    return pd.DataFrame(rows, columns=[*label_columns(results), *first, *columns, *last])

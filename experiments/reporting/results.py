@@ -51,6 +51,10 @@ class Result:
         """Of the scored records; NaN where they lack it."""
         return self.scored[name] if name in self.scored else pd.Series(np.nan, self.scored.index)
 
+    def share(self, name: str) -> pd.Series:
+        """Of every sample, since leaving out those whose fit failed would select them."""
+        return self.records[name] if name in self.records else pd.Series(np.nan, self.records.index)
+
     def texts(self, name: str) -> list[str]:
         """The entries of a column of text, such as `warnings`, of the fits that have one."""
         return list(self.records[name].dropna()) if name in self.records else []

@@ -6,13 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
+from msic.errors import listing
+
 from ..running.folder import Folder
 from . import run_figures, run_tables
 from .drawing import Picture
 from .page import Block, Report, Statement, provenance
-from .parameter_blocks import parameter_blocks
-from .parameters import parameters
-from .results import COLUMNS, Result, label_columns, measure_names
+from .parameter_blocks import estimand_blocks, gaps, parameter_blocks
+from .parameters import estimands, parameters
+from .results import COLUMNS, Result, label_columns, measure_names, title
 from .statistics import summary
 from .text import to_csv
 
@@ -29,6 +31,7 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
         file.writelines(text.encode() for text in replicates_csv(results))
     folder.write("summary.csv", to_csv(summary(results)))
     folder.write("parameters.csv", to_csv(parameters(results)))
+    folder.write("estimands.csv", to_csv(estimands(results)))
     scored = [result for result in results if len(result.scored)]
     pictures = [run_figures.estimated_links(scored)]
     for metric in measure_names(scored)[:1]:
@@ -36,16 +39,35 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
         pictures[:0] = [*run_figures.sweeps(having, metric), run_figures.error_spread(having, metric)]
     redrawn = {b.stands_for for study in studies for b in study.get("Figures", ()) if isinstance(b, Picture)}
     common: Sections = {
-        "Tables": [run_tables.means(results), run_tables.ratios(scored), run_tables.paired(scored)],
+        "Tables": [
+            run_tables.means(results),
+            run_tables.swayed_means(scored),
+            run_tables.ratios(scored),
+            run_tables.paired(scored),
+        ],
+        "Estimands": estimand_blocks(scored),
         "Coefficients": parameter_blocks(scored),
         "Figures": [picture for picture in pictures if picture and picture.name not in redrawn],
+        "Samples": [run_tables.shares(results)],
         "Failures": [run_tables.failures(results), run_tables.measure_failures(results), run_tables.warnings(results)],
         "Provenance": [provenance(manifest)],
     }
-    parts: list[Sections] = [{"Verdict": shortfalls(results)}, *studies, {"Verdict": [_warned(results)]}, common]
+    parts: list[Sections] = [
+        {"Verdict": shortfalls(results)},
+        *studies,
+        {"Verdict": [gaps(scored), _warned(results)]},
+        common,
+    ]
     names = [*dict.fromkeys(name for part in parts for name in part if name not in common), *common]
     sections = {name: [block for part in parts for block in part.get(name, ())] for name in names}
-    return Report(folder, f"Simulation run: {manifest['name']}", sections)
+    return Report(folder, _title(manifest["name"], results), sections)
+
+
+def _title(name: str, results: Sequence[Result]) -> str:
+    if name not in ("run", "multirun"):
+        return f"Simulation study: {name}"
+    methods, scenarios = (dict.fromkeys(r.arm.labels[key] for r in results) for key in ("method", "scenario"))
+    return f"Simulation of {listing(map(title, methods))} in {listing(scenarios)}"
 
 
 def shortfalls(results: Sequence[Result]) -> list[Block]:

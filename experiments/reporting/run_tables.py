@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from ..simulation.replicates.records import PAPER_METRICS
-from .results import Result, by_cell, measure_names, measure_title
-from .statistics import Estimate, difference, mean, ratio
-from .tabular import Table, headings, number
+from ..simulation.replicates.records import PAPER_METRICS, SHARES
+from .results import Result, by_cell, measure_names, measure_title, shown
+from .statistics import Estimate, difference, is_swayed, mean, median, outliers, ratio, tamed
+from .tabular import Heading, Table, headings, number
 
 STUBS = headings("Scenario", "Size", "λ", "Method")
 _CSV_NAMES = {"γ distance": "γ error", "β distance": "β error"}
@@ -14,6 +14,16 @@ _CSV_NAMES = {"γ distance": "γ error", "β distance": "β error"}
 
 def stub(result: Result) -> list[str]:
     return [result.scenario_label, str(result.arm.n), result.rate, result.method_label]
+
+
+def labelled(results: Sequence[Result], with_method: bool) -> tuple[list[Heading], list[list[str]]]:
+    """Like STUBS and `stub`, with a column for each swept value of the scenario."""
+    swept = list(dict.fromkeys(name for result in results for name in result.arm.scenario_swept))
+    rows = [
+        [r.arm.scenario, *(shown(r.arm.scenario_swept.get(name, "")) for name in swept), *stub(r)[1 : 3 + with_method]]
+        for r in results
+    ]
+    return [STUBS[0], *headings(*swept), *STUBS[1 : 3 + with_method]], rows
 
 
 def with_error(estimate: Estimate, form: str) -> list[str]:
@@ -24,20 +34,55 @@ def _estimates(*groups: str, label: str) -> list[tuple[str, str]]:
     return [heading for group in groups for heading in headings(label, "SE", group=group)]
 
 
-def means(results: Sequence[Result]) -> Table:
-    names = measure_names(results)
-    if distances := not names or names[0] in PAPER_METRICS:
+def means(results: Sequence[Result]) -> Table | None:
+    if not (names := measure_names(results)):
+        return None
+    if distances := names[0] in PAPER_METRICS:
         names = list(dict.fromkeys([*PAPER_METRICS, *names]))
+    ordered = [result for cell in by_cell(results) for result in cell]
     rows = [
         [*stub(result), *(cell for name in names for cell in with_error(mean(result.column(name)), _form(name)))]
-        for cell_results in by_cell(results)
-        for result in cell_results
+        for result in ordered
     ]
-    caption = "Means, with their Monte Carlo standard errors."
+    marked = {
+        (r, 4 + 2 * k) for r, result in enumerate(ordered) for k, name in enumerate(names) if _swayed(result, name)
+    }
+    caption = "Means, with their Monte Carlo standard errors." + " A few outliers sway the starred ones." * bool(marked)
     if distances:
         caption += " A distance is Euclidean, from the truth, with γ at unit norm. Its mean is not a bias."
     columns = [*STUBS, *_estimates(*map(measure_title, names), label="Mean")]
-    return Table("means", caption, columns, rows, 4, printed=len(names) <= 7, csv_names=_CSV_NAMES)
+    return Table("means", caption, columns, rows, 4, marked, printed=len(names) <= 7, csv_names=_CSV_NAMES)
+
+
+def _swayed(result: Result, name: str) -> bool:
+    return is_swayed(mean(result.column(name)), mean(tamed(result.column(name))))
+
+
+def swayed_means(results: Sequence[Result]) -> Table | None:
+    rows = [
+        [*stub(result), measure_title(name), number(mean(x).value), number(median(x).value), str(len(outliers(x)))]
+        for name in measure_names(results)
+        for result in results
+        if _swayed(result, name)
+        for x in [result.column(name)]
+    ]
+    caption = "The means that a few outliers sway, beside their medians. No fit is left out of either."
+    return (
+        Table("outliers", caption, [*STUBS, *headings("Measure", "Mean", "Median", "Outliers")], rows, 5)
+        if rows
+        else None
+    )
+
+
+def shares(results: Sequence[Result]) -> Table:
+    fullest = [max(cell, key=lambda result: len(result.records)) for cell in by_cell(results)]
+    labels, stubs = labelled(fullest, with_method=False)
+    rows = [
+        [*cells, *(number(100 * mean(result.share(name)).value, ".1f") for name in SHARES)]
+        for cells, result in zip(stubs, fullest, strict=True)
+    ]
+    caption = "The mean percentage of a sample that is cured, that is censored, and that lies after its last event."
+    return Table("shares", caption, [*labels, *headings("Cured", "Censored", "Plateau")], rows, len(labels))
 
 
 def _form(name: str) -> str:

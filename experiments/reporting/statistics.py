@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..simulation.replicates.records import PAPER_METRICS
+from ..simulation.replicates.records import PAPER_METRICS, SHARES
 from .results import Result, label_columns, measure_names
 
 # The paper's "bias" is the mean of a norm of errors, and its "variance" is the variance of that norm.
 MEANS = {"mse_mean": "mse", "gamma_bias": "gamma_error", "beta_bias": "beta_error"}
 VARIANCES = {"mse_var": "mse", "gamma_var": "gamma_error", "beta_var": "beta_error"}
 QUANTITIES = [name for pair in zip(MEANS, VARIANCES, strict=True) for name in pair]
+FENCE = 5.0  # interquartile ranges from the median, or 6.7 standard deviations of a normal law
+FEW_OUTLIERS = 20  # more than these are the law's tail, and enough to give it a standard error
 
 
 class Estimate(NamedTuple):
@@ -33,7 +35,8 @@ def mean(values: Any) -> Estimate:
     x = present(values)
     if len(x) < 2:
         return Estimate(x[0] if len(x) else np.nan, np.nan)
-    return Estimate(x.mean(), x.std(ddof=1) / np.sqrt(len(x)))
+    with np.errstate(invalid="ignore"):  # an interval may be infinitely wide
+        return Estimate(x.mean(), x.std(ddof=1) / np.sqrt(len(x)))
 
 
 def variance(values: Any) -> Estimate:
@@ -43,6 +46,47 @@ def variance(values: Any) -> Estimate:
         return Estimate(np.nan, np.nan)
     s2, m4 = x.var(ddof=1), np.mean((x - x.mean()) ** 4)
     return Estimate(s2, np.sqrt(max(m4 - (r - 3) / (r - 1) * s2**2, 0.0) / r))
+
+
+def median(values: Any) -> Estimate:
+    """Its standard error is half the gap between the quantiles one binomial standard error to either side."""
+    if len(x := present(values)) < 2:
+        return mean(x)
+    low, middle, high = np.quantile(x, 0.5 + np.array([-0.5, 0, 0.5]) / np.sqrt(len(x)))
+    return Estimate(middle, (high - low) / 2)
+
+
+def rate(values: Any) -> Estimate:
+    """The share of ones."""
+    if not len(x := present(values)):
+        return Estimate(np.nan, np.nan)
+    return Estimate(x.mean(), np.sqrt(x.mean() * (1 - x.mean()) / len(x)))
+
+
+def is_binary(values: Any) -> bool:
+    return len(x := present(values)) > 0 and bool(np.isin(x, (0, 1)).all())
+
+
+def outliers(values: Any) -> np.ndarray:
+    """The positions of the values past the FENCE, the farthest first."""
+    if len(x := present(values)) < 4 or is_binary(x):
+        return np.empty(0, int)
+    low, middle, high = np.quantile(x, [0.25, 0.5, 0.75], method="nearest")
+    distance = np.nan_to_num(np.abs(np.asarray(values, dtype=float) - middle))
+    spread = high - low or np.median(np.abs(np.unique(x) - middle))  # most values are tied, as at a boundary
+    return np.argsort(-distance)[: np.count_nonzero(distance > FENCE * spread)]
+
+
+def tamed(values: Any) -> np.ndarray:
+    """With NaN for the few farthest outliers. It shows what they do to a number, and is never reported in its place."""
+    x = np.array(values, dtype=float)
+    x[outliers(x)[:FEW_OUTLIERS]] = np.nan
+    return x
+
+
+def is_swayed(estimate: Estimate, tame: Estimate) -> bool:
+    """Whether a few fits make up so much of the spread that the standard error says nothing."""
+    return bool(estimate.se > 2 * tame.se)
 
 
 def quantity(records: pd.DataFrame, name: str) -> Estimate:
@@ -91,5 +135,5 @@ def summary(results: Sequence[Result]) -> pd.DataFrame:
         row |= {name: len(result.texts(name)) for name in ("warnings", "measure_failures")}
         for name in measures:
             row[f"{name}_mean"], row[f"{name}_mean_se"] = mean(result.column(name))
-        rows.append(row)
+        rows.append(row | {name: mean(result.share(name)).value for name in SHARES})
     return pd.DataFrame(rows)

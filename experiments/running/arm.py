@@ -29,8 +29,11 @@ class Arm:
     true_link: list[list[float]]  # index values, and p at each
     scoring: dict[str, Any]  # the measures' configs, intervals, resamples and test_size
     terms: dict[str, list[str]]  # that the method gets, by part
-    truth: dict[str, dict[str, float]]  # by part and term
+    truth: dict[str, dict[str, float]]  # by part and term; and "estimands", by name
     foreign: list[str]  # which of "scenario", "method" and "measure" run code other than msic's
+    # The defaults are what a manifest before format 3 means by lacking these.
+    alpha: float = 0.05  # no record depends on it
+    is_function: bool = False  # whether the method is a plain function
 
     @property
     def swept(self) -> dict[str, Any]:

@@ -23,7 +23,8 @@ from .files import FORMAT_VERSION, check_format, replacing, write_atomically
 
 _PACKAGES = ("msic", "numpy", "scipy", "numba", "pandas", "hydra-core", "joblib", "matplotlib")
 _OURS = ("config.yaml", "report.html", "replicates.csv", "summary.csv", "comparison.csv", "coefficients.csv",
-         "predictions.csv", "fitted.csv", "parameters.csv", "scores.csv", "tables", "figures")  # fmt: skip
+         "predictions.csv", "fitted.csv", "parameters.csv", "estimands.csv", "scores.csv", "tables",
+         "figures")  # fmt: skip
 
 
 class Folder:

@@ -11,7 +11,7 @@ from msic.fitters.base import CureFitter
 from msic.inputs.validation import check_size
 
 from ..simulation.keys import section
-from ..simulation.methods.building import options_for
+from ..simulation.methods.building import FunctionMethod, options_for
 from ..simulation.replicates.replicate import Procedure
 from ..simulation.scenarios.scenario import Scenario
 from .arm import Arm, digest
@@ -66,7 +66,7 @@ def _variant(name: str, built: dict[str, Variant], point: Point) -> Variant:
         scenario.check_size(max(*sizes, settings.scoring["test_size"]))
         rates = _rates(scenario, settings.rates, own_rates)
         scenario.reference  # noqa: B018  (drawing it refuses what would fail in every replicate)
-        if scenario.design and "link" in design:
+        if scenario.design and design.get("link"):
             scenario.design.true_curve(5000)  # so does this, for a link that leaves [0, 1] on the grid
             design["link"] = scenario.design.link_spec  # workers need not solve for its intercept again
         built[key] = Variant(scenario, design, sizes, rates)
@@ -117,8 +117,10 @@ def _arms(name: str, method: str, variants: dict[str, Variant], point: Point) ->
             true_link=[values.round(4).tolist() for values in curve],
             scoring=settings.scoring,
             terms={part: terms.names for part, terms in procedure.terms.items()},
-            truth=scenario.truth(procedure.terms),
+            truth=scenario.truth(procedure.terms, procedure.time_ratios),
             foreign=foreign,
+            alpha=settings.alpha,
+            is_function=isinstance(procedure.make(), FunctionMethod),
         )
         for n, rate in itertools.product(sizes, rates)
     ]

@@ -17,6 +17,7 @@ from .store import Store
 from .tasks import Task
 
 TASK_SIZE = 25  # replicates: enough to hide the cost of sending and saving, few enough to end together
+FUNCTION_TRIALS = 5  # a method that is a function is refused if it fails on this many samples in a row
 LOG = "fits.log"
 
 
@@ -45,7 +46,7 @@ class _Need:
 
 
 def try_out(plans: Mapping[Path, Sequence[Arm]], pool: Pool, config_dir: str | None) -> None:
-    """Refuse a script or a measure whose fault one fit shows, before the run's folder is touched."""
+    """Refuse a script, a function or a measure whose fault a trial shows, before the run's folder is touched."""
     first: dict[tuple[str, str], Arm] = {}
     for path, arms in plans.items():
         saved = Store(path).keys()
@@ -53,13 +54,18 @@ def try_out(plans: Mapping[Path, Sequence[Arm]], pool: Pool, config_dir: str | N
             if arm.foreign and arm.key not in saved:
                 first.setdefault((arm.scenario, arm.method), arm)
     by_key = {arm.key: arm for arm in first.values()}
-    # A method's failure would prove nothing, so where only the method is the user's, it is set up but not fitted.
-    for outcome in pool(_task([a], [] if a.foreign == ["method"] else [(0, 0)], config_dir) for a in first.values()):
-        for key, (record,) in outcome.records.items():
-            if faults := [
-                line for line in record.get("measure_failures", "").splitlines() if line.startswith("measure.")
-            ]:
-                raise InputError(f"{faults[0]} (On a trial fit of {by_key[key].method} to {by_key[key].scenario}.)")
+    # An estimator's failure would prove nothing, so where only it is the user's, it is set up but not fitted.
+    tried = [(arm, [] if arm.foreign == ["method"] and not arm.is_function else [(0, 0)]) for arm in first.values()]
+    for replicate in range(1, FUNCTION_TRIALS + 1):
+        outcomes, tried = list(pool(_task([arm], fits, config_dir) for arm, fits in tried)), []
+        for key, (record,) in (each for outcome in outcomes for each in outcome.records.items()):
+            arm = by_key[key]
+            faults = [line for line in record.get("measure_failures", "").splitlines() if line.startswith("measure.")]
+            if arm.is_function and record["status"] == "failed" and not record["message"].startswith("The scenario"):
+                tried.append((arm, [(replicate, 0)]))  # one sample may just be a hard one
+                faults = [f"method.{arm.method}: {record['message']}"] * (replicate == FUNCTION_TRIALS)
+            if faults:
+                raise InputError(f"{faults[0]} (On a trial fit of {arm.method} to {arm.scenario}.)")
 
 
 def complete(

@@ -109,7 +109,7 @@ def _scoring(config: Mapping[str, Any]) -> dict[str, Any]:
     kind = config["intervals"] and checks.choice(config["intervals"], "intervals", INTERVALS)
     resamples = checks.whole(config["resamples"], "resamples", 20, 100_000)
     return {
-        "measures": _named(config.get("measure"), "measure"),
+        "measures": _named(config["measure"], "measure") if config.get("measure") else {},
         "intervals": kind or None,
         "resamples": resamples if kind and kind != "model" else 0,
         "test_size": checks.whole(config["test_size"], "test_size", MIN_N, MAX_N),

@@ -90,9 +90,10 @@ def fingerprints(
 ) -> tuple[list[str], list[str]]:
     """Of the code behind a scenario, a method and the measures; and which of those are not msic's."""
     script = getattr(procedure.make(), "source_text", str)()
-    scenario = design.get("_target_") or design["link"].get("_target_")
+    parts = [design] if "_target_" in design else [design.get(key) or {} for key in ("link", "baseline", "censoring")]
+    scenario = [part["_target_"] for part in parts if part.get("_target_")]
     measures = [spec["_target_"] for spec in scoring["measures"].values()]
-    targets = {"scenario": [scenario] if scenario else [], "method": [options["_target_"]], "measure": measures}
+    targets = {"scenario": scenario, "method": [options["_target_"]], "measure": measures}
     texts = {"method": script}
     code = [fingerprint(each, texts.get(kind, "")) for kind, each in targets.items()]
     return code, [kind for kind, each in targets.items() if texts.get(kind) or any(t[:5] != "msic." for t in each)]

@@ -43,6 +43,16 @@ def tidied(value: Any) -> Any:
     return float(value) if isinstance(value, str) and _NUMBER.fullmatch(value) else value
 
 
+def takes_data(target: Any, options: Collection[str]) -> bool:
+    """Whether it is a function of data, as f(sample) is, and not one that makes an object from the options alone."""
+    try:
+        first = next(iter(inspect.signature(target).parameters.values()))
+    except (TypeError, ValueError, StopIteration):
+        return False
+    required = first.default is first.empty and first.kind in (first.POSITIONAL_ONLY, first.POSITIONAL_OR_KEYWORD)
+    return required and first.name not in options and not isinstance(target, type)
+
+
 def check_arguments(function: Callable[..., Any], options: Mapping[str, Any], path: str, skip: int = 0) -> None:
     """Check options against the parameters of `function` after the first `skip`."""
     try:

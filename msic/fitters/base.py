@@ -54,7 +54,8 @@ class CureFitter(Predictor, Options):
             )
         super()._estimate(data, diagnostics)
         self._bootstrap = None
-        vars(self).pop("_information", None)
+        for cached in ("_information", "estimates_"):
+            vars(self).pop(cached, None)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_information"}
@@ -103,8 +104,18 @@ class CureFitter(Predictor, Options):
         default = "corrected" if self._fitted.incidence.is_direction else "percentile"
         intervals = checks.choice(default if intervals is None else intervals, "intervals", CONSTRUCTIONS)
         self._bootstrap = run_bootstrap(self._refit, self._fitted, n_samples, seed, jobs, level, intervals)
+        vars(self).pop("estimates_", None)
         _warn(self._bootstrap.problems())
         return self
+
+    @cached_property  # so that a subclass may assign it
+    def estimates_(self) -> dict[str, dict[str, float]]:
+        """The `estimate` of `cure_fraction`, with `lower` and `upper` if there are intervals. A study scores these."""
+        findings = self.findings()
+        found = {"estimate": findings.cure_fraction}
+        if findings.curves:
+            found["lower"], found["upper"] = findings.curves.cure_fraction().tolist()
+        return {"cure_fraction": found}
 
     @property
     def bootstrap_(self) -> Bootstrap | None:

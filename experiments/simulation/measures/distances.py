@@ -9,7 +9,7 @@ import numpy as np
 from msic.arrays import Floats
 from msic.inference.scores import weighted_auc
 
-from ..methods.fitted import predicted_cure
+from ..methods.fitted import predicted_cure, predicts
 from ..replicates.trial import Trial
 from ..scenarios.truth import INTERCEPT
 from .grid import grid_for
@@ -26,9 +26,9 @@ def paper(fitted: Any, trial: Trial) -> dict[str, float]:
     """
     x, z = trial.terms["incidence"], trial.terms["latency"]
     found = {}
-    if design := trial.draw.scenario.design:
+    if predicts(fitted) and (design := trial.draw.scenario.design):
         found["mse"] = float(grid_for(design, x).mse(fitted))
-    elif "cure_probability" in (test := trial.draw.test):
+    elif predicts(fitted) and "cure_probability" in (test := trial.draw.test):
         found["mse"] = float(np.mean((predicted_cure(fitted, x.matrix(test)) - test["cure_probability"]) ** 2))
     _, gamma, beta = trial.coefficients(fitted)
     if (pair := _aligned(gamma, x.names, trial.truth["incidence"])) and all(map(any, pair)):
@@ -53,6 +53,8 @@ def _direction(vector: list[float]) -> list[float]:
 
 def prediction(fitted: Any, trial: Trial) -> dict[str, float]:
     """Errors on the test sample: those that the scenario knows the truth for, and the method has a prediction for."""
+    if not predicts(fitted):
+        return {}
     test, source = trial.draw.test, trial.draw.source
     time, event, X, Z = trial.arrays(test)
     cure, found = predicted_cure(fitted, X), {}

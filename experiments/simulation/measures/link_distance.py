@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.fitted import predicted_cure
+from ..methods.fitted import predicted_cure, predicts
 from ..replicates.trial import Trial
 from ..scenarios.truth import INTERCEPT
 
@@ -20,7 +20,7 @@ def link_error(fitted: Any, trial: Trial) -> dict[str, float]:
     if gamma is None or "cure_probability" not in test or truth.keys() - {INTERCEPT} != set(x.names):
         return {}
     true_gamma = np.array([truth[name] for name in x.names])
-    if not (gamma.any() and true_gamma.any()):
+    if not (predicts(fitted) and gamma.any() and true_gamma.any()):
         return {}
     index = x.matrix(test) @ true_gamma / np.linalg.norm(true_gamma)
     cure = predicted_cure(fitted, np.outer(index, gamma / np.linalg.norm(gamma)))

@@ -1,10 +1,27 @@
 """An estimator, built from its config."""
 
+import copy
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
-from ..keys import section
+from msic.errors import InputError
+
+from ..keys import check_arguments, section, takes_data
 from ..loading import plugins
+from .estimates import checked_estimates
+
+TIME_RATIOS = ("aft", "lognormal", "loglogistic")  # the values of latency_model under which beta multiplies time
+
+
+class FunctionMethod:
+    """A plain function of the observed frame, as a method. `estimates_` is what it returned."""
+
+    def __init__(self, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
+        self._function, self._options = function, copy.deepcopy(options)
+
+    def fit_frame(self, sample: Any) -> None:
+        self.estimates_ = checked_estimates(self._function(sample, **self._options))
 
 
 def options_for(spec: Any, path: str, scenario: str) -> dict[str, Any]:
@@ -20,7 +37,19 @@ def options_for(spec: Any, path: str, scenario: str) -> dict[str, Any]:
 def build_method(name: str, spec: Mapping[str, Any], config_dir: str | None = None) -> Callable[[], Any]:
     """A function that makes a fresh estimator."""
     options = {key: value for key, value in spec.items() if key != "_given_"}
-    return plugins.factory(options, f"method.{name}", config_dir, ["fit_arrays", "predict_cure_probability"])
+    path, rest = f"method.{name}", {key: value for key, value in options.items() if key != "_target_"}
+    target = plugins.load(options["_target_"], f"{path}._target_", config_dir)
+    if hasattr(target, "fit_arrays") or not takes_data(target, rest):
+        return plugins.factory(options, path, config_dir, ["fit_arrays"])
+    check_arguments(target, rest, path, skip=1)
+    if "_given_" in spec:
+        raise InputError(f"{path}._given_ has no effect on a function, which gets every column. Leave it out.")
+    return partial(FunctionMethod, target, plugins.with_objects(rest))
+
+
+def gives_time_ratios(method: Any, options: Mapping[str, Any]) -> bool:
+    """Whether its beta holds log time ratios, and not log hazard ratios."""
+    return getattr(method, "latency_model", options.get("latency_model")) in TIME_RATIOS
 
 
 def given_terms(name: str, spec: Mapping[str, Any]) -> dict[str, Any]:

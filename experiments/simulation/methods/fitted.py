@@ -12,6 +12,10 @@ class PredictionError(Exception):
     """A measure cannot go on through the method's fault, so it is the fit that has failed."""
 
 
+def predicts(fitted: Any) -> bool:
+    return hasattr(fitted, "predict_cure_probability")
+
+
 def predicted_cure(fitted: Any, X: Floats) -> Floats:
     try:
         cure = np.asarray(fitted.predict_cure_probability(X), dtype=float).ravel()

@@ -3,7 +3,7 @@
 import os
 import shutil
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from importlib.util import find_spec
 from itertools import takewhile
@@ -16,6 +16,7 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..loading import plugins
+from .estimates import FIELDS
 
 # Calls f, and returns its value, its error's message and its warnings. The arguments are passed by name, so that
 # R never has a call with a whole matrix in it to deparse.
@@ -48,9 +49,9 @@ class RWarning(UserWarning):
 
 
 class RMethod:
-    """The method that an R script defines, by `fit(time, event, X, Z, ...)` and `predict_cure(model, X)`.
+    """The method that an R script defines, by `fit(time, event, X, Z, ...)` and perhaps `predict_cure(model, X)`.
 
-    `fit` returns a list, which may hold gamma, beta, intercept, converged and se. Further options are passed to it.
+    `fit` returns a list, which may hold gamma, beta, intercept, converged, se and estimates. Options are passed to it.
     """
 
     def __init__(self, script: str | os.PathLike[str], **options: Any) -> None:
@@ -69,9 +70,10 @@ class RMethod:
             functions = tuple(_call(_function(_LOAD), {"path": str(self.script)}))
         except RError as error:
             raise InputError(f"{self.script.name} cannot be loaded: {error}") from None
-        for name, function in zip(("fit", "predict_cure"), functions, strict=True):
-            if not callable(function):
-                raise InputError(f"{self.script.name} defines no function {name}.")
+        if not callable(functions[0]):
+            raise InputError(f"{self.script.name} defines no function fit.")
+        if not callable(functions[1]) and "estimates" not in self.source_text():  # its name is misspelt, most likely
+            raise InputError(f"{self.script.name} defines no function predict_cure, and gives no estimates.")
         _scripts[self.script] = functions[0], functions[1]
 
     def fit_arrays(self, time: Floats, event: Floats, X: Floats, Z: Floats | None = None) -> Self:
@@ -96,10 +98,15 @@ class RMethod:
         self.intercept_ = None if intercept is None else intercept.item()
         self.converged_ = converged is None or converged.item() == 1
         self.summary = None if se is None else {"se": se}
+        self.estimates_ = _by_name(parts["estimates"]) if "estimates" in parts else None
         return self
 
-    def predict_cure_probability(self, X: Floats) -> Floats | None:
-        return _numbers(_call(_scripts[self.script][1], {}, self._model, _matrix(X, "x")))
+    @property
+    def predict_cure_probability(self) -> Callable[[Floats], Floats | None]:
+        """It has this method only if the script predicts."""
+        if not callable(predict := _scripts.get(self.script, (None, None))[1]):
+            raise AttributeError(f"{self.script.name} defines no function predict_cure.")
+        return lambda X: _numbers(_call(predict, {}, self._model, _matrix(X, "x")))
 
 
 @cache
@@ -157,6 +164,17 @@ def _matrix(values: Floats, letter: str) -> Any:
     return _function(_MATRIX)(
         _vector(values), rows, _session().StrSexpVector([f"{letter}{k + 1}" for k in range(columns)])
     )
+
+
+def _by_name(value: Any, depth: int = 0) -> Any:
+    """R's named list or vector of estimands as a dict. Each is a number, or has some of FIELDS as its names."""
+    names = _function("names")(value)
+    names = [] if names is _session().NULL else list(names)
+    if depth == 0 or (depth == 1 and (len(names) > 1 or set(names) & set(FIELDS))):
+        if len(set(names) - {""}) < len(value):
+            raise RError("estimates must be a list with a name for each value.")
+        return {name: _by_name(each, depth + 1) for name, each in zip(names, _function("as.list")(value), strict=True)}
+    return _numbers(value)
 
 
 def _numbers(value: Any) -> Floats | None:

@@ -1,8 +1,7 @@
 """A fit's 95% intervals, from the method itself or from a bootstrap, on the scale that the truth is compared on."""
 
 import warnings
-from collections.abc import Callable
-from statistics import NormalDist
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,17 +13,18 @@ from msic.inference.bootstrap import Refitted, resampled
 from msic.inference.bootstrap_intervals import coefficient_intervals
 
 from ..loading.plugins import described
+from ..methods.estimates import estimates_of
+from ..methods.summaries import summary_intervals
 from ..scenarios.truth import compares_directions
-from .records import Record
+from .records import Record, estimand_columns
 from .trial import Trial
 
-Z = NormalDist().inv_cdf(0.975)
+ENDS = ("se", "lower", "upper")
 
 
 def intervals(kind: str, resamples: int, fitted: Any, make: Callable[[], Any], trial: Trial) -> Record:
-    """NAME_se, NAME_lower and NAME_upper for each coefficient that has them, and their `construction`."""
+    """The ENDS of each coefficient and estimand that has them, and their `construction`."""
     own = trial.coefficients(fitted)
-    names, estimate = list(own.by_column()), np.array(list(own.by_column().values()))
     direction, rescaled = None, False
     if own.gamma is not None and compares_directions(trial.truth, own.intercept is not None):
         first = int(own.intercept is not None)
@@ -33,56 +33,67 @@ def intervals(kind: str, resamples: int, fitted: Any, make: Callable[[], Any], t
     construction = ("corrected" if direction else "percentile") if kind == "bootstrap" else kind
     seed = int(trial.draw.rng("bootstrap").integers(2**31))
     if kind == "model":
-        table = _from_summary(getattr(fitted, "summary", None), estimate)
-        table[:, direction if rescaled else []] = np.nan
+        found = _own(fitted, trial, direction if rescaled else None)
     elif isinstance(fitted, CureFitter) and not rescaled:  # the same bootstrap as below, which keeps its curves too
-        table = _from_summary(fitted.bootstrap(resamples, seed, jobs=1, intervals=construction).summary, estimate)
+        found = _own(fitted.bootstrap(resamples, seed, jobs=1, intervals=construction), trial)
     elif kind == "bootstrap" and callable(getattr(fitted, "bootstrap", None)) and not rescaled:
         fitted.bootstrap(resamples, seed, jobs=1)
-        construction, table = "own bootstrap", _from_summary(getattr(fitted, "summary", None), estimate)
+        construction, found = "own bootstrap", _own(fitted, trial)
     else:
-        bootstrap = resampled(_refitter(make, trial, direction), trial.draw.n, resamples, seed, 1, 0.95, construction)
-        if not bootstrap.usable:
-            raise InputError(bootstrap.problems()[0])
-        table = np.array(coefficient_intervals(bootstrap, _at_unit_norm(estimate, direction), direction)[:3])
-    found: Record = {
-        f"{name}_{end}": value
-        for name, values in zip(names, table.T.tolist(), strict=True)
-        for end, value in zip(("se", "lower", "upper"), values, strict=True)
-        if np.isfinite(value)
-    }
+        found = _bootstrapped(fitted, make, trial, direction, resamples, seed, construction)
     return found and found | {"construction": construction}
 
 
-def _from_summary(summary: Any, estimate: Floats) -> Floats:
-    """Rows of se, lower and upper. An se without the others gives Wald's interval."""
-    columns = getattr(summary, "columns", summary if isinstance(summary, dict) else ())
-    found = {name: np.asarray(summary[name], dtype=float) for name in ("se", "lower", "upper") if name in columns}
-    if any(values.shape != estimate.shape for values in found.values()):
-        raise ValueError(f"summary must have {len(estimate)} rows: intercept_ if there is one, gamma_, then beta_.")
-    se = found.get("se", np.full(len(estimate), np.nan))
-    table = np.array([se, found.get("lower", estimate - Z * se), found.get("upper", estimate + Z * se)])
-    if (se < 0).any() or (table[1] > table[2]).any():
-        raise ValueError("summary has a negative se, or a lower end above its upper end.")
-    return table
+def _own(fitted: Any, trial: Trial, unusable: slice | None = None) -> Record:
+    own = trial.coefficients(fitted)
+    terms = {part: each.names for part, each in trial.terms.items()}
+    table = summary_intervals(getattr(fitted, "summary", None) if own.by_column() else None, own, terms)
+    table[:, unusable or []] = np.nan
+    return _columns([f"{name}_" for name in own.by_column()], table) | estimand_columns(estimates_of(fitted), ENDS)
 
 
-def _refitter(make: Callable[[], Any], trial: Trial, direction: slice | None) -> Callable[[Ints], Refitted]:
-    time, event, X, Z = arrays = trial.arrays(trial.draw.sample)
+def _bootstrapped(
+    fitted: Any,
+    make: Callable[[], Any],
+    trial: Trial,
+    direction: slice | None,
+    resamples: int,
+    seed: int,
+    construction: str,
+) -> Record:
+    estimands = [name for name, fields in estimates_of(fitted, False).items() if "estimate" in fields]
+    prefixes = [*(f"{name}_" for name in trial.coefficients(fitted).by_column()), *(f"{name}:" for name in estimands)]
+    if not prefixes:
+        return {}
+    time, event, X, Z = trial.arrays(trial.draw.sample)
     order = np.lexsort((*Z.T, *X.T, event, time))  # that of msic's fitters, so that all methods get the same resamples
+
+    def numbers(fit: Any) -> Floats:
+        estimates = estimates_of(fit, False)
+        of_estimands = [estimates.get(name, {}).get("estimate", np.nan) for name in estimands]
+        values = np.array([*trial.coefficients(fit).by_column().values(), *of_estimands])
+        if direction:
+            values[direction] /= np.linalg.norm(values[direction])
+        return values
 
     def refit(rows: Ints) -> Refitted:
         try:
             with warnings.catch_warnings(action="ignore"):  # the counted warnings are those of the fit
-                (fitted := make()).fit_arrays(*(each[order[rows]] for each in arrays))
-            return Refitted(_at_unit_norm(np.array(list(trial.coefficients(fitted).by_column().values())), direction))
+                trial.fitting(fresh := make(), order[rows])()
+            return Refitted(numbers(fresh))
         except Exception as error:
             raise InputError(described(error)) from None
 
-    return refit
+    bootstrap = resampled(refit, trial.draw.n, resamples, seed, 1, 0.95, construction)
+    if not bootstrap.usable:
+        raise InputError(bootstrap.problems()[0])
+    return _columns(prefixes, np.array(coefficient_intervals(bootstrap, numbers(fitted), direction)[:3]))
 
 
-def _at_unit_norm(values: Floats, direction: slice | None) -> Floats:
-    if direction:
-        values[direction] /= np.linalg.norm(values[direction])
-    return values
+def _columns(prefixes: Sequence[str], table: Floats) -> Record:
+    return {
+        prefix + end: value
+        for prefix, values in zip(prefixes, table.T.tolist(), strict=True)
+        for end, value in zip(ENDS, values, strict=True)
+        if np.isfinite(value)
+    }

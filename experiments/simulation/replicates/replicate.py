@@ -15,17 +15,17 @@ import numpy as np
 
 from ..keys import check_arguments, section
 from ..loading import plugins
-from ..methods.building import build_method, given_terms
-from ..methods.fitted import PredictionError, predicted_cure
+from ..methods.building import build_method, given_terms, gives_time_ratios
+from ..methods.estimates import COLUMN_NAME, FIELDS, estimates_of
+from ..methods.fitted import PredictionError, predicted_cure, predicts
 from ..scenarios.scenario import Scenario
 from ..scenarios.terms import Terms
 from .intervals import intervals
-from .records import PAPER_METRICS, Record, failed, is_measure
+from .records import PAPER_METRICS, Record, estimand_columns, failed, is_measure
 from .trial import Draw, Trial
 
 CURVES = 20  # the replicates whose estimated link is kept for the figures
 Measure = Callable[[Any, Trial], Any]
-_NAME = re.compile(r"[^\W\d][\w.-]{0,59}")
 # These come once in a process, often from an import, so counting them would make records depend on the worker.
 _UNCOUNTED = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ImportWarning, ResourceWarning)
 
@@ -36,6 +36,7 @@ class Procedure:
 
     make: Callable[[], Any]
     terms: dict[str, Terms]
+    time_ratios: bool  # whether its beta holds log time ratios
     measures: dict[str, partial[Any]]
     intervals: str | None
     resamples: int
@@ -51,9 +52,11 @@ class Procedure:
         config_dir: str | None,
         labels: Collection[str] = (),
     ) -> Self:
+        make = build_method(method, options, config_dir)
         return cls(
-            build_method(method, options, config_dir),
+            make,
             scenario.terms(given_terms(method, options), f"method.{method}._given_"),
+            gives_time_ratios(make(), options),
             {name: _measure(spec, f"measure.{name}", config_dir) for name, spec in scoring["measures"].items()},
             scoring["intervals"],
             scoring["resamples"],
@@ -77,7 +80,7 @@ def fit_record(draw: Draw, procedure: Procedure) -> tuple[Record, list[str]]:
         try:
             shares, blame = draw.shares, ""
             del caught[:]  # only a cell's first method would see the scenario's
-            record = _fit_and_score(Trial(draw, procedure.terms), procedure, log)
+            record = _fit_and_score(Trial(draw, procedure.terms, procedure.time_ratios), procedure, log)
         except (Exception, SystemExit) as error:
             cause = error.__cause__ if isinstance(error, PredictionError) and error.__cause__ else error
             log += traceback.format_exception(cause)
@@ -97,11 +100,11 @@ def _kind(warning: warnings.WarningMessage) -> str:
 
 
 def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record:
-    arrays = trial.arrays(trial.draw.sample)
     trial.draw.seed_globals("fit")
     fitted = procedure.make()
+    fit = trial.fitting(fitted)
     started = time.process_time()
-    fitted.fit_arrays(*arrays)
+    fit()
     seconds = time.process_time() - started
 
     converged = bool(getattr(fitted, "converged_", True))
@@ -110,7 +113,7 @@ def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record
         "status": "ok" if converged else "not_converged",
         "message": "" if converged else "Stopped before converging; the last iterate is scored.",
         "seconds": seconds,
-        **_estimates(fitted, trial),
+        **_estimates(fitted, trial, procedure.intervals),
     }
     steps: dict[str, Callable[[], Record]] = {}
     if procedure.intervals:
@@ -129,12 +132,15 @@ def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record
     return record | ({"measure_failures": "\n".join(failures)} if failures else {})
 
 
-def _estimates(fitted: Any, trial: Trial) -> Record:
+def _estimates(fitted: Any, trial: Trial, intervals: str | None) -> Record:
     x, design = trial.terms["incidence"], trial.draw.scenario.design
     own = trial.coefficients(fitted)
-    found: Record = own.by_column()
+    fields = ("estimate", "p") if intervals else FIELDS  # or else the intervals are a step of their own
+    found: Record = own.by_column() | estimand_columns(estimates_of(fitted, with_intervals=False), fields)
+    if not found and not predicts(fitted):
+        raise ValueError("The method gave no estimate or p-value, and has no predict_cure_probability.")
     has_curve = design and trial.draw.replicate < CURVES and x.names == design.x.names and design.gamma.any()
-    if design and has_curve and own.gamma is not None and own.gamma.any():
+    if design and has_curve and predicts(fitted) and own.gamma is not None and own.gamma.any():
         along = np.outer(design.curve_index, own.gamma / np.linalg.norm(own.gamma))
         found["curve"] = (1 - predicted_cure(fitted, along)).round(4).tolist()
     if bounds := getattr(fitted, "bounds_", None):
@@ -151,7 +157,7 @@ def _measured(measure: partial[Any], fitted: Any, trial: Trial, record: Record, 
         raise TypeError(f"It must return a dict of names and numbers, not {type(values).__name__}.")
     packaged = str(getattr(measure.func, "__module__", "")).startswith("msic.")
     for name, value in values.items():
-        if not isinstance(name, str) or not _NAME.fullmatch(name):
+        if not isinstance(name, str) or not COLUMN_NAME.fullmatch(name):
             raise ValueError(f"{name!r} cannot be a column's name. Use a letter, then letters, digits or _.")
         if not is_measure(name) or name in labels or (name in PAPER_METRICS and not packaged):
             raise ValueError(f"The name {name!r} is reserved for a column of msic's. Choose another.")

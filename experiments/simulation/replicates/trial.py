@@ -3,17 +3,19 @@
 import hashlib
 import random
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from msic.arrays import Floats
+from msic.arrays import Floats, Ints
 
+from ..methods.building import FunctionMethod
 from ..methods.fitted import FittedCoefficients
 from ..scenarios.scenario import Sampler, Scenario, checked_sample, own_global_generators
-from ..scenarios.terms import Columns, Terms
+from ..scenarios.terms import UNOBSERVED, Columns, Terms
 from ..scenarios.truth import Truth
 
 if TYPE_CHECKING:  # the paper's studies run without pandas in the workers
@@ -88,6 +90,7 @@ class Trial:
 
     draw: Draw
     terms: dict[str, Terms]
+    time_ratios: bool = False  # whether the method's beta holds log time ratios
 
     @cached_property
     def sample(self) -> "pd.DataFrame":
@@ -101,8 +104,15 @@ class Trial:
 
     @cached_property
     def truth(self) -> Truth:
-        """The true coefficients by part and term, as far as they are known."""
-        return self.draw.scenario.truth(self.terms, self.draw.source)
+        """The true coefficients by part and term, and the true `estimands`, as far as they are known."""
+        return self.draw.scenario.truth(self.terms, self.time_ratios, self.draw.source)
+
+    def fitting(self, method: Any, rows: Ints | slice = slice(None)) -> Callable[[], Any]:
+        """The call that fits a fresh method to some rows of the sample."""
+        observed = {name: values[rows] for name, values in self.draw.sample.items() if name not in UNOBSERVED}
+        if isinstance(method, FunctionMethod):
+            return partial(method.fit_frame, as_frame(observed))
+        return partial(method.fit_arrays, *self.arrays(observed))
 
     def coefficients(self, fitted: Any) -> FittedCoefficients:
         return FittedCoefficients.of(fitted, len(self.terms["incidence"].names), len(self.terms["latency"].names))

@@ -1,23 +1,27 @@
 """A scenario's covariates: scipy distributions, joined by a Gaussian copula."""
 
 import json
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
+from scipy.stats import qmc
 
 from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..keys import as_list, section
-from .distributions import scipy_law
+from .distributions import is_discrete, scipy_law
 from .terms import OUTCOMES
 
 TAIL = float(ndtr(-3))  # a default grid spans the quantiles of three standard deviations
 POINTS = 101
 MAX_COVARIATES = 10_000
+QUANTILES = 4096  # of a law, in a mean over the population
+POPULATION_ROWS, POPULATION_VALUES = 2**15, 20_000_000
 MAX_BLOCK = 2000  # its correlation matrix is factorised
 Correlated = tuple[list[str], Floats]  # covariates that are correlated, and the Cholesky factor of their matrix
 
@@ -28,12 +32,13 @@ class CovariateLaws:
     axes: dict[str, Floats]  # each covariate's values on the MSE grid
     groups: dict[str, list[str]]  # an entry with `count: 3`, such as x, stands for x1, x2 and x3
     blocks: list[Correlated]
+    balanced: set[str]  # each value of these has a fixed share of the rows
 
     @classmethod
     def build(cls, spec: Any, correlation: Any, path: str) -> Self:
         entries = section(spec, f"{path}.covariates")
-        checks.whole(len(entries), f"The number of {path}.covariates", 1, MAX_COVARIATES)
-        built = cls({}, {}, {}, [])
+        checks.whole(len(entries), f"The number of {path}.covariates", 0, MAX_COVARIATES)
+        built = cls({}, {}, {}, [], set())
         for name, entry in entries.items():
             built._add(name, entry, f"{path}.covariates")
         for block in as_list(correlation, f"{path}.correlation", may_be_empty=True):
@@ -48,7 +53,7 @@ class CovariateLaws:
     def draw(self, rng: np.random.Generator | np.random.RandomState, n: int) -> dict[str, Floats]:
         correlated = {name for names, _ in self.blocks for name in names}
         values = {
-            name: law.rvs(size=n, random_state=rng)
+            name: rng.permutation(_quantiles(law, n)) if name in self.balanced else law.rvs(size=n, random_state=rng)
             for name, law in self.distributions.items()
             if name not in correlated
         }
@@ -56,6 +61,21 @@ class CovariateLaws:
             uniform = ndtr(rng.standard_normal((n, len(names))) @ cholesky.T)
             values |= {name: self.distributions[name].ppf(u) for name, u in zip(names, uniform.T, strict=True)}
         return {name: values[name].astype(float) for name in self.distributions}
+
+    def population(self, wanted: Collection[str]) -> dict[str, Floats]:
+        """Rows that fill the law of some covariates evenly, so that a mean over them is nearly the population's."""
+        blocks = [(names, cholesky) for names, cholesky in self.blocks if set(names) & set(wanted)]
+        names = list(dict.fromkeys([*wanted, *(name for block, _ in blocks for name in block)]))
+        rows = min(POPULATION_ROWS, POPULATION_VALUES // len(names))
+        uniform = dict(zip(names, qmc.Sobol(len(names), seed=0).random_base2(int(np.log2(rows))).T, strict=True))
+        for block, cholesky in blocks:
+            normal = ndtri(np.clip([uniform[name] for name in block], 1e-12, 1))
+            uniform |= zip(block, ndtr(cholesky @ normal), strict=True)
+        tables = {law: _quantiles(law, QUANTILES) for law in {self.distributions[name] for name in wanted}}
+        return {
+            name: tables[self.distributions[name]].take((uniform[name] * QUANTILES).astype(int), mode="clip")
+            for name in wanted
+        }
 
     def _add(self, name: Any, spec: Any, path: str) -> None:
         if not isinstance(name, str) or name in OUTCOMES:
@@ -65,7 +85,11 @@ class CovariateLaws:
         if count is not None:
             count = checks.whole(count, f"{path}.{name}.count", 1, MAX_COVARIATES - len(self.axes))
             self.groups[name] = [f"{name}{k}" for k in range(1, count + 1)]
+        balanced = checks.flag(options.pop("balanced", False), f"{path}.{name}.balanced")
         law = scipy_law(options, f"{path}.{name}")
+        if balanced and not is_discrete(law):
+            raise InputError(f"{path}.{name}.balanced needs a discrete law, such as bernoulli or randint.")
+        self.balanced.update(self.groups.get(name, [name]) if balanced else ())
         axis = _default_axis(law) if grid is None else _axis(grid, f"{path}.{name}.grid")
         for member in self.groups.get(name, [name]):
             if member in self.axes:
@@ -79,6 +103,8 @@ class CovariateLaws:
         taken = [*names, *(name for block, _ in self.blocks for name in block)]
         if len(set(taken)) < len(taken):
             raise InputError(f"{where} names a covariate twice.")
+        if both := self.balanced & set(names):
+            raise InputError(f"{where}: {min(both)} is balanced, so it cannot be correlated too.")
         size = checks.whole(options.get("block_size", len(names)), f"The size of a block of {path}", 1, MAX_BLOCK)
         if len(names) % size:
             raise InputError(f"{path}.block_size: {len(names)} covariates do not divide into blocks of {size}.")
@@ -86,10 +112,14 @@ class CovariateLaws:
         self.blocks.extend((names[k : k + size], cholesky) for k in range(0, len(names), size))
 
 
+def _quantiles(law: Any, count: int) -> Floats:
+    return law.ppf((np.arange(count) + 0.5) / count)
+
+
 def _default_axis(law: Any) -> Floats:
     ends = np.where(np.isfinite(law.support()), law.support(), law.ppf([TAIL, 1 - TAIL]))
     axis = np.linspace(ends[0], ends[1], POINTS)
-    return np.unique(np.rint(axis - ends[0])) + ends[0] if hasattr(law.dist, "pmf") else axis
+    return np.unique(np.rint(axis - ends[0])) + ends[0] if is_discrete(law) else axis
 
 
 def _axis(spec: Any, path: str) -> Floats:

@@ -1,4 +1,4 @@
-"""The scenario that YAML keys describe: a single-index incidence, a proportional hazards latency, and censoring."""
+"""The scenario that YAML keys describe: a single-index incidence, a latency, and censoring."""
 
 import copy
 from collections.abc import Callable, Mapping
@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import logit
 
 from msic import checks
 from msic.arrays import Floats
@@ -16,11 +17,13 @@ from ..keys import as_list, section, tidied
 from .covariates import CovariateLaws
 from .links import build_link
 from .terms import Columns, Terms
-from .times import Censoring, build_baseline
-from .truth import declared_truth
+from .times import NEVER, Censoring, build_baseline
+from .truth import Truth, checked_truth, declared_truth
 
-REQUIRED = ("covariates", "incidence", "link", "gamma", "baseline", "censoring")
-OPTIONAL = ("correlation", "latency", "beta", "given", "lambda_c", "round_times")
+REQUIRED = ("baseline", "censoring")
+OF_INCIDENCE = ("incidence", "link", "gamma")  # required too, unless `cured` stands for them
+OPTIONAL = ("covariates", "correlation", "cured", "latency", "beta", "latency_model", "given", "estimands", "lambda_c",
+            "round_times")  # fmt: skip
 CURVE_POINTS = 81
 SOLVING_ROWS, SOLVING_VALUES = 400_000, 20_000_000  # a solved share then has a standard error under 0.001
 
@@ -31,22 +34,50 @@ class YamlScenario:
     lambda_c: float | None = None
 
     def __init__(self, spec: Mapping[str, Any], path: str, config_dir: str | None = None) -> None:
-        written, spec, self._path = spec, section(tidied(spec), path, REQUIRED, OPTIONAL), path
-        link = section(written["link"], f"{path}.link")  # a user's link gets its options as they are written
-        self.covariates = CovariateLaws.build(spec["covariates"], spec.get("correlation"), path)
+        written, spec, self._path = spec, section(tidied(spec), path, REQUIRED, (*OF_INCIDENCE, *OPTIONAL)), path
+        self.covariates = CovariateLaws.build(spec.get("covariates", {}), spec.get("correlation"), path)
+        link = _constant_link(spec, path) if "cured" in spec else None
+        section(spec, path, () if link else ("covariates", *OF_INCIDENCE))
+        link = link or section(written["link"], f"{path}.link")  # a user's link gets its options as they are written
         self.x, self.gamma = self._predictor(spec, path, "incidence", "gamma")
         self.z, self.beta = self._predictor(spec, path, "latency", "beta")
-        self.baseline = build_baseline(spec["baseline"], f"{path}.baseline")
-        censoring = section(spec["censoring"], f"{path}.censoring", ["distribution"])
+        self.latency_model = checks.choice(spec.get("latency_model", "ph"), f"{path}.latency_model", ("ph", "aft"))
+        self.baseline = build_baseline(spec["baseline"], f"{path}.baseline", config_dir)
+        self._weibull_shape = _weibull_shape(spec["baseline"])
+        censoring = section(spec["censoring"], f"{path}.censoring")
         self._censored_by = self._predictor(censoring, f"{path}.censoring", "terms", "beta")
-        self.censoring = Censoring.build(_without(censoring, "terms", "beta"), f"{path}.censoring")
+        self.censoring = Censoring.build(_without(censoring, "terms", "beta"), f"{path}.censoring", config_dir)
+        if self.censoring.law is NEVER and "terms" in censoring:
+            raise InputError(f"{path}.censoring.terms need a distribution to act on.")
         step = spec.get("round_times")
         self._step = None if step is None else checks.positive(step, f"{path}.round_times")
         self.link_spec = self._with_intercept(link, config_dir)
         self.link = build_link(self.link_spec, f"{path}.link", config_dir)
         given = section(spec.get("given") or {}, f"{path}.given", [], ["incidence", "latency"])
         self.incidence, self.latency = (given.get(part, spec.get(part)) for part in ("incidence", "latency"))
-        self.truth = declared_truth(self.link_spec, self.x.names, self.gamma, self.z.names, self.beta)
+        self._estimands = checked_truth({"estimands": spec.get("estimands", {})}, path)["estimands"]
+        self._cured = spec.get("cured")
+
+    @cached_property
+    def truth(self) -> Truth:
+        coefficients = declared_truth(self.link_spec, self.x.names, self.gamma, self.z.names, self.beta)
+        return coefficients | {"estimands": {"cure_fraction": self._cure_fraction()} | self._estimands}
+
+    def _cure_fraction(self) -> float:
+        if self._cured is not None:
+            return float(self._cured)
+        index = (
+            self.x.matrix(self.covariates.population(self.x.covariates)) @ self.gamma if self.x.names else np.zeros(1)
+        )
+        return float(1 - self.link(index).mean())
+
+    def latency_on_the_other_scale(self) -> Truth:
+        """Log time ratios for log hazard ratios, or the reverse. Only a Weibull law, or no effect, has both."""
+        if self._weibull_shape is None and self.beta.any():
+            return {}
+        shape = self._weibull_shape or 1.0
+        beta = 0.0 - (self.beta * shape if self.latency_model == "aft" else self.beta / shape)
+        return {"latency": dict(zip(self.z.names, beta.tolist(), strict=True))}
 
     def at(self, lambda_c: float | None) -> Self:
         if lambda_c == 0 and np.isinf(self.censoring.end_of_follow_up):
@@ -68,15 +99,23 @@ class YamlScenario:
     def uncured_survival(self, frame: Columns, times: Floats) -> Floats:
         """S_u, with a row per time and a column per row of `frame`."""
         with np.errstate(divide="ignore", over="ignore"):
-            return np.exp(-np.outer(self.baseline.hazard(times), np.exp(self.z.matrix(frame) @ self.beta)))
+            effect = np.exp(self.z.matrix(frame) @ self.beta)
+            if self.latency_model == "aft":
+                return np.exp(-self.baseline.hazard(np.outer(times, 1 / effect)))
+            return np.exp(-np.outer(self.baseline.hazard(times), effect))
 
     def _latent(self, n: int, rng: np.random.Generator) -> tuple[Any, ...]:
         covariates = self.covariates.draw(rng, n)
-        p = self.link(self.x.matrix(covariates) @ self.gamma)
+        rows = covariates or {"": np.empty(n)}  # a matrix without columns still has its rows
+        p = self.link(self.x.matrix(rows) @ self.gamma)
         uncured = rng.random(n) < p
         with np.errstate(over="ignore", divide="ignore"):
-            hazard = rng.standard_exponential(n) * np.exp(-self.z.matrix(covariates) @ self.beta)
-            event_time = np.where(uncured, self.baseline.inverse(hazard), np.inf)
+            hazard, index = rng.standard_exponential(n), self.z.matrix(rows) @ self.beta
+            if self.latency_model == "aft":
+                times = self.baseline.inverse(hazard) * np.exp(index)
+            else:
+                times = self.baseline.inverse(hazard * np.exp(-index))
+        event_time = np.where(uncured, times, np.inf)
         terms, beta = self._censored_by
         risk = np.exp(terms.matrix(covariates) @ beta) if len(beta) else None
         return covariates, p, uncured, event_time, self.censoring.draw(rng, n, risk)
@@ -99,7 +138,7 @@ class YamlScenario:
 
     @property
     def _solving_rows(self) -> int:
-        return min(SOLVING_ROWS, SOLVING_VALUES // len(self.covariates.axes))
+        return min(SOLVING_ROWS, SOLVING_VALUES // max(len(self.covariates.axes), 1))
 
     def _with_intercept(self, link: dict[str, Any], config_dir: str | None) -> dict[str, Any]:
         """The link's config, in which `c: {cured: 0.3}` is replaced by the c that cures that share."""
@@ -136,6 +175,25 @@ class YamlScenario:
     def true_curve(self, points: int = CURVE_POINTS) -> Floats:
         ends = self.curve_index
         return self.link(np.linspace(ends[0], ends[-1], points) * np.linalg.norm(self.gamma)) if len(ends) else ends
+
+
+def _constant_link(spec: Mapping[str, Any], path: str) -> dict[str, Any]:
+    if clash := [key for key in OF_INCIDENCE if key in spec]:
+        raise InputError(
+            f"{path}.cured is a constant cure fraction, so leave out {clash[0]}. For a mean of that share under a "
+            "link, write its c: {cured: 0.3}."
+        )
+    if (cured := checks.number(spec["cured"], f"{path}.cured", 0, 1)) == 1:
+        raise InputError(f"{path}.cured must be under 1, or there are no events.")
+    if cured == 0:  # which no intercept gives
+        return {"name": "piecewise_linear", "index": [0], "probability": [1]}
+    return {"name": "logistic", "c": float(logit(1 - cured))}
+
+
+def _weibull_shape(baseline: Mapping[str, Any]) -> float | None:
+    if {"truncate_at", "cap_at"} & baseline.keys():
+        return None
+    return {"weibull": baseline.get("shape"), "exponential": 1.0}.get(baseline.get("distribution", ""))
 
 
 def _without(options: Mapping[str, Any], *keys: str) -> dict[str, Any]:

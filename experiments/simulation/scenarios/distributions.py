@@ -22,9 +22,20 @@ def scipy_law(spec: dict[str, Any], path: str) -> Any:
     family = FAMILIES[checks.choice(options.pop("distribution"), f"{path}.distribution", FAMILIES)]
     shapes = (family.shapes or "").replace(",", " ").split()
     section(options, path, shapes, ["loc"] if hasattr(family, "pmf") else ["loc", "scale"])
-    law = family(**{key: checks.number(value, f"{path}.{key}") for key, value in options.items()})
+    law = family(**{key: _parameter(family, value, f"{path}.{key}") for key, value in options.items()})
     with np.errstate(all="ignore"):
         low, high = law.support()
-        if not low < high or law.var() == 0:
+        if not low < high or (is_discrete(law) and law.pmf([low, high]).max() == 1):
             raise InputError(f"{path}: {options} is not valid for {family.name}, or leaves nothing random.")
     return law
+
+
+def is_discrete(law: Any) -> bool:
+    return hasattr(law.dist, "pmf")
+
+
+def _parameter(family: Any, value: Any, path: str) -> Any:
+    if family.name == "poisson_binom" and isinstance(value, list):  # the one law with a list for a parameter
+        return [checks.number(each, path) for each in value]
+    number = checks.number(value, path)
+    return int(number) if hasattr(family, "pmf") and number.is_integer() else number  # numpy draws with no other

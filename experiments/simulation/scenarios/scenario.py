@@ -21,7 +21,7 @@ REFERENCE_ROWS = 2000
 
 
 class Sampler(Protocol):
-    """Optional members: `truth`, `n`, `uncured_survival(frame, times)` and `draw(rng)`. See docs/scenarios.md."""
+    """Optional members: `truth`, `n`, `latency_model`, `uncured_survival(frame, times)` and `draw(rng)`."""
 
     incidence: Any
     latency: Any
@@ -69,12 +69,18 @@ class Scenario:
             found[part] = Terms(spec, where, numeric, lambda: self.reference)
         return found
 
-    def truth(self, terms: Mapping[str, Terms], source: Sampler | None = None) -> Truth:
-        """That of one replicate's `source`, or else what holds in every replicate."""
-        holder = source or (None if hasattr(self._source, "draw") else self._source)
-        truth = (
+    def truth(self, terms: Mapping[str, Terms], time_ratios: bool = False, source: Sampler | None = None) -> Truth:
+        """That of one replicate's `source`, or else what holds in every replicate.
+
+        A latency's log hazard ratios are no truth for a method that gives log `time_ratios`, nor the reverse.
+        """
+        holder = self.design or source or (None if hasattr(self._source, "draw") else self._source)
+        truth = dict(
             self.design.truth if self.design else checked_truth(getattr(holder, "truth", None), f"{self.path}.truth")
         )
+        if time_ratios != (getattr(holder, "latency_model", "ph") == "aft"):
+            truth.pop("latency", None)
+            truth |= self.design.latency_on_the_other_scale() if self.design else {}
         return matched(truth, {part: each.names for part, each in terms.items()}, self.design is not None)
 
     @cached_property

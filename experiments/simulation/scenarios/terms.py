@@ -12,7 +12,8 @@ from msic.errors import InputError
 from ..keys import as_list
 
 Columns = Mapping[str, Any]  # arrays by name
-OUTCOMES = ("time", "event", "cured", "cure_probability")
+UNOBSERVED = ("cured", "cure_probability")
+OUTCOMES = ("time", "event", *UNOBSERVED)
 
 
 class Terms:

@@ -1,4 +1,4 @@
-"""A scenario's true coefficients, and matching them by name to the terms that a method gets."""
+"""A scenario's true coefficients and estimands, and matching them by name to the terms that a method gets."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -10,7 +10,7 @@ from .terms import canonical
 
 INTERCEPT = "Intercept"  # the truth has one exactly when its link is logistic
 PARTS = ("incidence", "latency")
-Truth = dict[str, dict[str, float]]  # by part and term
+Truth = dict[str, dict[str, float]]  # by part and term; and "estimands", by name
 
 
 def declared_truth(
@@ -32,18 +32,18 @@ def checked_truth(truth: Any, path: str) -> Truth:
             str(term): checks.number(value, f"{path}.{part}.{term}")
             for term, value in section(values, f"{path}.{part}").items()
         }
-        for part, values in section(truth or {}, path, [], PARTS).items()
+        for part, values in section(truth or {}, path, [], (*PARTS, "estimands")).items()
     }
 
 
 def matched(truth: Truth, terms: Mapping[str, Sequence[str]], complete: bool) -> Truth:
-    """The truth in a method's spelling of the terms. If it is `complete`, a term that it lacks has no effect."""
+    """The truth in a method's spelling of the terms. If it is `complete`, a term that a part lacks has no effect."""
     found = {}
     for part, names in terms.items():
         spelling = {canonical(name): name for name in names} | {"intercept": INTERCEPT}
         known = {spelling.get(canonical(term), term): value for term, value in truth.get(part, {}).items()}
-        found[part] = (dict.fromkeys(names, 0.0) if complete else {}) | known
-    return found
+        found[part] = (dict.fromkeys(names, 0.0) if complete and part in truth else {}) | known
+    return found | {key: truth[key] for key in truth.keys() & {"estimands"}}
 
 
 def compares_directions(truth: Truth, logistic_method: bool) -> bool:

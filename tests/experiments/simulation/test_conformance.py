@@ -21,7 +21,7 @@ def test_conformance(cli, tmp_path):
     arms = plan(settings_for([*choices, "n=300", "lambda_c=0.2", "intervals=model", "test_size=200"], folder))
     assert len(arms) == len(names["scenario"]) * len(names["method"])
     errors = []
-    for arm in arms:
+    for arm in (arm for arm in arms if not arm.is_function):  # test_estimands.py has those
         scenario, procedure, _ = build(arm, folder)
         draws = [draw_of(arm, scenario, replicate) for replicate in (0, 0, 1)]
         trial = Trial(draws[0], procedure.terms)

@@ -1,0 +1,86 @@
+"""Reading a user's file of printed numbers."""
+
+import io
+from collections.abc import Collection, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+
+from msic.errors import InputError, listing, suggest
+
+from ..running.arm import Arm
+from ..simulation.replicates.records import SHARES
+from .parameters import RATES, STATISTICS
+from .statistics import QUANTITIES
+
+WHICH = ("part", "term", "estimand")
+PrintedRow = Mapping[str, Any]
+
+
+def parse(text: str, name: str, arms: Sequence[Arm]) -> dict[str, Any]:
+    """The file as plain data for the manifest. Lines that start with # give its source."""
+    lines = text.splitlines()
+    body = [line for line in lines if line.strip(" ,;\t") and not line.startswith("#")]
+    delimiter = max(",;\t", key=(body or [""])[0].count)
+    try:
+        cells = pd.read_csv(io.StringIO("\n".join(body)), sep=delimiter, header=None, dtype=str, skipinitialspace=True)
+    except ValueError as error:
+        raise InputError(f"published: {name} cannot be read as a table: {' '.join(str(error).split())}") from None
+    cells = cells.dropna(axis=1, how="all").map(str.strip, na_action="ignore")
+    table = cells[1:].set_axis(list(map(str, cells.iloc[0])), axis=1)
+    if table.columns.has_duplicates:
+        raise InputError(f"published: {name} has two columns called {table.columns[table.columns.duplicated()][0]!r}.")
+    labels = [*dict.fromkeys(key for arm in arms for key in arm.labels), *WHICH]
+    rounding = pd.DataFrame(index=table.index)
+    for column in table.columns.difference(labels):
+        written = table[column].str.replace("−", "-")
+        written = written.str.replace(",", ".") if delimiter == ";" else written
+        table = table.assign(**{column: _numbers(written, column, name, labels)})
+        rounding[column] = _rounding(written.dropna())
+    rows = _rows(table)
+    if not any(matches(row, arm) for row in rows for arm in arms):
+        raise InputError(f"published: no row of {name} has the scenario, n, lambda_c and method of a fit in this run.")
+    source = " ".join(line.strip("# ") for line in lines if line.startswith("#"))
+    return {"name": name, "source": source, "rows": rows, "rounding": _rows(rounding) or [{}] * len(rows)}
+
+
+def _numbers(written: pd.Series, column: str, name: str, labels: Collection[str]) -> pd.Series:
+    known = [*labels, "replicates", *STATISTICS, *QUANTITIES, *SHARES]
+    if column.removesuffix("_se") not in known and not column.removesuffix("_se").endswith("_mean"):
+        raise InputError(f"published: {name} has the unknown column {column!r}. {suggest(column, known)}")
+    is_share = column in (*RATES, *SHARES)
+    values = pd.to_numeric(written, errors="coerce")
+    limits = (0, 1) if is_share else (1, 1e12) if column == "replicates" else (-1e300, 1e300)
+    if (wrong := written.notna() & ~values.between(*limits)).any():
+        rule = "shares from 0 to 1" if is_share else "numbers"
+        raise InputError(f"published: {column!r} in {name} must hold {rule}, not {listing(written[wrong], 3)}.")
+    return values
+
+
+def _rounding(written: pd.Series) -> dict[Any, float]:
+    """Half a unit of each number's last digit.
+
+    A spreadsheet drops the zeros of 1.000, so a whole number is taken to be as exact as any in its column, and 0 and 1
+    to have two decimals or more.
+    """
+    halves = {row: 0.5 * 10.0 ** min(int(Decimal(text).as_tuple().exponent), 0) for row, text in written.items()}
+    finest = min(halves.values(), default=0.0)
+    return {
+        row: half if half < 0.5 else min(finest, 0.005 if float(written[row]) in (0, 1) else half)
+        for row, half in halves.items()
+    }
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{key: value for key, value in row.items() if not pd.isna(value)} for row in table.to_dict("records")]
+
+
+def matches(row: PrintedRow, arm: Arm) -> bool:
+    def same(text: str, value: Any) -> bool:
+        try:
+            return float(text.replace(",", ".").replace("−", "-")) == value
+        except ValueError:
+            return text.lower() == str(value).lower()
+
+    return all(same(row[key], value) for key, value in arm.labels.items() if key in row)
