@@ -43,6 +43,13 @@ class Parser(argparse.ArgumentParser):
         add("--event", required=True, metavar="COL", help="the status: 0/1, true/false or yes/no")
         add("--incidence", required=True, metavar="FORMULA", help="covariates of the chance of cure")
         add("--latency", metavar="FORMULA", help="covariates of survival among the uncured (default: none)")
+        add = self.add_argument_group("the latency's model").add_argument
+        add(
+            "--latency-model",
+            choices=("cox", "weibull", "lognormal", "loglogistic"),
+            default="cox",
+            help="default: cox",
+        )
         add = self.add_argument_group("values (the first three flags can be repeated)").add_argument
         many: dict[str, Any] = {"action": "append", "default": [], "metavar": "VALUE"}
         add("--event-value", **many, help="a status that marks an event")
@@ -55,6 +62,11 @@ class Parser(argparse.ArgumentParser):
         add("--date-format", metavar="FORMAT", help="of --start and --end, such as %%d/%%m/%%Y")
         add("--sheet", metavar="NAME", help="of a workbook, if several have the columns")
         add("--no-labels", action="store_true", help="use the codes of Stata, SAS, SPSS or R, not their value labels")
+
+    @staticmethod
+    def model_options(options: argparse.Namespace) -> dict[str, Any]:
+        """Those flags of `add_data` that every fitter takes."""
+        return {"latency_model": options.latency_model}
 
     def parse_with_overrides(self, arguments: Sequence[str]) -> argparse.Namespace:
         self.add_argument("overrides", nargs="*", metavar="KEY=VALUE")

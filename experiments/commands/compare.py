@@ -24,4 +24,5 @@ def main(arguments: Sequence[str]) -> None:
     from ..realdata.analyses.compare import compare_file
     from ..realdata.reading.dataset import Source
 
-    compare_file(Source.of(options), options.folds, options.repeats, options.bootstrap, options.seed, options.out)
+    source, model_options = Source.of(options), parser.model_options(options)
+    compare_file(source, model_options, options.folds, options.repeats, options.bootstrap, options.seed, options.out)

@@ -26,5 +26,5 @@ def main(arguments: Sequence[str]) -> None:
     from ..realdata.analyses.fit_file import fit_file
     from ..realdata.reading.dataset import Source
 
-    source = Source.of(options)
-    fit_file(source, options.method, options.bootstrap, options.intervals, options.seed, options.predict, options.out)
+    source, fitter = Source.of(options), FITTERS[options.method]().set_params(**parser.model_options(options))
+    fit_file(source, fitter, options.bootstrap, options.intervals, options.seed, options.predict, options.out)

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..estimation.model import CureModel
 from ..inference.bootstrap import Bootstrap
+from ..inference.follow_up import NO_PLATEAU, FollowUp
 from ..inference.intervals import Intervals
 
 
@@ -24,6 +26,15 @@ class Findings:
     warnings: Sequence[str]
     bootstrap: Bootstrap | None
     intervals: Intervals | None
+
+    @cached_property
+    def follow_up(self) -> FollowUp:
+        return FollowUp(self.model)
+
+    @property
+    def other_warnings(self) -> list[str]:
+        """Those that the verdict on follow-up does not repeat."""
+        return [message for message in self.warnings if not message.startswith(NO_PLATEAU)]
 
     @property
     def curves(self) -> Intervals | None:

@@ -77,18 +77,31 @@ def plot_coefficients(fit: Findings, ax: Axes | None) -> Axes:
 
 
 def plot_survival(fit: Findings, ax: Axes | None) -> Axes:
-    model = fit.model
-    data = model.data
-    events = data.time[data.deaths > 0]
-    after_last = np.nextafter(events[-1], np.inf)
-    times = np.unique([0, *events[:: 1 + len(events) // 400], after_last, data.time[-1]])
     ax = _axes(ax)
-    draw_kaplan_meier(ax, data.time, data.event)
-    if fit.curves:
-        at, bounds = np.minimum(band_times(data), after_last), fit.curves.survival()
-        _band(ax, fit, np.append(at, max(at[-1], data.time[-1])), np.column_stack((bounds, bounds[:, -1])), "post")
-    ax.step(times, model.mean_survival(times), where="post", color=fit.colour, label="Model, mean over rows")
+    draw_kaplan_meier(ax, fit.model.data.time, fit.model.data.event)
+    (_draw_steps if np.isfinite(fit.model.latency.zero_after) else _draw_extrapolated)(fit, ax)
     ax.axhline(fit.cure_fraction, color=fit.colour, ls=":", label="Cure fraction")
     ax.set_xlabel(fit.time_name, parse_math=False)
     ax.legend(frameon=False)
     return ax
+
+
+def _draw_steps(fit: Findings, ax: Axes) -> None:
+    data = fit.model.data
+    events = data.time[data.deaths > 0]
+    after_last = np.nextafter(events[-1], np.inf)
+    times = np.unique([0, *events[:: 1 + len(events) // 400], events[-1], after_last, data.time[-1]])
+    if fit.curves:
+        at, bounds = np.minimum(band_times(data), after_last), fit.curves.survival()
+        _band(ax, fit, np.append(at, max(at[-1], data.time[-1])), np.column_stack((bounds, bounds[:, -1])), "post")
+    ax.step(times, fit.model.mean_survival(times), where="post", color=fit.colour, label="Model, mean over rows")
+
+
+def _draw_extrapolated(fit: Findings, ax: Axes) -> None:
+    data = fit.model.data
+    seen, beyond = np.linspace(0, data.time[-1], 150), np.linspace(data.time[-1], 1.5 * data.time[-1], 30)
+    if fit.curves:
+        _band(ax, fit, band_times(data)[:-1], fit.curves.survival()[:, :-1])
+    ax.plot(seen, fit.model.mean_survival(seen), color=fit.colour, label="Model, mean over rows")
+    ax.plot(beyond, fit.model.mean_survival(beyond), color=fit.colour, ls="--", label="Extrapolated beyond the data")
+    ax.axvline(data.time[-1], color="0.6", lw=0.8)

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from ..errors import listing
-from ..inference.diagnostics import follow_up_test
 from ..inference.intervals import CoefficientIntervals
 from .findings import Findings
 
@@ -33,17 +32,41 @@ def sample_facts(fit: Findings) -> dict[str, str]:
             f"Taken as {kind}": listing((f"{value!r} in {n:,} rows" for value, n in counts.items()), 20)
             for kind, counts in (fit.statuses or {}).items()
         },
-        "Follow-up": f"Maller-Zhou p = {follow_up_test(data):.2g} (a small p supports sufficient follow-up)",
     }
 
 
+def cure_by_latency(fit: Findings) -> str:
+    """How the cure fraction moves between latency models, and how much worse than the best each fits."""
+    mixtures, data = fit.follow_up.mixtures, fit.model.data
+    first, best = np.flatnonzero(data.deaths), min(each.aic for each in mixtures)
+    found = [f"Kaplan-Meier {np.prod(1 - data.deaths[first] / (data.n - first)):.3f}"]
+    for name, cure, _, aic in mixtures:
+        found.append(f"{name} {cure:.3f} ({'best AIC' if aic == best else f'AIC +{aic - best:.1f}'})")
+    return ", ".join(found)
+
+
+def baseline_table(fit: Findings) -> pd.DataFrame:
+    table = pd.DataFrame(fit.model.latency.baseline().items(), columns=["term", "estimate"])
+    return table.assign(se=(fit.intervals.baseline_errors if fit.intervals else None) or np.nan).set_index("term")
+
+
+def _baseline_facts(fit: Findings) -> dict[str, str]:
+    rows = baseline_table(fit).itertuples()
+    found = [f"{term} {estimate:.5g}" + ("" if np.isnan(se) else f" (SE {se:.4g})") for term, estimate, se in rows]
+    return {"Baseline": ", ".join(found)} if found else {}
+
+
 def facts(fit: Findings) -> dict[str, str]:
-    bounds = ""
+    bounds, count = "", fit.model.n_parameters
     if fit.curves:
         bounds = " ({:g}% interval {:.3f} to {:.3f})".format(100 * fit.curves.level, *fit.curves.cure_fraction())
     found = sample_facts(fit) | {
         "Cure fraction": f"{fit.cure_fraction:.3f}{bounds}",
-        "Log-likelihood": f"{fit.log_likelihood:.3f}",
+        "Without covariates": cure_by_latency(fit),
+        **fit.model.latency.facts(),
+        **_baseline_facts(fit),
+        "Log-likelihood": f"{fit.log_likelihood:.3f}"
+        + (f" (AIC {2 * (count - fit.log_likelihood):.3f})" if count else ""),
         "EM": f"{'converged' if fit.converged else 'did NOT converge'} in {fit.n_iter} iterations",
         "Intervals": fit.intervals.description if fit.intervals else "none",
     }
@@ -65,6 +88,8 @@ def reading_guide(fit: Findings) -> str:
 
 def summary_text(fit: Findings) -> str:
     table = shown_columns(fit).to_string(index=False, na_rep="", float_format="{:.4g}".format)
-    lines = [fit.title, *(f"  {name:<19}{text}" for name, text in facts(fit).items())]
-    warnings = [f"Warning: {message}" for message in fit.warnings]
+    _, headline, reason = fit.follow_up.verdict
+    opening = f"{'Warning: ' if fit.follow_up.warnings() else ''}{headline} {reason}"
+    lines = [fit.title, opening, *(f"  {name:<19}{text}" for name, text in facts(fit).items())]
+    warnings = [f"Warning: {message}" for message in fit.other_warnings]
     return "\n".join([*lines, "", table, "", reading_guide(fit), *warnings])

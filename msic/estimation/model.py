@@ -29,6 +29,12 @@ class CureModel:
         weights = self.uncured_probability(self.data.x.original) / self.data.n
         return 1 - weights.sum() + self.latency.weighted_survival(weights, times)
 
+    @property
+    def n_parameters(self) -> int | None:
+        """None unless both parts are parametric, and of maximum likelihood."""
+        baseline = self.latency.baseline()
+        return len(self.coefficients()) + len(baseline) if baseline and self.incidence.log_odds is not None else None
+
     def coefficients(self) -> Floats:
         """The incidence's, then the latency's."""
         return np.concatenate((self.incidence.coefficients()[1], self.latency.coefficients()[1]))

@@ -14,13 +14,16 @@ class AdaptiveIndexCureFitter(CureFitter):
     """A monotone single-index/Cox model whose link adapts to the data, with nothing to tune.
 
     It is this project's own estimator, not the paper's, and has no proof of consistency.
+
+    Args:
+        latency_model: "cox", "weibull", "lognormal" or "loglogistic".
     """
 
     _title = "Adaptive monotone single-index"
     _colour = palette.PURPLE
 
-    def __init__(self) -> None:
-        super().__init__(standardize=True, max_iter=200, tol=1e-5)
+    def __init__(self, *, latency_model: str = "cox") -> None:
+        super().__init__(standardize=True, max_iter=200, tol=1e-5, latency_model=latency_model)
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         logistic, latency = preliminary_fit(data, start, latency, self.max_iter)

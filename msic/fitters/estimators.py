@@ -30,14 +30,15 @@ class LogisticCureFitter(CureFitter):
     Args:
         max_iter: The most EM iterations.
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
+        latency_model: "cox", "weibull", "lognormal" or "loglogistic".
     """
 
     _title = "Logistic"
     _colour = palette.GREEN
     _needs_covariates = False
 
-    def __init__(self, *, max_iter: int = 1000, tol: float = 1e-7) -> None:
-        super().__init__(True, max_iter, tol)
+    def __init__(self, *, max_iter: int = 1000, tol: float = 1e-7, latency_model: str = "cox") -> None:
+        super().__init__(True, max_iter, tol, latency_model)
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         return start
@@ -70,6 +71,7 @@ class MonotoneIndexCureFitter(CureFitter):
         standardize: Work on covariates of variance 1, so that their units cannot matter.
         max_iter: The most EM iterations.
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
+        latency_model: "cox", "weibull", "lognormal" or "loglogistic".
     """
 
     _title = "Monotone single-index"
@@ -85,8 +87,9 @@ class MonotoneIndexCureFitter(CureFitter):
         standardize: bool = True,
         max_iter: int = 50,
         tol: float = 1e-5,
+        latency_model: str = "cox",
     ) -> None:
-        super().__init__(standardize, max_iter, tol)
+        super().__init__(standardize, max_iter, tol, latency_model)
         self.as_published = checks.flag(as_published, "as_published")
         self.bandwidth_scale = checks.positive(bandwidth_scale, "bandwidth_scale")
         self.smooth = checks.flag(smooth, "smooth")
@@ -136,6 +139,7 @@ class SingleIndexCureFitter(CureFitter):
         standardize: Work on covariates of variance 1, so that their units cannot matter.
         max_iter: The most EM iterations.
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
+        latency_model: "cox", "weibull", "lognormal" or "loglogistic".
     """
 
     _title = "Single-index"
@@ -149,8 +153,9 @@ class SingleIndexCureFitter(CureFitter):
         standardize: bool = True,
         max_iter: int = 50,
         tol: float = 1e-5,
+        latency_model: str = "cox",
     ) -> None:
-        super().__init__(standardize, max_iter, tol)
+        super().__init__(standardize, max_iter, tol, latency_model)
         self.bandwidth_range = bandwidth_range  # the very object, as scikit-learn's clone demands
         self.empty_window = checks.choice(empty_window, "empty_window", ("nearest", "zero"))
         self._range()

@@ -19,23 +19,27 @@ from ..estimation.incidence import Incidence
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.latency import FittedLatency, Latency
 from ..estimation.latency.cox import CoxLatency
+from ..estimation.latency.parametric import PARAMETRIC
 from ..estimation.model import CureModel
 from ..inference import scores
 from ..inference.diagnostics import diagnose
 from ..inputs.labels import check_same_rows
 from ..inputs.matrices import ArrayInputs, Inputs, as_times, times_by_row
 from ..inputs.validation import Names, check_identifiable, check_memory, prepare
+from .options import Options
 
 if TYPE_CHECKING:  # pandas and formulaic load only when they are used
     import pandas as pd
 
 
-class Predictor(ABC):
+class Predictor(Options, ABC):
     """Fits the incidence and the latency that a subclass supplies, and predicts from the result."""
 
     _inputs: Inputs
+    latency_model = "cox"  # for a pickle of a release that had no other
 
-    def __init__(self, standardize: bool, max_iter: int, tol: float) -> None:
+    def __init__(self, standardize: bool, max_iter: int, tol: float, latency_model: str = "cox") -> None:
+        self.latency_model = checks.choice(latency_model, "latency_model", ("cox", *PARAMETRIC))
         self.standardize = checks.flag(standardize, "standardize")
         self.max_iter = checks.whole(max_iter, "max_iter", 1)
         self.tol = checks.positive(tol, "tol")
@@ -44,7 +48,7 @@ class Predictor(ABC):
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence: ...
 
     def _latency(self) -> Latency:
-        return CoxLatency()
+        return PARAMETRIC.get(self.latency_model) or CoxLatency()
 
     def _start(self, data: SurvivalData) -> tuple[LogisticIncidence, FittedLatency]:
         w, latency = self._latency().start(data)
@@ -104,7 +108,7 @@ class Predictor(ABC):
         self.beta_ = self._model.latency.coefficients()[1]
         self.log_likelihood_ = self._model.latency.log_likelihood(incidence.p)
         self.cure_fraction_ = 1 - float(incidence.p.sum()) / data.n
-        self.warnings_ = diagnose(incidence, solution) if diagnostics else []
+        self.warnings_ = diagnose(incidence, solution, self.get_params) if diagnostics else []
 
     def _finish(self, inputs: Inputs) -> Self:
         self._inputs = inputs
@@ -118,6 +122,12 @@ class Predictor(ABC):
         if not hasattr(self, "_model"):
             raise InputError("The model is not fitted yet. Call fit or fit_arrays first.")
         return self._model
+
+    @property
+    def AIC_(self) -> float:
+        if not hasattr(self, "_model") or (count := self._model.n_parameters) is None:
+            raise AttributeError("AIC_ needs a fitted LogisticCureFitter with a parametric latency_model.")
+        return 2 * count - 2 * self.log_likelihood_
 
     def _refit(self, rows: Ints) -> tuple[CureModel, bool]:
         """A fit with these options to some rows of the sorted training data, and whether it converged."""

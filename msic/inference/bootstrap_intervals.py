@@ -17,6 +17,7 @@ MOST_VALUES = 4_000_000  # predicted at once
 class BootstrapIntervals:
     model: CureModel
     bootstrap: Bootstrap
+    baseline_errors = ()
 
     @property
     def level(self) -> float:

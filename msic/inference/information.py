@@ -1,5 +1,6 @@
 """Wald intervals, for a logistic incidence of maximum likelihood and a latency that knows the observed information."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -34,6 +35,10 @@ class InformationIntervals:
     description = "95% Wald intervals, from the observed information"
     has_curves = True
     _QUANTILES: ClassVar[Floats] = ndtri([0.025, 0.975])
+
+    @property
+    def baseline_errors(self) -> Sequence[float]:
+        return self.information.baseline_errors
 
     def coefficients(self) -> CoefficientIntervals:
         x, z = self.model.data.x, self.model.data.z

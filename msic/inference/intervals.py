@@ -1,5 +1,6 @@
 """What a source of intervals provides. The observed information is one, and the bootstrap is the other."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -31,6 +32,10 @@ class Intervals(Protocol):
     @property
     def has_curves(self) -> bool:
         """False where only `coefficients` can be called."""
+
+    @property
+    def baseline_errors(self) -> Sequence[float]:
+        """The standard errors of a parametric latency's baseline, if they are known."""
 
     def coefficients(self) -> CoefficientIntervals: ...
 

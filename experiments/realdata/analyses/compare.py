@@ -1,7 +1,10 @@
 """`msic compare`: from a user's file to held-out scores, a test of the link, and what they support."""
 
 import warnings
+from copy import copy
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +24,10 @@ from .compare_folds import CONSTANT, LOGISTIC, cross_validate
 from .compare_report import Comparison, compare_report
 
 
-def compare_file(source: Source, folds: int, repeats: int, bootstrap: int, seed: int, out: Path) -> None:
+def compare_file(
+    source: Source, options: dict[str, Any], folds: int, repeats: int, bootstrap: int, seed: int, out: Path
+) -> None:
+    """Every fitter gets the `options`."""
     checks.whole(folds, "--folds", 2, 100)
     checks.whole(repeats, "--repeats", 1, 1000)
     checks.whole(bootstrap, "--bootstrap", FEWEST_SAMPLES, MAX_SAMPLES)
@@ -31,13 +37,14 @@ def compare_file(source: Source, folds: int, repeats: int, bootstrap: int, seed:
     dataset = source.read()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", msic.CureModelWarning)  # the report shows those of the fits to all rows
-        logistic = msic.LogisticCureFitter().fit(dataset.frame, **dataset.arguments)
+        logistic = msic.LogisticCureFitter(**options).fit(dataset.frame, **dataset.arguments)
         if not len(logistic.gamma_):
             raise InputError("The incidence has no covariate, so there is only the constant model to compare.")
-        monotone = msic.MonotoneIndexCureFitter().fit(dataset.frame, **dataset.arguments)
+        monotone = msic.MonotoneIndexCureFitter(**options).fit(dataset.frame, **dataset.arguments)
         data = logistic.findings().model.data  # sorted, so the order of the file's rows cannot matter
         sample = Sample(data.time, data.event, data.x.original, data.z.original)
-        fitters = {CONSTANT: FITTERS[LOGISTIC], LOGISTIC: FITTERS[LOGISTIC], **FITTERS}
+        makers = {CONSTANT: FITTERS[LOGISTIC], LOGISTIC: FITTERS[LOGISTIC], **FITTERS}
+        fitters = {method: partial(copy, make().set_params(**options)) for method, make in makers.items()}
         held_out = cross_validate(sample, fitters, folds, repeats, seed)
         link_p = logistic.link_test(bootstrap, seed)
     comparison = Comparison(logistic, monotone, held_out, held_out.scores(), link_p, bootstrap)

@@ -8,11 +8,11 @@ import pandas as pd
 from lifelines import KaplanMeierFitter
 from matplotlib.figure import Figure
 
-from msic.display.summary import sample_facts
+from msic.display.summary import cure_by_latency, sample_facts
 from msic.fitters.base import CureFitter
 
 from ...reporting.drawing import Picture, panels, style
-from ...reporting.page import Report, Statement, provenance
+from ...reporting.page import Block, Report, Statement, provenance
 from ...reporting.tabular import Table, headings, number
 from ...running.folder import Folder
 from .compare_folds import CONSTANT, LOGISTIC, HeldOut
@@ -30,34 +30,49 @@ class Comparison:
     link_p: float
     link_samples: int
 
+    @property
+    def latency(self) -> str:
+        return self.logistic.findings().model.latency.name
+
 
 def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict[str, str]) -> Report:
-    folds = found.held_out.folds
-    warnings = dict.fromkeys([*found.logistic.warnings_, *(f"mSIC: {text}" for text in _own_warnings(found))])
+    folds, fit = found.held_out.folds, found.logistic.findings()
+    own = [text for text in found.monotone.findings().other_warnings if text not in fit.other_warnings]
+    warnings = [
+        Statement("bad", "Warning.", text) for text in (*fit.other_warnings, *(f"mSIC: {text}" for text in own))
+    ]
+    follow_up, title = Statement(*fit.follow_up.verdict), f"Comparison of cure models: {file_name}"
+    facts = call | sample_facts(fit) | {"Cure fraction without covariates": cure_by_latency(fit)}
+    if follow_up.tone == "bad":
+        why = "So no models are compared. The scores and the test in scores.csv count as cured rows that may not be."
+        survival = Picture("survival", "The logistic model against Kaplan-Meier.", partial(_draw_survival, found))
+        opening: list[Block] = [follow_up, why, *warnings, facts, survival]
+        return Report(folder, title, {"Statement": opening, "Provenance": [provenance(folder.manifest())]})
     design = {"Cross-validation": f"{len(folds)} repeat(s) of {folds.max() + 1} folds, the same for every method"}
     test = (
         "The link was not tested: with so few distinct covariate values every link fits alike, or the samples failed."
         if np.isnan(found.link_p)
         else f"p = {found.link_p:.2g} for the logistic link against a monotone one, from {found.link_samples} samples "
-        "of the fitted logistic/Cox model. A large p does not show that the link is logistic."
+        f"of the fitted logistic/{found.latency} model. A large p does not show that the link is logistic."
     )
     calibration = (
         f"Held-out chances of cure from the first repeat, in up to {GROUPS} groups of rows, against each group's "
         "Kaplan-Meier survival at the last event, with its 95% interval. Well calibrated points lie on the diagonal."
     )
-    links = "The links fitted to all rows, each on its own index. Logistic/Cox has a pointwise 95% band."
+    links = f"The links fitted to all rows, each on its own index. Logistic/{found.latency} has a pointwise 95% band."
     return Report(
         folder,
-        f"Comparison of cure models: {file_name}",
+        title,
         {
             "Statement": [
-                verdict(found.scores, found.link_p, found.held_out.known_cured),
-                *(Statement("bad", "Warning.", text) for text in warnings),
-                call | sample_facts(found.logistic.findings()) | design,
+                follow_up,
+                verdict(found.scores, found.link_p, found.held_out.known_cured, found.latency),
+                *warnings,
+                facts | design,
             ],
             "Scores": [
-                _table(found.scores, "brier", "Brier score of the held-out chance of cure. Lower is better.", ".4f"),
-                _table(found.scores, "auc", "AUC of the held-out chance of cure. Higher is better.", ".3f"),
+                _table(found, "brier", "Brier score of the held-out chance of cure. Lower is better.", ".4f"),
+                _table(found, "auc", "AUC of the held-out chance of cure. Higher is better.", ".3f"),
             ],
             "Calibration": [Picture("calibration", calibration, partial(_draw_calibration, found))],
             "Link": [test, Picture("links", links, partial(_draw_links, found))],
@@ -66,21 +81,19 @@ def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict
     )
 
 
-def _own_warnings(found: Comparison) -> list[str]:
-    return [text for text in found.monotone.warnings_ if text not in found.logistic.warnings_]
+def _table(found: Comparison, score: str, caption: str, form: str) -> Table:
+    scores, latency = found.scores, found.latency
 
-
-def _table(scores: pd.DataFrame, score: str, caption: str, form: str) -> Table:
     def difference(method: str, reference: str) -> str:
         mean, lower, upper = (scores.at[method, f"{score}_vs_{reference}{end}"] for end in ("", "_lower", "_upper"))
         return "" if method == reference or np.isnan(lower) else f"{mean:+{form}} ({lower:+{form}}, {upper:+{form}})"
 
     rows = [
-        [name(method), number(mean, form), difference(method, LOGISTIC), difference(method, CONSTANT)]
+        [name(method, latency), number(mean, form), difference(method, LOGISTIC), difference(method, CONSTANT)]
         for method, mean in scores[score].items()
     ]
     caption += " It is weighted for censoring. Differences are paired by fold, and have 95% intervals."
-    columns = headings("Method", "Mean", "Minus logistic/Cox's", "Minus the constant's")
+    columns = headings("Method", "Mean", f"Minus logistic/{latency}'s", "Minus the constant's")
     return Table(score, caption, columns, rows, 1, printed=score == "brier")
 
 
@@ -96,10 +109,21 @@ def _draw_calibration(found: Comparison, figure: Figure) -> None:
             at = predicted[rows].mean()
             ax.vlines(at, *curve.confidence_interval_.iloc[-1], color=style(method)["color"], lw=0.8)
             ax.plot(at, curve.survival_function_.iloc[-1].item(), **style(method))
-        ax.set(title=name(method), xlabel="Predicted", ylabel="Observed", xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
+        ax.set(
+            title=name(method, found.latency),
+            xlabel="Predicted",
+            ylabel="Observed",
+            xlim=(-0.03, 1.03),
+            ylim=(-0.03, 1.03),
+        )
+
+
+def _draw_survival(found: Comparison, figure: Figure) -> None:
+    figure.set_size_inches(5.5, 3.2)
+    found.logistic.plot_survival(figure.subplots())
 
 
 def _draw_links(found: Comparison, figure: Figure) -> None:
     axes = panels(figure, 2, 2, 2.2, sharey=True)
-    found.logistic.plot_link(axes[0]).set_title(name(LOGISTIC))
-    found.monotone.plot_link(axes[1]).set(title=name("msic"), ylabel="")
+    found.logistic.plot_link(axes[0]).set_title(name(LOGISTIC, found.latency))
+    found.monotone.plot_link(axes[1]).set(title=name("msic", found.latency), ylabel="")

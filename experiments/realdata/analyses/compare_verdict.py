@@ -11,11 +11,11 @@ FEWEST_CURED = 10  # with fewer rows known to be cured, a handful of them would 
 LEVEL = 0.05
 
 
-def name(method: str) -> str:
-    return "Constant" if method == CONSTANT else title(method)
+def name(method: str, latency: str) -> str:
+    return "Constant" if method == CONSTANT else title(method).replace("Cox", latency)
 
 
-def verdict(scores: pd.DataFrame, link_p: float, known_cured: int) -> Statement:
+def verdict(scores: pd.DataFrame, link_p: float, known_cured: int, latency: str = "Cox") -> Statement:
     """A method is clearly better than another if the interval for their difference in Brier score is below 0."""
     if known_cured < FEWEST_CURED:
         return Statement(
@@ -30,8 +30,10 @@ def verdict(scores: pd.DataFrame, link_p: float, known_cured: int) -> Statement:
     test = f"The logistic link is {'' if rejected else 'not '}rejected (p = {link_p:.2g})."
     test = "The link could not be tested." if np.isnan(link_p) else test
     if len(winners):
-        best = name(winners["brier"].idxmin())
-        return Statement("good", f"These data favour {best}: it predicts cure clearly better than logistic/Cox.", test)
+        best = name(winners["brier"].idxmin(), latency)
+        return Statement(
+            "good", f"These data favour {best}: it predicts cure clearly better than logistic/{latency}.", test
+        )
     if rejected:
         return Statement(
             "unsure",
@@ -45,9 +47,11 @@ def verdict(scores: pd.DataFrame, link_p: float, known_cured: int) -> Statement:
             f"None predicts cure clearly better than a constant cure fraction. {test}",
         )
     if (index_models[f"brier_vs_{LOGISTIC}_lower"] > 0).all():
-        return Statement("good", "These data favour logistic/Cox: it predicts cure clearly better than the rest.", test)
+        return Statement(
+            "good", f"These data favour logistic/{latency}: it predicts cure clearly better than the rest.", test
+        )
     return Statement(
         "unsure",
-        "The covariates predict cure, but these data cannot tell logistic/Cox from the best index model.",
-        f"{test} Logistic/Cox is the simpler, and gives odds ratios.",
+        f"The covariates predict cure, but these data cannot tell logistic/{latency} from the best index model.",
+        f"{test} Logistic/{latency} is the simpler, and gives odds ratios.",
     )

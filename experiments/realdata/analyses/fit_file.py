@@ -12,14 +12,13 @@ from msic.inputs.frames import complete_rows
 
 from ...reporting.page import publish
 from ...reporting.text import to_csv
-from ...running.catalog import FITTERS
 from ...running.folder import Folder
 from ..reading.dataset import Dataset, Source
 from .fit_report import fit_report
 
 
 def fit_file(
-    source: Source, method: str, bootstrap: int, intervals: str | None, seed: int, predict: Path | None, out: Path
+    source: Source, model: CureFitter, bootstrap: int, intervals: str | None, seed: int, predict: Path | None, out: Path
 ) -> None:
     if intervals and not bootstrap:
         raise InputError("--intervals chooses how a bootstrap's intervals are made, so it needs --bootstrap.")
@@ -29,7 +28,7 @@ def fit_file(
     data = source.read()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", msic.CureModelWarning)  # the summary and the report show them
-        model = FITTERS[method]().fit(data.frame, **data.arguments)
+        model.fit(data.frame, **data.arguments)
         fitted, inputs = data.usable()
         rows = {"predictions.csv": fitted}
         if predict:

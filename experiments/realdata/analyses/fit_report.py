@@ -32,7 +32,11 @@ def fit_report(folder: Folder, model: CureFitter, file_name: str, call: dict[str
         folder,
         f"{fit.title}: {file_name}",
         {
-            "Fit": [*(Statement("bad", "Warning.", text) for text in fit.warnings), call | facts(fit)],
+            "Fit": [
+                Statement(*fit.follow_up.verdict),
+                *(Statement("bad", "Warning.", text) for text in fit.other_warnings),
+                call | facts(fit),
+            ],
             "Coefficients": [
                 Table("coefficients", reading_guide(fit), headings(*labels), rows, 2),
                 Picture(

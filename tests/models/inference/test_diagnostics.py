@@ -23,7 +23,7 @@ def test_a_sound_fit_does_not_warn(melanoma, make):
 @pytest.mark.parametrize(
     ("make", "change", "formulas", "message"),
     [
-        (msic.LogisticCureFitter, lambda d: d[d["time"] <= 3338], ("age",), "no plateau.*Maller-Zhou"),
+        (msic.LogisticCureFitter, lambda d: d[d["time"] <= 3338], ("age",), "no plateau"),
         (lambda: msic.MonotoneIndexCureFitter(truncation=0.5), lambda d: d, ("age + sex",), "link is constant"),
         (msic.SingleIndexCureFitter, lambda d: d, ("sex + ulcer",), "No continuous covariate"),
         (msic.LogisticCureFitter, lambda d: d.assign(arm=["a", "b"] * 102 + ["bb"]), ("arm",), "single row: .bb"),
