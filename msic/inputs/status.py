@@ -16,6 +16,7 @@ from .columns import distinct, folded, meaning
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
 _BARE = {0.0, 1.0, "true", "false"}
 _CENSORING = re.compile(r"cnsr|zensiert|(?<![a-z])(is|right|[rl])?cens(?!us)")
+_CENSORED = re.compile(r"cnsr|zensiert|censored")  # a mere "cens" or "censor" is 1 for an event in many textbooks
 Counts = Mapping[str, Mapping[str, int]]  # under "event" and "censored", the rows that have each value
 
 
@@ -25,8 +26,12 @@ def status(value: object) -> float | str:
     return _WORDS.get(str(meant), meant)
 
 
-def says_censoring(name: object) -> bool:
-    return bool(_CENSORING.search(folded(name))) and not re.search(r"no[tn].?cens", folded(name))
+def mentions_censoring(name: object) -> bool:
+    return bool(_CENSORING.search(folded(name))) and not re.search(r"(no[tn]|un).?[cz]ens", folded(name))
+
+
+def says_censored(name: object) -> bool:
+    return mentions_censoring(name) and bool(_CENSORED.search(folded(name)))
 
 
 def _matches(named: Sequence[object], found: Sequence[object]) -> set[float | str]:
@@ -68,13 +73,16 @@ class Coding:
     def check(self, values: pd.Series) -> list[str]:
         """Refuse a coding that is in doubt, and return notes on the named values that no row has."""
         found, notes = distinct(values)[1], []
-        if not self.events and not self.censored and says_censoring(values.name):
+        if not self.events and not self.censored and mentions_censoring(values.name):
             spelt = {status(value): shlex.quote(str(value)) for value in found}
             if spelt.keys() == {0.0, 1.0}:
-                raise InputError(
-                    f"By its name, {values.name!r} marks the censored rows, not the events. If so, give --event-value "
-                    f"{spelt[0]} (event_value in Python). If {spelt[1]} does mark an event, give that instead."
+                advice = (
+                    f"If so, give --event-value {spelt[0]} (event_value in Python). If {spelt[1]} does mark an event, "
+                    "give that instead."
                 )
+                if says_censored(values.name):
+                    raise InputError(f"By its name, {values.name!r} marks the censored rows, not the events. {advice}")
+                notes.append(f"{values.name!r} is taken to mark events, but by its name may mark censoring. {advice}")
         for what, named in (("events", self.events), ("censored rows", self.censored)):
             if never := [value for value in named if not _matches([value], found)]:
                 text = f"holds {_listed(found)}, and never {listing(map(repr, never))}."

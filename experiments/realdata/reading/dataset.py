@@ -14,7 +14,7 @@ from msic.inputs.columns import column, distinct, folded, meaning, position, sev
 from msic.inputs.dates import as_dates
 from msic.inputs.formulas import mentioned
 from msic.inputs.frames import FrameInputs
-from msic.inputs.status import says_censoring, status
+from msic.inputs.status import mentions_censoring, says_censored, status
 
 from .reader import read_cells
 from .tables import Query
@@ -127,7 +127,7 @@ class Source:
         words, events = set(map(meaning, labels.values())), several(self.event_value)
         names = {meaning(code): label for code, label in labels.items()}
         if not events and names and set(distinct(codes)[1]) <= {0, 1} and not set(map(status, words)) <= {0, 1}:
-            if not self.censored_value and any(map(says_censoring, (codes.name, names.get(1)))):
+            if not self.censored_value and (says_censored(codes.name) or mentions_censoring(names.get(1))):
                 raise InputError(
                     f"In {codes.name!r}, the code 1 ({names.get(1)}) seems to mark censoring. If so, give "
                     "--event-value 0, and otherwise --event-value 1."

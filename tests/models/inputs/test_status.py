@@ -56,7 +56,7 @@ def test_letters_do_not_stand_for_each_other():
         learn(BASE.assign(died=np.where(DIED, "T", "N")))
 
 
-@pytest.mark.parametrize("name", ["CNSR", "censored", "is_censored", "OS.cens"])
+@pytest.mark.parametrize("name", ["CNSR", "censored", "is_censored", "OS.Censored"])
 def test_a_column_named_for_censoring_is_not_taken_for_events(name):
     frame = BASE.assign(**{name: 1 - BASE["died"]})
     with pytest.raises(msic.InputError, match="--event-value 0"):
@@ -65,9 +65,18 @@ def test_a_column_named_for_censoring_is_not_taken_for_events(name):
     assert_array_equal(learn(frame, event=name, event_value=1)[1].event, ~DIED)
 
 
+@pytest.mark.parametrize("name", ["cens", "censor", "OS.cens"])
+def test_a_name_that_is_used_both_ways_draws_a_warning(name):
+    inputs, sample, _ = learn(BASE.rename(columns={"died": name}), event=name)
+    assert_array_equal(sample.event, DIED)
+    assert "may mark censoring. If so, give --event-value 0" in inputs.notes[0]
+
+
 @pytest.mark.parametrize("name", ["uncensored", "not_censored", "license_lost", "census_death"])
 def test_other_names_need_no_flag(name):
-    assert_array_equal(learn(BASE.rename(columns={"died": name}), event=name)[1].event, DIED)
+    inputs, sample, _ = learn(BASE.rename(columns={"died": name}), event=name)
+    assert_array_equal(sample.event, DIED)
+    assert not inputs.notes
 
 
 @pytest.mark.parametrize(
