@@ -41,7 +41,8 @@ def read_r(file: Path, query: Query) -> Cells:
         if "data.frame" in _attribute(each, "class", query)
     }
     columns = frames[query.choose({key: [[name for name, _ in each]] for key, each in frames.items()}, "data frame")]
-    table, labels = {}, {}
+    table: dict[str, pd.Series] = {}
+    labels: dict[str, dict[Any, str]] = {}
     for name, k in query.places([name for name, _ in columns]).items():
         try:
             table[name], found = pd.Series(_column(columns[k][1], query)), _labels(columns[k][1], query)
@@ -86,14 +87,16 @@ def _vector(item: RObject, query: Query) -> np.ndarray:
         return np.where(item.value == r.NA_INTEGER, np.nan, item.value)
     if item.type == r.CHARACTER:
         return np.array(item.value, object)
-    scheme, state = item.value if item.type == r.COMPACT else (None, None)
+    if item.type != r.COMPACT:
+        raise _Unknown("lists, complex numbers or other objects for values")
+    scheme, state = item.value
     if scheme in ("compact_intseq", "compact_realseq"):  # such as 1:n
         count, first, step = state.value
         query.check_size(int(count), 1)
         return first + step * np.arange(count)
     if scheme == "deferred_string":  # as.character() of numbers
         return np.array([None if np.isnan(x) else f"{x:.15g}" for x in _vector(state.value[0][1], query)], object)
-    raise _Unknown(f"R's compact form {scheme}" if scheme else "lists, complex numbers or other objects for values")
+    raise _Unknown(f"R's compact form {scheme}")
 
 
 def _decoded(values: Any, query: Query) -> np.ndarray:

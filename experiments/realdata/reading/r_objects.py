@@ -109,7 +109,8 @@ class _BinaryReader:
         elif kind in _NAMED_ENVIRONMENTS:
             self.integer(), self._value(CHARACTER, 0)
         elif kind == BYTECODE:
-            self.integer(), self._pass_over_code(BYTECODE)
+            self.integer()  # how many of its calls are shared
+            self._pass_over_code(BYTECODE)
         elif kind not in (S4, WEAK_REFERENCE, *_CONSTANTS):
             raise ValueError(f"R has no type {kind}.")
 

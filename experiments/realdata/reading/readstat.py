@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,9 +18,10 @@ from .tables import Cells, Query, spans
 
 _DAY = 86_400
 # For each program: the names of formats, the date from which they count if they are dates, and their unit in seconds.
-_STATA = [(r"%-?t?d.*", "1960-01-01", _DAY), (r"%-?t[cC].*", "1960-01-01", 0.001)]
-_SPSS = [(r"[AEJS]?DATE|DATETIME|YMDHMS|QYR|MOYR|WKYR", "1582-10-14", 1), (r"[DM]?TIME", None, 1)]
-_SAS = [
+_Formats = list[tuple[str, str | None, float]]
+_STATA: _Formats = [(r"%-?t?d.*", "1960-01-01", _DAY), (r"%-?t[cC].*", "1960-01-01", 0.001)]
+_SPSS: _Formats = [(r"[AEJS]?DATE|DATETIME|YMDHMS|QYR|MOYR|WKYR", "1582-10-14", 1), (r"[DM]?TIME", None, 1)]
+_SAS: _Formats = [
     (r"DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|(B|E|IS)8601DA|(WEEK|WORD)DAT[EX]", "1960-01-01", _DAY),
     (r"MONYY|YYMON|JULIAN|JULDAY|YEAR|QTRR?|MONTH|MONNAME|DAY|WEEKDAY|DOWNAME|WEEK[UVW]", "1960-01-01", _DAY),
     (r"NLDATE\w*|EURDF(DD|DE|MY|WDX|WKX)|MINGUO|NENGO", "1960-01-01", _DAY),
@@ -96,7 +97,7 @@ def _by_format(numbers: pd.Series, name: str, kind: str, form: str, query: Query
     return np.datetime64("1960-01") + (12 * years + months).astype("timedelta64[M]") + spans(days * _DAY)
 
 
-def _from_catalog(values: Any, name: str, form: str, query: Query) -> Mapping[str, Mapping[Any, str]]:
+def _from_catalog(values: Any, name: str, form: str, query: Query) -> dict[str, dict[Any, str]]:
     """SAS keeps value labels in a catalog, under the name of a format. It is looked for beside the file."""
     import pyreadstat
 
