@@ -176,7 +176,7 @@ def test_curves_too_large_for_memory_are_refused_before_they_are_made(monkeypatc
     model, new = msic.LogisticCureFitter().fit(BASE, "days", "died", "age"), pd.DataFrame({"age": np.full(300_000, 50)})
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=2 * 10**8))
     with pytest.raises(
-        msic.InputError, match=r"by 300,000 values, and need 0.3 GB .* 0.2 GB is free. Give fewer times"
+        msic.InputError, match=r"by 300,000 values, and need 0.4 GB .* 0.2 GB is free. Give fewer times"
     ):
         model.predict_survival_function(new)
     assert model.predict_survival_function(new, times=[100, 200]).shape == (2, 300_000)
