@@ -36,14 +36,15 @@ _STATA_PERIODS = {"w": 52, "m": 12, "q": 4, "h": 2, "y": 1}  # in a year
 def read_labelled(kind: str, file: Path, query: Query) -> Cells:
     import pyreadstat
 
+    if kind == "xport" and file.stat().st_size % 80:  # it has no count of rows that would show this
+        raise InputError(f"{query.path} is cut short or damaged: a SAS transport file has records of 80 bytes.")
     read = partial(getattr(pyreadstat, f"read_{kind}"), str(file), disable_datetime_conversion=True)
     # Where the file's own word on its encoding will not do, Latin-1 keeps the bytes, for `decode` to judge.
     raw = bool(query.encoding) or kind in ("dta", "xport") or not _is_readable(read)
     read = partial(read, encoding="ISO-8859-1") if raw else read
 
     def text(value: Any, how: Callable[[bytes, Query], str] = decode) -> Any:
-        is_raw = raw and isinstance(value, str) and max(value, default="") <= "\xff"  # Stata's strL never is
-        return how(value.encode("latin-1"), query) if is_raw else value
+        return how(value.encode("latin-1"), query) if raw and isinstance(value, str) else value
 
     header = read(metadataonly=True)[1].column_names
     wanted = {name: header[k] for name, k in query.places([text(each, decode_name) for each in header]).items()}
@@ -56,7 +57,8 @@ def read_labelled(kind: str, file: Path, query: Query) -> Cells:
         form = form if kind == "dta" else _without_width(form)
         found = about.variable_value_labels.get(own, {}) if query.labels else {}
         if about.readstat_variable_types[own] == "string":
-            values = values.map({each: text(each) for each in values.dropna().unique()})
+            if about.variable_storage_width[own]:  # Stata's strL has no width, and always comes as UTF-8
+                values = values.map({each: text(each) for each in values.dropna().unique()})
         else:
             single = about.readstat_variable_types[own] == "float"
             values = _by_format(values.astype("float32" if single else float), name, kind, form, query)

@@ -106,6 +106,13 @@ def test_two_stata_codes_with_one_label_are_one_level(path):
     assert_allclose(fit(path, "stage").gamma_, merged.gamma_)
 
 
+@pytest.mark.parametrize(("version", "order", "long"), [(117, "<", ["arm"]), (118, "<", ["arm"]), (118, ">", [])])
+def test_stata_text_is_decoded_once(path, version, order, long):
+    frame = BASE.assign(arm=np.resize(["a", "é"], 80), stage=np.resize(["tête", "tête", "cou"], 80))
+    frame.to_stata(path, version=version, byteorder=order, convert_strl=long)
+    assert read(path, "arm + stage").usable()[1].x.terms == ["arm[T.é]", "stage[T.tête]"]
+
+
 def test_an_old_stata_file_in_another_code_page(path):
     def garbled(text):  # pandas writes Latin-1
         return text.encode("cp1251").decode("latin-1")
@@ -169,6 +176,13 @@ def test_sas_formats_with_a_width(path, capsys):
     assert len(read(path).frame) == 80
     with pytest.raises(msic.InputError, match="formats.sas7bcat cannot be read"):
         read(path, "stage")
+
+
+def test_a_sas_transport_file_that_is_cut_short_loses_no_rows_in_silence(path):
+    pyreadstat.write_xport(BASE, str(path))
+    path.write_bytes(path.read_bytes()[:-500])
+    with pytest.raises(msic.InputError, match="cut short"):
+        read(path)
 
 
 def test_spss_missing_ranges(path):
