@@ -19,7 +19,14 @@ def prediction_error(event: Floats, p: Floats, survival: Floats) -> float:
 
 def epecp(time: Floats, event: Floats, p: Floats, horizon: float) -> float:
     """The expected prediction error for cure probability: a Brier score weighted for censoring."""
-    return brier(*known_status(time, event, horizon), p)
+    uncured, weight = known_status(time, event, horizon)
+    if not weight[uncured == 0].any():
+        raise InputError(
+            f"No held-out row is followed through the last training event, at time {horizon:g}, without an event. "
+            "So none is known to be cured, and a model that cures nobody would score best. Hold out rows with longer "
+            "follow-up, or use score()."
+        )
+    return brier(uncured, weight, p)
 
 
 def brier(uncured: Floats, weight: Floats, p: Floats) -> float:
