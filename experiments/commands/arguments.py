@@ -50,6 +50,7 @@ class Parser(argparse.ArgumentParser):
             default="cox",
             help="default: cox",
         )
+        add("--ties", choices=("auto", "breslow"), default="auto", help="auto, the default, fits coarse times as such")
         add = self.add_argument_group("values (the first three flags can be repeated)").add_argument
         many: dict[str, Any] = {"action": "append", "default": [], "metavar": "VALUE"}
         add("--event-value", **many, help="a status that marks an event")
@@ -66,7 +67,7 @@ class Parser(argparse.ArgumentParser):
     @staticmethod
     def model_options(options: argparse.Namespace) -> dict[str, Any]:
         """Those flags of `add_data` that every fitter takes."""
-        return {"latency_model": options.latency_model}
+        return {"latency_model": options.latency_model, "ties": options.ties}
 
     def parse_with_overrides(self, arguments: Sequence[str]) -> argparse.Namespace:
         self.add_argument("overrides", nargs="*", metavar="KEY=VALUE")

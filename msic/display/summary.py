@@ -27,7 +27,7 @@ def shown_columns(fit: Findings) -> pd.DataFrame:
 def sample_facts(fit: Findings) -> dict[str, str]:
     data = fit.model.data
     return {
-        "Rows": f"{data.n}, with {int(data.event.sum())} events and {data.n - data.plateau} in the plateau",
+        "Rows": f"{data.n}, with {int(data.event.sum())} events and {data.known_cured} in the plateau",
         **{
             f"Taken as {kind}": listing((f"{value!r} in {n:,} rows" for value, n in counts.items()), 20)
             for kind, counts in (fit.statuses or {}).items()

@@ -59,8 +59,17 @@ class SurvivalData:
 
         The last interval of grouped times takes all the uncured who reach it. An exact time is only a moment.
         """
-        last_event = self.time.item(self.plateau - 1)
-        return last_event if self.grouped else math.nextafter(last_event, math.inf)
+        return self.last_event_time if self.grouped else math.nextafter(self.last_event_time, math.inf)
+
+    @property
+    def tail(self) -> int:
+        """The first row at or after `cured_from`."""
+        return int(self.time.searchsorted(self.cured_from))
+
+    @property
+    def known_cured(self) -> int:
+        """The number of censored rows from there on."""
+        return self.n - self.tail - np.count_nonzero(self.event[self.tail :])
 
     @property
     def last_event_time(self) -> float:

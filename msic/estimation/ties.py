@@ -19,7 +19,7 @@ def with_ties(data: SurvivalData, ties: str) -> SurvivalData:
 
 def _has_pile(data: SurvivalData) -> bool:
     """Whether many rows are censored at the last event time, as at a cut-off. Breslow's rule leaves them uncured."""
-    first = data.time.searchsorted(data.time[data.plateau - 1])
+    first = data.time.searchsorted(data.last_event_time)
     return data.plateau - first - data.deaths[first] > 1 + PILE * (data.n - data.plateau)
 
 

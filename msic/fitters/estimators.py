@@ -31,14 +31,17 @@ class LogisticCureFitter(CureFitter):
         max_iter: The most EM iterations.
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
         latency_model: "cox", "weibull", "lognormal" or "loglogistic".
+        ties: "auto" fits coarse times, such as months, as intervals. "breslow" takes every time as exact.
     """
 
     _title = "Logistic"
     _colour = palette.GREEN
     _needs_covariates = False
 
-    def __init__(self, *, max_iter: int = 1000, tol: float = 1e-7, latency_model: str = "cox") -> None:
-        super().__init__(True, max_iter, tol, latency_model)
+    def __init__(
+        self, *, max_iter: int = 1000, tol: float = 1e-7, latency_model: str = "cox", ties: str = "auto"
+    ) -> None:
+        super().__init__(True, max_iter, tol, latency_model, ties)
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         return start
@@ -72,6 +75,7 @@ class MonotoneIndexCureFitter(CureFitter):
         max_iter: The most EM iterations.
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
         latency_model: "cox", "weibull", "lognormal" or "loglogistic".
+        ties: "auto" fits coarse times, such as months, as intervals. "breslow" takes every time as exact.
     """
 
     _title = "Monotone single-index"
@@ -88,8 +92,9 @@ class MonotoneIndexCureFitter(CureFitter):
         max_iter: int = 50,
         tol: float = 1e-5,
         latency_model: str = "cox",
+        ties: str = "auto",
     ) -> None:
-        super().__init__(standardize, max_iter, tol, latency_model)
+        super().__init__(standardize, max_iter, tol, latency_model, ties)
         self.as_published = checks.flag(as_published, "as_published")
         self.bandwidth_scale = checks.positive(bandwidth_scale, "bandwidth_scale")
         self.smooth = checks.flag(smooth, "smooth")
@@ -140,6 +145,7 @@ class SingleIndexCureFitter(CureFitter):
         max_iter: The most EM iterations.
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
         latency_model: "cox", "weibull", "lognormal" or "loglogistic".
+        ties: "auto" fits coarse times, such as months, as intervals. "breslow" takes every time as exact.
     """
 
     _title = "Single-index"
@@ -154,8 +160,9 @@ class SingleIndexCureFitter(CureFitter):
         max_iter: int = 50,
         tol: float = 1e-5,
         latency_model: str = "cox",
+        ties: str = "auto",
     ) -> None:
-        super().__init__(standardize, max_iter, tol, latency_model)
+        super().__init__(standardize, max_iter, tol, latency_model, ties)
         self.bandwidth_range = bandwidth_range  # the very object, as scikit-learn's clone demands
         self.empty_window = checks.choice(empty_window, "empty_window", ("nearest", "zero"))
         self._range()

@@ -21,6 +21,7 @@ from ..estimation.latency import FittedLatency, Latency
 from ..estimation.latency.cox import CoxLatency
 from ..estimation.latency.parametric import PARAMETRIC
 from ..estimation.model import CureModel
+from ..estimation.ties import TIES, with_ties
 from ..inference import scores
 from ..inference.diagnostics import diagnose
 from ..inputs.labels import check_same_rows
@@ -36,10 +37,13 @@ class Predictor(Options, ABC):
     """Fits the incidence and the latency that a subclass supplies, and predicts from the result."""
 
     _inputs: Inputs
-    latency_model = "cox"  # for a pickle of a release that had no other
+    latency_model, ties = "cox", "auto"  # for a pickle of a release without these options
 
-    def __init__(self, standardize: bool, max_iter: int, tol: float, latency_model: str = "cox") -> None:
+    def __init__(
+        self, standardize: bool, max_iter: int, tol: float, latency_model: str = "cox", ties: str = "auto"
+    ) -> None:
         self.latency_model = checks.choice(latency_model, "latency_model", ("cox", *PARAMETRIC))
+        self.ties = checks.choice(ties, "ties", TIES)
         self.standardize = checks.flag(standardize, "standardize")
         self.max_iter = checks.whole(max_iter, "max_iter", 1)
         self.tol = checks.positive(tol, "tol")
@@ -88,13 +92,13 @@ class Predictor(Options, ABC):
         inputs, sample, _ = FrameInputs.learn(
             df, duration_col, event_col, incidence, latency, event_value, drop_missing, censored_value, missing, cutoff
         )
-        self._estimate(prepare(*sample, self.standardize, inputs.names))
+        self._estimate(with_ties(prepare(*sample, self.standardize, inputs.names), self.ties))
         return self._finish(inputs)
 
     def fit_arrays(self, time: ArrayLike, event: ArrayLike, X: ArrayLike | None, Z: ArrayLike | None = None) -> Self:
         """Fit to arrays: `event` is 0 or 1, X is (n, d) and Z is (n, q). None stands for no covariates."""
         check_same_rows(time=time, event=event, X=X, Z=Z)
-        data = prepare(time, event, X, Z, self.standardize, Names())
+        data = with_ties(prepare(time, event, X, Z, self.standardize, Names()), self.ties)
         self._estimate(data)
         return self._finish(ArrayInputs.learn(data, X, Z))
 
@@ -180,4 +184,4 @@ class Predictor(Options, ABC):
         """The Brier score of the cure probability on held-out rows, weighted for censoring."""
         model = self._fitted
         time, event, X, _ = self._inputs.sample(test)
-        return scores.epecp(time, event, model.uncured_probability(X), model.data.last_event_time)
+        return scores.epecp(time, event, model.uncured_probability(X), model.data.cured_from)

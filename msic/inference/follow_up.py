@@ -129,7 +129,7 @@ class FollowUp:
         """The data may show a plateau that this model does not reach."""
         data, latency = self.model.data, self.model.latency
         if np.isfinite(latency.zero_after):
-            cured = data.n - data.time.searchsorted(data.cured_from)
+            cured = data.known_cured
             if cured >= FEWEST_ROWS:
                 return None
             return (

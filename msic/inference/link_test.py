@@ -1,5 +1,7 @@
 """A test of the logistic link against a monotone one, by the parametric bootstrap."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import checks
@@ -44,7 +46,8 @@ def link_p_value(model: CureModel, latency_model: Latency, n_samples: int, seed:
     def resample(number: int) -> float:
         time, event = simulate_outcomes(model, np.random.default_rng([seed, number]))
         try:
-            return gain(prepare(time, event, data.x.original, data.z.original, True, Names()), latency_model)
+            simulated = prepare(time, event, data.x.original, data.z.original, True, Names())
+            return gain(replace(simulated, grouped=data.grouped), latency_model)
         except InputError:  # no events, or no censoring
             return np.nan
 

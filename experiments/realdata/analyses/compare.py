@@ -45,7 +45,7 @@ def compare_file(
         sample = Sample(data.time, data.event, data.x.original, data.z.original)
         makers = {CONSTANT: FITTERS[LOGISTIC], LOGISTIC: FITTERS[LOGISTIC], **FITTERS}
         fitters = {method: partial(copy, make().set_params(**options)) for method, make in makers.items()}
-        held_out = cross_validate(sample, fitters, folds, repeats, seed)
+        held_out = cross_validate(sample, data.cured_from, fitters, folds, repeats, seed)
         link_p = logistic.link_test(bootstrap, seed)
     comparison = Comparison(logistic, monotone, held_out, held_out.scores(), link_p, bootstrap)
 

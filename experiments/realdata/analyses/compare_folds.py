@@ -21,7 +21,7 @@ CONSTANT, LOGISTIC = "constant", "lc"  # the methods that the others are compare
 
 @dataclass(frozen=True)
 class HeldOut:
-    """Rows followed to the last event without one count as cured, and weights make up for those lost earlier."""
+    """Rows count as cured as they do in a fit, and weights make up for those lost earlier."""
 
     uncured: Floats
     weight: Floats
@@ -68,13 +68,18 @@ def _margin(differences: Floats, folds: int) -> float:
 
 
 def cross_validate(
-    sample: Sample, fitters: Mapping[str, Callable[[], CureFitter]], folds: int, repeats: int, seed: int
+    sample: Sample,
+    cured_from: float,
+    fitters: Mapping[str, Callable[[], CureFitter]],
+    folds: int,
+    repeats: int,
+    seed: int,
 ) -> HeldOut:
-    """The method called `CONSTANT` gets no covariate in its incidence."""
+    """`cured_from` is that of a fit to all rows. The method called `CONSTANT` gets no covariate in its incidence."""
     time, event, X, Z = sample
     if event.sum() < folds:
         raise InputError(f"{event.sum():.0f} event(s) are too few for {folds} folds.")
-    uncured, weight = known_status(time, event, time[event == 1].max())
+    uncured, weight = known_status(time, event, cured_from)
     assigned = np.array(
         [_stratified(uncured + (weight > 0), folds, np.random.default_rng([seed, k])) for k in range(repeats)]
     )

@@ -1,5 +1,6 @@
-"""The Cox latency, with Breslow's baseline and the zero-tail constraint."""
+"""The Cox latency, with the zero-tail constraint. Exact times get Breslow's likelihood, and grouped ones their own."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,11 +9,12 @@ from scipy.special import expit
 
 from ...arrays import Floats
 from ...kernels.cox import breslow, cox_loss, cox_problem, fit_cox
-from ...kernels.likelihood import e_step, observed_likelihoods
+from ...kernels.grouped import fit_grouped, fit_jumps, grouped_loss, grouped_problem
+from ...kernels.likelihood import TINY, e_step, observed_likelihoods
 from ..data import SurvivalData, arrange
 from ..separation import has_large_effect, without_information
 from . import FittedLatency, Latency
-from .cox_information import CoxInformation
+from .cox_information import CoxInformation, row_jumps
 
 RISK_GROUPS = 64
 
@@ -25,12 +27,14 @@ class CoxLatency(Latency):
 def fit_latency(data: SurvivalData, w: Floats, start: Floats | None = None) -> "FittedCox":
     """Maximise the latency's expected complete-data likelihood. With w = event, only uncensored rows count."""
     start = np.zeros(len(data.z.values)) if start is None else start
+    if data.grouped:
+        return GroupedCox(data, *fit_grouped(data.z.values, data.event, data.deaths, w, data.tail, start))
     return FittedCox(data, *fit_cox(data.z.values, data.event, data.deaths, w, data.plateau, start))
 
 
 @dataclass(frozen=True)
 class FittedCox(FittedLatency):
-    """S_u(t | z) = exp(-hazard(t) * exp(beta'z - shift)), and 0 after the last event. Arrays are by row."""
+    """S_u(t | z) = exp(-hazard(t) * exp(beta'z - shift)), and 0 from `data.cured_from` on. Arrays are by row."""
 
     data: SurvivalData
     beta: Floats
@@ -44,7 +48,7 @@ class FittedCox(FittedLatency):
 
     @property
     def zero_after(self) -> float:
-        return self.data.last_event_time
+        return math.nextafter(self.data.cured_from, -math.inf)
 
     def uncured_survival(self, Z: Floats, times: Floats) -> Floats:
         return self._survival_at(self._relative_risk(Z), times)
@@ -96,17 +100,53 @@ class FittedCox(FittedLatency):
         The fitted baseline would not do, since it has no mass at new event times.
         """
         data = arrange(time, event, Z[:, :0], Z[:, :0], [], [], False)
+        data = replace(data, grouped=self.data.grouped)
         p, risk = p[data.order], np.maximum(self._relative_risk(Z)[data.order], np.exp(-200.0))
-        before_plateau = data.time <= max(self.zero_after, data.last_event_time)
-        w, hazard = data.event, np.empty(data.n)
+        before_plateau = data.time < max(self.data.cured_from, data.cured_from)
+        w = np.maximum(data.event, p * before_plateau * data.grouped)  # at w = event, the last jump would stay infinite
         for _ in range(1000):
-            breslow(risk, data.deaths, w, np.empty(data.n), hazard)
+            hazard = self._best_hazard(data, risk, w)
             survival = np.exp(-hazard * risk) * before_plateau
             before, w = w, e_step(data.event, p, survival)
             if np.abs(w - before).max() < 1e-9:
                 break
         return replace(self, data=data, hazard=hazard, risk=risk, survival=survival).log_likelihood(p)
 
+    @staticmethod
+    def _best_hazard(data: SurvivalData, risk: Floats, w: Floats) -> Floats:
+        hazard = np.empty(data.n)
+        breslow(risk, data.deaths, w, np.empty(data.n), hazard)
+        return hazard
+
     def draw(self, rng: np.random.Generator) -> Floats:
         reached = np.searchsorted(self.hazard, rng.standard_exponential(self.data.n) / self.risk)
         return self.data.time[np.minimum(reached, self.data.plateau - 1)]
+
+
+class GroupedCox(FittedCox):
+    """A time stands for an interval. The last one with an event has an infinite jump, which `hazard` leaves out."""
+
+    def facts(self) -> dict[str, str]:
+        return {"Ties": f"grouped proportional hazards, over {np.count_nonzero(self.data.deaths)} event time(s)"}
+
+    def log_likelihood(self, p: Floats) -> float:
+        """An event adds the probability of its interval."""
+        jump = row_jumps(self.data, self.hazard)
+        reaching = np.exp(-(self.hazard - jump) * self.risk)
+        failing = np.where(jump > 0, -np.expm1(-jump * self.risk), 1.0)
+        terms = np.where(self.data.event == 1, p * reaching * failing, 1 - p + p * self.survival)
+        return float(np.log(np.maximum(terms, TINY)).sum())
+
+    def separated(self, w: Floats) -> list[str]:
+        """Even a modest effect may be unbounded: it can make every event of a level certain in the first interval."""
+        data = self.data
+        if not data.z.names:
+            return []
+        information = grouped_loss(self.beta, grouped_problem(data.z.values, data.event, data.deaths, w))[2]
+        return without_information(data.z, information, data.event.sum())
+
+    @staticmethod
+    def _best_hazard(data: SurvivalData, risk: Floats, w: Floats) -> Floats:
+        problem = grouped_problem(data.z.values, data.event, data.deaths, w)._replace(risk=risk)
+        fit_jumps(problem, np.empty(data.n))
+        return problem.cumulative[np.cumsum(data.deaths > 0)]

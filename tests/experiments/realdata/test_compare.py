@@ -21,7 +21,7 @@ COMMAND = ["compare", "data.csv", "--time", "time", "--event", "event", "--repea
 
 def test_scores_match_fits_by_hand_on_stratified_folds():
     time, event, X, Z = draw(scenario(), 150, lambda_c=1e-9)  # nobody is lost early, so every weight is 1
-    held_out = cross_validate(Sample(time, event, X, Z), REFERENCES, 3, 2, 1)
+    held_out = cross_validate(Sample(time, event, X, Z), time[event == 1].max(), REFERENCES, 3, 2, 1)
     assert all(np.ptp(np.bincount(folds, event)) <= 1 for folds in held_out.folds)
     by_hand = []
     for test in (folds == k for folds in held_out.folds for k in range(3)):
@@ -44,7 +44,12 @@ def test_a_level_that_a_training_set_lacks_does_not_stop_it():
     time, event, X, Z = draw(scenario(), 100)
     level = np.minimum(np.arange(100), 2 + np.arange(100) % 2)  # the reference level, and one more, have one row
     dummies = np.column_stack((X[:, 1], level[:, None] == [1, 2, 3]))
-    assert cross_validate(Sample(time, event, dummies, Z), REFERENCES, 3, 1, 1).scores().notna().all(axis=None)
+    assert (
+        cross_validate(Sample(time, event, dummies, Z), time[event == 1].max(), REFERENCES, 3, 1, 1)
+        .scores()
+        .notna()
+        .all(axis=None)
+    )
 
 
 @pytest.mark.parametrize(

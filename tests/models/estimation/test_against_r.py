@@ -71,7 +71,7 @@ def coefficients(model):
 def test_logistic_cox_on_tied_times(samples, steps, options, tolerance):
     time, event, X, Z = samples["A-250-0.1-0"]
     time, expected = np.ceil(time * 10) / 10, steps["tied_lc"]
-    model = msic.LogisticCureFitter(**options).fit_arrays(time, event, X, Z)
+    model = msic.LogisticCureFitter(ties="breslow", **options).fit_arrays(time, event, X, Z)
     assert_allclose(coefficients(model), expected["gamma"] + expected["beta"], rtol=0, atol=tolerance)
     baseline = model.predict_survival_function((X[:1], [[0, 0]]), time, uncured=True)[0]
     assert_allclose(baseline, expected["baseline_survival"], rtol=0, atol=tolerance)

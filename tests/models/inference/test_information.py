@@ -19,10 +19,12 @@ Z95 = norm.ppf([0.025, 0.975])
 class BruteForce:
     """The model written out anew. Its parameters are the coefficients, then the log of each jump of the baseline."""
 
-    def __init__(self, time, event, X, Z):
+    def __init__(self, time, event, X, Z, ties):
         self.time, self.event, self.X, self.Z = time, event, np.column_stack((np.ones(len(X)), X)), Z
-        self.model = msic.LogisticCureFitter(tol=1e-20).fit_arrays(time, event, X, Z)
+        self.model = msic.LogisticCureFitter(tol=1e-20, ties=ties).fit_arrays(time, event, X, Z)
         self.at, self.d, self.k = np.unique(time[event == 1]), X.shape[1] + 1, X.shape[1] + 1 + Z.shape[1]
+        self.grouped, self.end = ties == "auto", self.at[-1] + (1e-9 if ties == "breslow" else 0)
+        self.at = self.at[self.at < self.end]
         baseline = self.model.predict_survival_function((X[:1], 0 * Z[:1]), self.at, uncured=True)[0]
         self.point = np.r_[self.model.summary["estimate"], np.log(np.diff(-np.log(baseline), prepend=0))]
         hessian = finite_differences(lambda a: finite_differences(self.log_likelihood, a, 1e-4), self.point, 1e-4)
@@ -30,12 +32,13 @@ class BruteForce:
 
     def parts(self, point, times):
         p, risk, jumps = expit(self.X @ point[: self.d]), np.exp(self.Z @ point[self.d : self.k]), point[self.k :]
-        uncured = np.exp(-risk * ((times[:, None] >= self.at) @ np.exp(jumps))) * (times <= self.at[-1])
+        uncured = np.exp(-risk * ((times[:, None] >= self.at) @ np.exp(jumps))) * (times < self.end)
         return p, risk * ((times[:, None] == self.at) @ np.exp(jumps)), uncured
 
     def log_likelihood(self, point):
         p, hazard, uncured = self.parts(point, self.time)
-        return np.log(np.where(self.event == 1, p * hazard * uncured, 1 - p + p * uncured)).sum()
+        failing = self.parts(point, self.time - 1e-6)[2] - uncured if self.grouped else hazard * uncured
+        return np.log(np.where(self.event == 1, p * failing, 1 - p + p * uncured)).sum()
 
     def survival(self, point, time):
         p, _, uncured = self.parts(point, np.array([time]))
@@ -47,12 +50,21 @@ class BruteForce:
         return expit(logit(value) + Z95 * se / (value * (1 - value)))
 
 
-@pytest.fixture(scope="module", params=[(4, 2), (0, 2), (2, 0), (0, 0)], ids=str)
+@pytest.fixture(
+    scope="module",
+    params=[(4, 2, "breslow"), (0, 0, "breslow"), (4, 2, "auto"), (0, 2, "auto"), (2, 0, "auto")],
+    ids=str,
+)
 def brute(request):
     time, event, X, Z = draw(scenario(round_times=0.2), 90, lambda_c=0.4)
     assert np.intersect1d(time[event == 1], time[event == 0]).size > 3  # ties of both kinds
-    d, q = request.param
-    return BruteForce(time, event, 3 * X[:, :d] + 1, 2 * Z[:, :q] - 1)
+    d, q, ties = request.param
+    return BruteForce(time, event, 3 * X[:, :d] + 1, 2 * Z[:, :q] - 1, ties)
+
+
+def test_the_fit_is_the_maximum(brute):
+    assert brute.model.log_likelihood_ == pytest.approx(brute.log_likelihood(brute.point))
+    assert_allclose(finite_differences(brute.log_likelihood, brute.point), 0, atol=1e-6)
 
 
 def test_standard_errors_equal_the_dense_hessians(brute):

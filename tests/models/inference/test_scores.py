@@ -18,9 +18,10 @@ def test_the_weighted_auc_is_scikit_learns():
     assert np.isnan(weighted_auc(uncured, weight * uncured, p))
 
 
-def test_the_score_of_the_training_rows_is_the_fits_likelihood():
+@pytest.mark.parametrize("ties", ["auto", "breslow"])
+def test_the_score_of_the_training_rows_is_the_fits_likelihood(ties):
     sample = draw(scenario(round_times=0.1), 120)
-    model = msic.LogisticCureFitter(tol=1e-16).fit_arrays(*sample)
+    model = msic.LogisticCureFitter(tol=1e-16, ties=ties).fit_arrays(*sample)
     assert model.score(sample) == pytest.approx(model.log_likelihood_ / 120)
 
 
