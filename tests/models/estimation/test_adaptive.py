@@ -82,8 +82,8 @@ def test_the_order_of_the_covariates_does_not_matter(number):
 
 def relative_mse(source, n, replicates):
     ours, theirs = (
-        np.mean([grid(source).mse(make().fit_arrays(*draw(source, n, k))) for k in range(replicates)])
-        for make in (msic.AdaptiveIndexCureFitter, msic.MonotoneIndexCureFitter)
+        np.mean([grid(source).mse(fitter.fit_arrays(*draw(source, n, k))) for k in range(replicates)])
+        for fitter in (msic.AdaptiveIndexCureFitter(), msic.MonotoneIndexCureFitter(as_published=True))
     )
     return ours / theirs
 

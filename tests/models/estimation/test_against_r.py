@@ -104,7 +104,8 @@ def test_whole_fits_are_close(samples, fits, method, limit):
         if method == "sic":
             model = msic.SingleIndexCureFitter(standardize=False, empty_window="zero")
         else:
-            model = msic.MonotoneIndexCureFitter(standardize=False, truncation="cv" if name[0] == "B" else 1e-6)
+            truncation = "cv" if name[0] == "B" else 1e-6
+            model = msic.MonotoneIndexCureFitter(as_published=True, standardize=False, truncation=truncation)
         uncured = 1 - model.fit_arrays(*sample).predict_cure_probability(sample[2])
         gaps.append(np.abs(uncured - fits[name][method]["uncured_probability"]).mean())
         beta_gaps.append(np.linalg.norm(model.beta_ - fits[name][method]["beta"]))
