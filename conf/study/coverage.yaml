@@ -2,7 +2,7 @@
 # Whether mSIC's bootstrap intervals cover, with the fitter's default options.
 defaults:
   - override /scenario: [A, C]
-  - override /method: [msic]
+  - override /method: [msic_default]
   - override /measure: [coverage]
 
 name: coverage
@@ -14,5 +14,3 @@ test_size: 20000  # its mean cure probability stands for the population's
 scenario:
   A: {lambda_c: [0.1]}
   C: {lambda_c: [0.15]}
-method:
-  msic: {standardize: true}

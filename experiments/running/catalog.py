@@ -25,6 +25,7 @@ class Method(NamedTuple):
 
 METHODS = {
     "msic": Method("mSIC", BLUE, "o", lambda: msic.MonotoneIndexCureFitter()),
+    "msic_default": Method("mSIC (default)", "#000000", "X"),
     "msic_adaptive": Method("Adaptive mSIC", PURPLE, "D", lambda: msic.AdaptiveIndexCureFitter()),
     "msic_score": Method("mSIC (score)", SKY, "v", lambda: msic.MonotoneIndexCureFitter(smooth=False)),
     "sic": Method("SIC", VERMILION, "s", lambda: msic.SingleIndexCureFitter()),
