@@ -11,12 +11,19 @@ from . import old_names
 from .errors import CureModelWarning, InputError
 
 if TYPE_CHECKING:
-    from .fitters import AdaptiveIndexCureFitter, LogisticCureFitter, MonotoneIndexCureFitter, SingleIndexCureFitter
+    from .fitters import (
+        AdaptiveIndexCureFitter,
+        LearnerCureFitter,
+        LogisticCureFitter,
+        MonotoneIndexCureFitter,
+        SingleIndexCureFitter,
+    )
 
 __all__ = [
     "AdaptiveIndexCureFitter",
     "CureModelWarning",
     "InputError",
+    "LearnerCureFitter",
     "LogisticCureFitter",
     "MonotoneIndexCureFitter",
     "SingleIndexCureFitter",

@@ -2,5 +2,12 @@
 
 from .adaptive import AdaptiveIndexCureFitter
 from .estimators import LogisticCureFitter, MonotoneIndexCureFitter, SingleIndexCureFitter
+from .learner import LearnerCureFitter
 
-__all__ = ["AdaptiveIndexCureFitter", "LogisticCureFitter", "MonotoneIndexCureFitter", "SingleIndexCureFitter"]
+__all__ = [
+    "AdaptiveIndexCureFitter",
+    "LearnerCureFitter",
+    "LogisticCureFitter",
+    "MonotoneIndexCureFitter",
+    "SingleIndexCureFitter",
+]

@@ -17,7 +17,7 @@ FEW_VALUES = 10  # a covariate with at most this many distinct values is not con
 def diagnose(incidence: Incidence, solution: Solution, options: Callable[[], Container[str]]) -> list[str]:
     """`options` gives the fitter's, so that no advice names one that it lacks."""
     data, latency, index_model = solution.model.data, solution.model.latency, solution.model.incidence.is_direction
-    messages = [*FollowUp(solution.model).warnings(), *latency.warnings]
+    messages = [*FollowUp(solution.model).warnings(), *solution.model.incidence.warnings, *latency.warnings]
     if index_model and _range(incidence.p) < 1e-9:
         messages.append("The fitted link is constant, so gamma is not identified. Do not interpret it.")
     if index_model and not any(map(_is_continuous, data.x.values)):

@@ -14,6 +14,7 @@ class FittedIncidence(Protocol):
 
     is_direction: bool = False  # the coefficients have unit norm, since a free link takes up their scale
     log_odds: Floats | None = None  # if logistic and of maximum likelihood: (intercept, gamma) on the working scale
+    warnings: Sequence[str] = ()
 
     def uncured_probability(self, X: Floats) -> Floats:
         """p(x) for rows X, of shape (m, d), in the user's units."""
