@@ -17,7 +17,7 @@ Monotone single-index mixture cure models, and the simulation study of Musta and
   paper    run every study of the paper, and compare with the published numbers
   run      run one study, or your own scenarios, methods and sweeps
   list     show the studies, scenarios, methods, measures and runners
-  new      write a scenario, a method or a measure of your own to start from
+  new      write a study, scenario, method or measure of your own to start from
   report   redraw a run's tables, figures and report, without fitting
   replay   rerun one replicate, and export its sample
   fit      fit a model to your own data file

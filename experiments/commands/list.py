@@ -30,12 +30,14 @@ def main(arguments: Sequence[str]) -> None:
     for group in GROUPS:
         print(f"{group}=")
         ours, theirs = config_files(group, packaged_dir()), config_files(group, config_dir)
+        width = max([13, *map(len, theirs | ours)]) + 2
         for name, path in (theirs | ours).items():
             lines = itertools.takewhile(lambda line: line.startswith("#"), lines_of(path))
             about = next((line.lstrip("# ") for line in lines if "@package" not in line), "")
-            print(f"  {name:<15}{about}")
+            print(f"  {name:<{width}}{about}")
             if group == "method" and name in ours and len(packaged(group, name)) > 1:
-                print(f"  {'':<15}  options: {', '.join(key for key in packaged(group, name) if key != '_target_')}")
+                keys = ", ".join(key for key in packaged(group, name) if key != "_target_")
+                print(f"  {'':<{width}}  options: {keys}")
             if name in ours and name in theirs:
-                print(f"  {'':<15}  {theirs[name]} is ignored, because it has the same name. Rename it.")
+                print(f"  {'':<{width}}  {theirs[name]} is ignored, because it has the same name. Rename it.")
     print("\nexample: msic run 'scenario=[A,C]' 'method=[msic,lc]' method.msic.bandwidth_scale=2 replicates=100")

@@ -1,6 +1,7 @@
-"""Write a commented scenario, a method or a measure that runs as it is.
+"""Write a commented study, scenario, method or measure that runs as it is.
 
 examples:
+  msic new study mine --dir my && msic run --config-dir my study=mine
   msic new scenario E --dir my && msic run --config-dir my scenario=E
   msic new method mine --dir my && msic run --config-dir my 'method=[mine,msic]'
   msic new method theirs --language r && msic run --config-dir my 'method=[theirs,lc]'
@@ -18,6 +19,7 @@ from .arguments import Parser
 
 _TEMPLATES = Path(__file__).parents[1] / "templates"
 _FILES = {  # the config's template, and the code's
+    ("study", None): ("study.yaml", None),
     ("scenario", None): ("scenario.yaml", None),
     ("scenario", "python"): ("scenario_class.yaml", "scenario.py.txt"),
     ("method", "r"): ("method_r.yaml", "method.R.txt"),
@@ -28,7 +30,7 @@ _YAML_WORDS = {"yes", "no", "true", "false", "on", "off", "null", "defaults", "d
 
 def main(arguments: Sequence[str]) -> None:
     parser = Parser("new", __doc__)
-    parser.add_argument("kind", choices=("scenario", "method", "measure"))
+    parser.add_argument("kind", choices=("study", "scenario", "method", "measure"))
     parser.add_argument("name")
     parser.add_argument("--dir", type=Path, default=Path("my"), help="your config folder (default: my)")
     parser.add_argument(
@@ -37,14 +39,18 @@ def main(arguments: Sequence[str]) -> None:
     options = parser.parse_args(arguments)
     kind, name = options.kind, options.name
 
-    from ..running.catalog import packaged
+    from ..running.catalog import config_files, packaged_dir
 
     if not re.fullmatch(r"[A-Za-z]\w{0,59}", name, re.ASCII) or name.lower() in _YAML_WORDS:
         raise InputError(f"{name!r} cannot be a name. Use a letter, then letters, digits or _; and no word of YAML's.")
-    if packaged(kind, name) is not None:
+    if name in config_files(kind, packaged_dir()):
         raise InputError(f"msic has its own {kind} called {name}, which would hide yours. Choose another name.")
     if (kind, options.language) not in _FILES:
-        raise InputError(f"Only a method can be written in R, not a {kind}.")
+        raise InputError(
+            "A study is a YAML file, so leave out --language."
+            if kind == "study"
+            else f"Only a method can be written in R, not a {kind}."
+        )
     config, code = _FILES[kind, options.language]
     files = {options.dir / kind / f"{name}.yaml": config}
     if code:

@@ -1,18 +1,21 @@
 """Run a study, or your own choice of scenarios and methods. The same command resumes.
 
 keys (`msic list` shows the names):
-  study=NAME        a ready-made choice of the keys below
+  study=NAME        a ready-made choice of the keys below, or your own (`msic new study`)
   scenario=, method=, measure=, n=, lambda_c=
                     one value, or a list such as 'n=[250,500]'
   replicates=500  seed=1  jobs=-1  runner=joblib  out=results/runs/NAME
   intervals=model or intervals=bootstrap
-                    add each coefficient's coverage to parameters.csv
+                    add coverage to parameters.csv and estimands.csv
+  alpha=0.05        the level at which a method's p-values reject
   published=FILE    compare with the printed numbers in a CSV file
   runner.timeout=SECONDS, runner.retry_failed=true
                     limit the time of one fit; redo the fits that failed
   scenario.A.link.c=0.5, method.msic.bandwidth_scale=2
                     change a parameter or an option
   +sweep.PATH=[..]  run each value of such a path, on the same samples
+  'cases=[{PATH:1,PATH:2},..]'
+                    run values that go together
 
 examples:
   msic run study=main

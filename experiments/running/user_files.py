@@ -1,4 +1,6 @@
-"""How Hydra reads a user's YAML files: in any Unicode encoding, and quickly even with a large matrix."""
+"""How Hydra reads a user's YAML files: in any Unicode encoding, quickly even with a large matrix, and a study
+without a header of Hydra's.
+"""
 
 import json
 import re
@@ -15,7 +17,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from msic.errors import InputError
 
-from .catalog import read_text
+from ..simulation.keys import as_list, section
+from .catalog import GROUPS, NAMED, config_files, packaged_dir, read_text
 
 SCHEME = "user"
 MAX_BYTES = 20_000_000
@@ -64,6 +67,31 @@ def packed(value: Any) -> Any:
     return {key: json.dumps(each) if large and key == "matrix" else packed(each) for key, each in value.items()}
 
 
+def as_study(keys: Any, path: Path) -> dict[str, Any]:
+    """A plain file of a run's keys as the config that Hydra needs, in which a defaults list chooses the names."""
+    keys, chosen = section(keys, str(path)), dict[str, Any]()
+    defaults = [
+        *as_list(keys.pop("study", None), "study", True),
+        *as_list(keys.pop("defaults", None), "defaults", True),
+    ]
+    for group in (group for group in GROUPS if group in keys):
+        if not isinstance(keys[group], dict):
+            names = keys.pop(group)
+            chosen[group] = as_list(names, group, may_be_empty=True) if group in NAMED else names
+        elif group in NAMED and not any(f"/{group}" in str(each) for each in defaults):
+            known = config_files(group, packaged_dir()) | config_files(group, path.parents[1])
+            chosen[group] = [name for name in keys[group] if name in known]
+            keys[group] = {name: {} if spec is None else spec for name, spec in keys[group].items()}
+    dotted = {key: keys.pop(key) for key in list(keys) if "." in str(key)}
+    config = OmegaConf.create({"name": path.stem} | keys)
+    for key, value in dotted.items():
+        if any(map(str.isdigit, key.split("."))) and not key.startswith("sweep."):
+            raise InputError(f"{path}: {key} is one place of a list. In a file, give the whole list.")
+        OmegaConf.update(config, key, value)
+    overrides = [{f"override /{group}": names} for group, names in chosen.items()]
+    return {"defaults": [*defaults, *overrides], **section(OmegaConf.to_container(config), str(path))}
+
+
 class UserSource(FileConfigSource):
     @staticmethod
     def scheme() -> str:
@@ -72,6 +100,8 @@ class UserSource(FileConfigSource):
     def load_config(self, config_path: str) -> ConfigResult:
         path = Path(self.path, self._normalize_file_name(config_path))
         config, header = load(path), self._get_header_dict(read_text(path)[:512])
+        if path.parent == Path(self.path, "study") and not header["package"]:
+            config, header = OmegaConf.create(as_study(OmegaConf.to_container(config), path)), {"package": "_global_"}
         return ConfigResult(config=config, path=f"{SCHEME}://{self.path}", provider=self.provider, header=header)
 
 

@@ -3,6 +3,7 @@ NAME:
   # Any distribution of scipy.stats, with its parameters by name. The MSE is taken over a grid of the
   # incidence's covariates; `grid` is a list of values or {start, stop, points}, and has a default.
   # `count: 50` makes 50 of a kind, x1 to x50 for the name x, which then stands for them all.
+  # `balanced: true` gives each value of a discrete law a fixed share of the rows, as in a trial's arms.
   covariates:
     x1: {distribution: norm, loc: 0, scale: 1, grid: {start: -2, stop: 2, points: 81}}
     x2: {distribution: norm, loc: 0, scale: 1, grid: {start: -2, stop: 2, points: 81}}
@@ -17,13 +18,16 @@ NAME:
   # flat, steep and non_monotone (c); piecewise_linear (index, probability). Or your own function of an
   # array, from a file in the config folder: {_target_: my_links.ramp, width: 2}
   # A term may be a formula, such as 'x1:x2' or 'I(x1**2)'. `c: {cured: 0.3}` solves for that cure fraction.
+  # For a constant cure fraction, write `cured: 0.3` in place of these three keys; it needs no covariates.
   incidence: [x1, x2, x3, x4]
   gamma: [0.7, -0.5, 0.1, 0.5]
   link: {name: probit, c: 0.3, slope: 1.0}
 
   # The uncured have the baseline hazard times exp(beta'z). Both lists may be empty.
+  # With `latency_model: aft`, their times are multiplied by exp(beta'z) instead.
   # Baselines: weibull and gompertz (rate, shape); exponential (rate); lognormal (mu, sigma);
-  # loglogistic (scale, shape); uniform (low, high); or any law of scipy.stats.
+  # loglogistic (scale, shape); uniform (low, high); piecewise (breaks, rates); any law of scipy.stats;
+  # or your own cumulative hazard, a function of an array of times: {_target_: my_laws.bathtub, dip: 2}
   # `cap_at: 8` makes later times 8, and `truncate_at: 8` conditions the baseline on T < 8.
   latency: [x1, x4]
   beta: [0.5, -0.5]
@@ -32,9 +36,13 @@ NAME:
   # The terms that methods get, if not the true ones: {incidence: [x1, x2], latency: []}
   given: null
 
+  # The true values of what methods estimate, such as {median: 0.7}. The scenario knows its cure_fraction.
+  estimands: null
+
   # Censoring is exponential or uniform, with mean 1 / lambda_c. Each rate is a cell of the study.
   # `lambda_c: {censored: [0.4, 0.6]}` solves for the rates that censor those shares. Or give censoring any
   # baseline's law with its parameters, and leave lambda_c out. `terms: [x1], beta: [0.5]` scale its hazard.
+  # With `end_of_follow_up` alone, and no lambda_c, nothing else censors.
   censoring: {distribution: exponential, end_of_follow_up: 10}
   lambda_c: [0.1, 0.3]
 
