@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..reporting.page import Block
-from ..reporting.parameters import parameters_of
+from ..reporting.parameters import Parameter, parameters_of
 from ..reporting.results import Result
 from ..reporting.tabular import Table, headings, number
 
@@ -31,15 +31,19 @@ def sections(results: Sequence[Result]) -> Mapping[str, Sequence[Block]]:
     return {"Coverage": [Table("coverage", caption, headings("Method", "Cell", "Samples", *labels), table, 2)]}
 
 
+def _names(result: Result, each: Parameter) -> tuple[str, str]:
+    """A coefficient's heading, and its column in a record."""
+    if each.term not in (terms := result.arm.terms[each.part]):
+        return "Intercept", "intercept"
+    k = terms.index(each.term) + 1
+    return (f"γ{k}", f"gamma_{k}") if each.part == "incidence" else (f"β{k}", f"beta_{k}")
+
+
 def _cells(result: Result) -> dict[str, str]:
-    x, z = (range(1, len(result.arm.terms[part]) + 1) for part in ("incidence", "latency"))
-    columns = [*(f"gamma_{k}" for k in x), *(f"beta_{k}" for k in z)]
-    labels = [*(f"γ{k}" for k in x), *(f"β{k}" for k in z)]
-    found = [each.statistics() for each in parameters_of(result)]
-    labels = ["Intercept", *labels][-len(found) :]
-    cells = {label: number(100 * each["coverage"].value, ".1f") for label, each in zip(labels, found, strict=False)}
-    plain = [result.column(f"percentile_width_{name}").mean() for name in columns]
-    if not np.isnan(plain).any():
-        cells["Width"] = f"{max(each['width'].value / width for each, width in zip(found, plain, strict=True)):.2f}"
+    found = {_names(result, each): each.statistics() for each in parameters_of(result)}
+    cells = {label: number(100 * each["coverage"].value, ".1f") for (label, _), each in found.items()}
+    widths = [each["width"].value / result.column(f"percentile_width_{key}").mean() for (_, key), each in found.items()]
+    if widths and not np.isnan(widths).any():
+        cells["Width"] = f"{max(widths):.2f}"
     shares = {label: number(100 * result.column(name).mean(), ".1f") for name, label in SHARES.items()}
     return {label: cell for label, cell in (cells | shares).items() if cell} | {"Construction": result.construction}
