@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from ..reporting.drawing import Picture, legend_above, panels, style
 from ..reporting.published import LIMIT
 from ..reporting.results import Result, title
-from ..reporting.run_figures import sweep
 from ..reporting.statistics import MEANS
+from ..reporting.trends import sweep
 from ..simulation.scenarios import links
 from .verdict import NAMES
 

@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from ..running.catalog import METHODS
 from . import fonts
@@ -72,6 +73,13 @@ def panels(figure: Figure, count: int, columns: int, height: float = 2.2, **shar
     for unused in axes[count:]:
         unused.remove()
     return axes[:count]
+
+
+def log_axis(ax: Axes, which: str, multiples: tuple[int, ...]) -> None:
+    getattr(ax, f"set_{which}scale")("log")
+    axis = getattr(ax, f"{which}axis")
+    axis.set(major_locator=LogLocator(subs=multiples), minor_locator=NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
 
 
 def legend_above(figure: Figure, axes: Iterable[Axes]) -> None:

@@ -114,7 +114,7 @@ def _compared(name: str, row: PrintedRow, rounding: float, results: Sequence[Res
     """A line for each of the row's results that has this number."""
     for result in results:
         if name not in STATISTICS:
-            which, ours = dict.fromkeys(WHICH), _of_column(name, result)
+            which, ours = dict[str, str](), _of_column(name, result)
         elif len(named := _named(row, result)) == 1:  # a term of both parts needs the column `part`
             which, ours = named[0].names(), _of_parameter(name, named[0])
         else:

@@ -1,5 +1,6 @@
-"""The figures that any run gets: the spread of the errors, estimated links, and a plot per sweep."""
+"""The figures that any run gets: the spread of the errors, and estimated links."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from functools import partial
@@ -8,13 +9,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from .drawing import MOST_PANELS, Picture, legend_above, panels, style
-from .results import Result, by_cell, label_columns, measure_title, shown, title
-from .statistics import mean
-
-_DASHES = ("-", "--", "-.", ":")
+from .drawing import MOST_PANELS, Picture, legend_above, log_axis, panels, style
+from .results import Result, by_cell, measure_title, title
 
 
 def _grouped(results: Sequence[Result], label: Any, most: int = MOST_PANELS) -> dict[str, list[Result]]:
@@ -32,11 +29,12 @@ def _set_title(ax: Axes, text: str, width: int) -> None:
     ax.set_title(textwrap.fill(text, width), y=1.0)  # a given y spares matplotlib a search for one
 
 
-def error_spread(results: Sequence[Result], metric: str = "mse") -> Picture:
+def error_spread(results: Sequence[Result], metric: str = "mse", suffix: str = "") -> Picture:
     groups = _grouped(results, lambda result: result.scenario_label)
     what = "MSE of the cure probability" if metric == "mse" else measure_title(metric)
     caption = f"{what} across replicates: median, middle half, and 5th to 95th percentile."
-    return Picture("error_spread", caption + _cut_note(results, groups), partial(_draw_spread, groups, metric))
+    name = re.sub(r"\W", "_", f"error_spread{suffix}")
+    return Picture(name, caption + _cut_note(results, groups), partial(_draw_spread, groups, metric))
 
 
 def _draw_spread(groups: dict[str, list[Result]], metric: str, figure: Figure) -> None:
@@ -59,16 +57,9 @@ def _draw_spread(groups: dict[str, list[Result]], metric: str, figure: Figure) -
         ax.set_xlim(-0.5, len(cells) - 0.5)
         _set_title(ax, f"Scenario {name}", 34)
     if "mse" in metric and all(result.scored[metric].min() > 0 for each in groups.values() for result in each):
-        _log_axis(axes[0], "y", (1, 2, 5))
+        log_axis(axes[0], "y", (1, 2, 5))
     figure.supylabel(measure_title(metric), fontsize=8)
     legend_above(figure, axes)
-
-
-def _log_axis(ax: Axes, which: str, multiples: tuple[int, ...]) -> None:
-    getattr(ax, f"set_{which}scale")("log")
-    axis = getattr(ax, f"{which}axis")
-    axis.set(major_locator=LogLocator(subs=multiples), minor_locator=NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
 
 
 def estimated_links(results: Sequence[Result]) -> Picture | None:
@@ -96,67 +87,3 @@ def _draw_links(results: list[Result], columns: int, figure: Figure) -> None:
         ax.set(ylim=(-0.03, 1.03), yticks=[0, 0.5, 1])
     figure.supxlabel("Index", fontsize=8)
     figure.supylabel("Probability of being uncured", fontsize=8)
-
-
-def sweeps(results: Sequence[Result], metric: str = "mse") -> list[Picture]:
-    """A measure's mean against each swept column, and against n or lambda_c when they take over two values."""
-    pictures = []
-    for column in label_columns(results):
-        panels_of = _grouped(results, partial(_panel, column), len(results)).values()
-        most = max(len({r.arm.labels.get(column) for r in members} - {None}) for members in panels_of)
-        if column not in ("scenario", "method") and most > (2 if column in ("n", "lambda_c") else 1):
-            pictures.append(sweep(results, column, metric=metric))
-    return pictures
-
-
-def _panel(column: str, result: Result) -> str:
-    arm = result.arm
-    values = {**arm.scenario_swept, "n": arm.n, "lambda_c": arm.lambda_c}
-    others = (f"{key} = {shown(value)}" for key, value in values.items() if key != column and value is not None)
-    return ", ".join([arm.scenario, *others]).replace("lambda_c", "λ")
-
-
-def sweep(results: Sequence[Result], column: str, axis_label: str | None = None, metric: str = "mse") -> Picture:
-    swept_scenarios = {result.arm.scenario for result in results if result.arm.labels.get(column) is not None}
-    members = [result for result in results if result.arm.scenario in swept_scenarios]
-    groups = _grouped(members, partial(_panel, column))
-    caption = f"Mean {measure_title(metric)} against {column}, with bands of two Monte Carlo standard errors."
-    name = "sweep_" + "".join(character if character.isalnum() else "_" for character in column)
-    return Picture(
-        name, caption + _cut_note(members, groups), partial(_draw_sweep, groups, column, axis_label or column, metric)
-    )
-
-
-def _draw_sweep(groups: dict[str, list[Result]], column: str, axis_label: str, metric: str, figure: Figure) -> None:
-    def line(result: Result) -> str:
-        others = (f"{key} = {shown(value)}" for key, value in result.arm.method_swept.items() if key != column)
-        return ", ".join([title(result.arm.method), *others])
-
-    values = [r.arm.labels[column] for members in groups.values() for r in members if column in r.arm.labels]
-    numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
-    categories = list(dict.fromkeys(map(shown, values)))
-    axes = panels(figure, len(groups), 2 if len(groups) <= 4 else 3)
-    for ax, (name, members) in zip(axes, groups.items(), strict=True):
-        drawn: list[str] = []
-        for label, points in _grouped(members, line).items():
-            look = style(method := points[0].arm.method)
-            y, se = np.array([mean(point.scored[metric]) for point in points]).T
-            if column not in points[0].arm.labels:  # a method without this option is a reference line
-                ax.axhline(y[0], color=look["color"], ls="--", label=label)
-                ax.axhspan(*(y[0] + np.nan_to_num(se[0]) * np.array([-2, 2])), color=look["color"], alpha=0.15, lw=0)
-                continue
-            at = [point.arm.labels[column] for point in points]
-            x = np.array(at if numeric else [categories.index(shown(value)) for value in at])
-            x, y, se = (each[np.argsort(x)] for each in (x, y, se))
-            ax.plot(x, y, ls=_DASHES[drawn.count(method) % len(_DASHES)], label=label, **look)
-            ax.fill_between(x, y - 2 * se, y + 2 * se, color=look["color"], alpha=0.2, lw=0)
-            drawn.append(method)
-        if not numeric:
-            ax.set_xticks(range(len(categories)), [textwrap.fill(each, 14) for each in categories], fontsize=7)
-        elif min(values) > 0 and max(values) >= 50 * min(values):
-            _log_axis(ax, "x", (1,))
-        ax.set_ylim(bottom=0 if "mse" in metric else None)
-        _set_title(ax, name, 38)
-    figure.supxlabel(axis_label, fontsize=8)
-    figure.supylabel(f"Mean {measure_title(metric)}", fontsize=8)
-    legend_above(figure, axes)

@@ -9,15 +9,18 @@ import pandas as pd
 from msic.errors import listing
 
 from ..running.folder import Folder
+from ..simulation.replicates.records import PAPER_METRICS
 from . import run_figures, run_tables
 from .drawing import Picture
 from .page import Block, Report, Statement, provenance
 from .parameter_blocks import estimand_blocks, gaps, parameter_blocks
 from .parameters import estimands, parameters
 from .results import COLUMNS, Result, label_columns, measure_names, title
-from .statistics import summary
+from .statistics import is_binary, summary
 from .text import to_csv
+from .trends import trends
 
+MOST_MEASURES = 3  # that get figures
 Sections = Mapping[str, Sequence[Block]]
 
 
@@ -33,10 +36,6 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
     folder.write("parameters.csv", to_csv(parameters(results)))
     folder.write("estimands.csv", to_csv(estimands(results)))
     scored = [result for result in results if len(result.scored)]
-    pictures = [run_figures.estimated_links(scored)]
-    for metric in measure_names(scored)[:1]:
-        having = [result for result in scored if result.column(metric).notna().any()]
-        pictures[:0] = [*run_figures.sweeps(having, metric), run_figures.error_spread(having, metric)]
     redrawn = {b.stands_for for study in studies for b in study.get("Figures", ()) if isinstance(b, Picture)}
     common: Sections = {
         "Tables": [
@@ -47,7 +46,7 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
         ],
         "Estimands": estimand_blocks(scored),
         "Coefficients": parameter_blocks(scored),
-        "Figures": [picture for picture in pictures if picture and picture.name not in redrawn],
+        "Figures": [picture for picture in _pictures(scored) if picture and picture.name not in redrawn],
         "Samples": [run_tables.shares(results)],
         "Failures": [run_tables.failures(results), run_tables.measure_failures(results), run_tables.warnings(results)],
         "Provenance": [provenance(manifest)],
@@ -61,6 +60,17 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
     names = [*dict.fromkeys(name for part in parts for name in part if name not in common), *common]
     sections = {name: [block for part in parts for block in part.get(name, ())] for name in names}
     return Report(folder, _title(manifest["name"], results), sections)
+
+
+def _pictures(scored: Sequence[Result]) -> Iterator[Picture | None]:
+    names = measure_names(scored)
+    names = [*names[:1], *(name for name in names[1:] if name not in PAPER_METRICS)][:MOST_MEASURES]
+    yield from trends(scored, names)
+    for k, name in enumerate(names):
+        having = [result for result in scored if result.column(name).notna().any()]
+        if not all(is_binary(result.column(name)) for result in having):
+            yield run_figures.error_spread(having, name, f"_{name}" * bool(k))
+    yield run_figures.estimated_links(scored)
 
 
 def _title(name: str, results: Sequence[Result]) -> str:

@@ -125,7 +125,7 @@ def _counts(
 
 
 def warnings(results: Sequence[Result]) -> Table | None:
-    caption = "The fits that gave each kind of warning. fits.log has their full text."
+    caption = "The fits that gave each kind of warning. fits.log has their full text, with the numbers for any #."
     return _counts("warnings", caption, "Warning", results, "warnings", "; ")
 
 

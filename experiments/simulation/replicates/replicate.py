@@ -96,7 +96,7 @@ def _kind(warning: warnings.WarningMessage) -> str:
     text = re.sub(r"(?<![\w.])-?\d[\d.,]*(e[-+]?\d+)?(?<![.,])", "#", " ".join(str(warning.message).split()))
     clauses = re.split(r"[:;,.](?: |$)", text)
     kind = clauses[0] if " " in clauses[0] else ": ".join(filter(None, clauses[:2]))  # as in "glm.fit: ..."
-    return kind[:80] or warning.category.__name__
+    return re.sub(r" (in|after|within) # \w+$", "", kind)[:80] or warning.category.__name__
 
 
 def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record:
