@@ -1,5 +1,6 @@
 """The formats that need an extra: Excel and Parquet."""
 
+import base64
 import zipfile
 from collections.abc import Iterator
 from importlib import import_module
@@ -47,7 +48,10 @@ def read_parquet(file: Path, query: Query) -> Cells:
     try:
         about, schema = parquet.read_metadata(file), parquet.read_schema(file)
     except NotImplementedError as error:
-        raise InputError(f"{query.path} has a column of a type that cannot be read or passed over: {error}.") from None
+        raise InputError(
+            f"{query.path} has a column that pyarrow can neither read nor pass over ({error}). Save the file without "
+            "it, or with it as a plain number."
+        ) from None
     wanted = {schema.names[k]: name for name, k in query.places(schema.names).items()}
     query.check_size(about.num_rows, len(wanted))
     query.check_bytes(sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)))
@@ -58,8 +62,18 @@ def read_parquet(file: Path, query: Query) -> Cells:
             raise query.unknown_kind(own, f"the Arrow extension type {kind.decode()}")
     stored = parquet.read_table(file, columns=list(wanted), read_dictionary=texts).replace_schema_metadata()
     table = as_frame(stored) if wanted else pd.DataFrame(index=range(about.num_rows))
-    # Parquet has no categories of numbers, so pandas notes them beside the table.
-    noted = (schema.pandas_metadata or {}).get("columns", [])
-    factors = [each["name"] for each in noted if each["pandas_type"] == "categorical" and each["name"] in wanted]
+    factors = _categorical_columns(about, schema) & wanted.keys()
     table = table.astype(dict.fromkeys(texts, object) | dict.fromkeys(factors, "category"))
     return Cells(table[list(wanted)].rename(columns=wanted))
+
+
+def _categorical_columns(about: Any, schema: Any) -> set[str]:
+    """Parquet has no categories of numbers, so pandas and Arrow each note theirs beside the table."""
+    import pyarrow as pa
+
+    noted = (schema.pandas_metadata or {}).get("columns", [])
+    names = {each["name"] for each in noted if each["pandas_type"] == "categorical"}
+    if written := (about.metadata or {}).get(b"ARROW:schema"):
+        fields = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(written)))
+        names |= {each.name for each in fields if pa.types.is_dictionary(each.type)}
+    return names

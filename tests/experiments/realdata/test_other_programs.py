@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pyreadstat
 import pytest
 from numpy.testing import assert_allclose
@@ -202,4 +204,6 @@ def test_a_code_is_not_taken_for_the_word_in_another_codes_label(path):
 
 def test_a_parquet_categorical_of_integers_is_a_factor(path):
     BASE.assign(stage=STAGES.astype("category"), other=[[1]] * 80).to_parquet(path)
+    assert read(path, "stage").usable()[1].x.terms == ["stage[T.2]", "stage[T.3]"]
+    pq.write_table(pa.table({**BASE.to_dict("list"), "stage": pa.array(STAGES).dictionary_encode()}), path)
     assert read(path, "stage").usable()[1].x.terms == ["stage[T.2]", "stage[T.3]"]
