@@ -25,4 +25,4 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
         curves = [each._replace(incidence=Index(g, each[0])) for g, each in zip(gammas, bootstrap.curves, strict=True)]
         bootstrap = replace(bootstrap, curves=curves)
     model = CureModel(data, incidence, FittedCox(data, **vars(old.latency)))
-    return state | {"_model": model, "_bootstrap": bootstrap}
+    return state | {"_model": model, "_bootstrap": bootstrap, "ties": "breslow"}

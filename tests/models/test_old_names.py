@@ -14,6 +14,7 @@ def test_models_pickled_by_release_0_1_still_predict():
     models, new, expected = pickle.loads((ROOT / "tests" / "stored" / "models_0_1.pickle").read_bytes())
     for model, survival in zip(models, expected, strict=True):
         assert_allclose(model.predict_survival_function(new, [0.5, 20]), survival)
+        assert model.get_params()["ties"] == "breslow"  # so a refit is the same fit
 
 
 @pytest.mark.parametrize("release", ["0_1", "0_2"])
