@@ -10,5 +10,6 @@ incidence: scale(age) + sex + scale(thickness) + ulcer
 latency: age + sex + thickness + ulcer
 standardize: true
 empty_window: nearest
+ties: breslow  # as in the paper; auto is right for coarse times
 bootstrap: 500
 splits: 10

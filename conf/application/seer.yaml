@@ -12,5 +12,6 @@ incidence: scale(age) + male + regional + distant
 latency: age + male + regional + distant
 standardize: false
 empty_window: zero
+ties: breslow  # as in the paper; auto is right for coarse times
 bootstrap: 500
 splits: 10

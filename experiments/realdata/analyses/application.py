@@ -21,6 +21,7 @@ from msic.errors import InputError
 from msic.fitters.base import CureFitter
 from msic.inference.bootstrap import MAX_SAMPLES
 from msic.inference.bootstrap_intervals import percentiles
+from msic.inference.scores import epecp
 from msic.inputs.columns import several
 from msic.inputs.frames import FrameInputs
 
@@ -56,10 +57,11 @@ class Application:
     splits: int
     censored_value: Any = None
     missing: Any = None
+    ties: str = "breslow"  # the paper's rule
 
     @classmethod
     def build(cls, spec: Any) -> Self:
-        optional = ("censored_value", "missing")
+        optional = ("censored_value", "missing", "ties")
         options = section(
             spec, "application", [key for key in cls.__dataclass_fields__ if key not in optional], optional
         )
@@ -75,13 +77,14 @@ class Application:
 
     def fitter(self, model: str) -> CureFitter:
         if model == "lc":
-            return msic.LogisticCureFitter()
+            return msic.LogisticCureFitter(ties=self.ties)
         if model == "msic":
-            return msic.MonotoneIndexCureFitter(as_published=True, standardize=self.standardize)
+            return msic.MonotoneIndexCureFitter(as_published=True, standardize=self.standardize, ties=self.ties)
         return msic.SingleIndexCureFitter(
             bandwidth_range=(0.4, 5.0 if model == WIDE else 1.0),
             empty_window=self.empty_window,
             standardize=self.standardize,
+            ties=self.ties,
         )
 
     def fit(self, model: str, rows: pd.DataFrame) -> CureFitter:
@@ -105,7 +108,8 @@ class Application:
         inputs, sample, complete = FrameInputs.learn(data, **options)
         used = list(dict.fromkeys([inputs.time, inputs.event, *inputs.x.columns, *inputs.z.columns]))
         data = data[complete].reset_index(drop=True)
-        data = data.assign(**{inputs.event: sample.event}).loc[data.sort_values(used).index].reset_index(drop=True)
+        outcomes = {inputs.time: sample.time, inputs.event: sample.event}
+        data = data.assign(**outcomes).loc[data.sort_values(used).index].reset_index(drop=True)
         order = np.lexsort((sample.event, sample.time))
         facts = {"source": source, "time_name": inputs.time, "notes": list(inputs.notes)}
         return data, facts | {"time": sample.time[order].tolist(), "event": sample.event[order].tolist()}
@@ -165,16 +169,18 @@ def _split(data: pd.DataFrame, seed: int, number: int) -> tuple[pd.DataFrame, pd
 
 def _score_split(application: Application, data: pd.DataFrame, seed: int, number: int) -> dict[str, Any]:
     train, test = _split(data, seed, number)
-    scores = {}
+    scores, outcomes = {}, test[[application.time, application.event]].to_numpy(float).T
     try:
         for model in (*MODELS, WIDE):
             fitted = application.fit(model, train)
             norm = np.linalg.norm(fitted.gamma_)  # 1, except for logistic/Cox
-            index = np.sort(fitted.findings().model.data.x.original @ fitted.gamma_) / norm
+            rows, p = fitted.findings().model.data, 1 - fitted.predict_cure_probability(test).to_numpy()
+            index = np.sort(rows.x.original @ fitted.gamma_) / norm
             grid = np.linspace(index[0], index[-1], 200)
             scores[model] = {
                 "prediction_error": fitted.prediction_error(test),
-                "epecp": fitted.epecp(test),
+                # The paper counts a row censored at the last event time as cured, although Breslow's fit does not.
+                "epecp": epecp(*outcomes, p, rows.last_event_time),
                 "index": index[:: 1 + len(index) // 2000].tolist(),
                 "link": [grid.tolist(), fitted.link_(grid * norm).tolist()],
             }

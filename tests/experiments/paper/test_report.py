@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
 from msic.experiments.realdata.analyses import application
 
-from support import records
+from support import ROOT, records
 
 SMALL = ["replicates=3", "application.bootstrap=5", "application.splits=2", "jobs=1", "out=paper"]
 
@@ -65,6 +66,14 @@ def test_the_application_takes_a_file_with_seers_columns(cli, melanoma):
     assert tables[0].equals(tables[1]) and not tables[0].equals(tables[2])
     slopes = tables[0].query("Part == 'incidence' and Term != 'intercept'").filter(like="Est.")
     assert list((slopes**2).sum()) == pytest.approx([1, 1, 1], abs=1e-3)
+
+
+def test_the_application_keeps_the_papers_rule_for_ties(melanoma):
+    options = yaml.safe_load((ROOT / "conf/application/melanoma.yaml").read_text())
+    yearly = melanoma.assign(time=melanoma["time"] // 365)
+    for changes, grouped in (({}, False), ({"ties": "auto"}, True)):
+        study = application.Application.build(options | changes)
+        assert {study.fit(model, yearly).findings().model.data.grouped for model in application.MODELS} == {grouped}
 
 
 @pytest.mark.usefixtures("no_figures")
