@@ -39,10 +39,10 @@ def cure_by_latency(fit: Findings) -> str:
     """How the cure fraction moves between latency models, and how much worse than the best each fits."""
     mixtures, data = fit.follow_up.mixtures, fit.model.data
     first, best = np.flatnonzero(data.deaths), min(each.aic for each in mixtures)
-    found = [f"Kaplan-Meier {np.prod(1 - data.deaths[first] / (data.n - first)):.3f}"]
+    found = [f"Cox (Kaplan-Meier) {np.prod(1 - data.deaths[first] / (data.n - first)):.3f}"]
     for name, cure, _, aic in mixtures:
         found.append(f"{name} {cure:.3f} ({'best AIC' if aic == best else f'AIC +{aic - best:.1f}'})")
-    return ", ".join(found)
+    return ", ".join(found) + "; all without covariates"
 
 
 def baseline_table(fit: Findings) -> pd.DataFrame:
@@ -62,7 +62,7 @@ def facts(fit: Findings) -> dict[str, str]:
         bounds = " ({:g}% interval {:.3f} to {:.3f})".format(100 * fit.curves.level, *fit.curves.cure_fraction())
     found = sample_facts(fit) | {
         "Cure fraction": f"{fit.cure_fraction:.3f}{bounds}",
-        "Without covariates": cure_by_latency(fit),
+        "By latency model": cure_by_latency(fit),
         **fit.model.latency.facts(),
         **_baseline_facts(fit),
         "Log-likelihood": f"{fit.log_likelihood:.3f}"

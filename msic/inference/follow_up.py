@@ -22,6 +22,7 @@ from ..kernels.likelihood import TINY
 NO_PLATEAU = "Little or no plateau"  # the warning's kind in the records of a study
 OPEN_END = "Events go on to the end of follow-up, so the cure fraction is only the survival at that time."
 LEAST_CURE, MOST_UNCURED = 0.025, 0.05
+MOST_UNDER_HEAVY_TAILS = 0.15  # those laws overstate the share, so only a larger one overrules the Weibull
 NO_DOUBT = 1e-6  # with so small a share under the Weibull, the plateau is long under any model
 PLAUSIBLE = 2.0  # a model whose AIC is within this of the best
 FEWEST_ROWS = 5  # follow-up ends where fewer remain, so that a mistyped time cannot prolong it
@@ -35,9 +36,8 @@ class Mixture(NamedTuple):
     uncured_share: float  # of those free of the event at the end of follow-up
     aic: float  # without a constant that all share
 
-    @property
-    def shows_cure(self) -> bool:
-        return self.cure_fraction > LEAST_CURE and self.uncured_share < MOST_UNCURED
+    def shows_cure(self, most_uncured: float = MOST_UNCURED) -> bool:
+        return self.cure_fraction > LEAST_CURE and self.uncured_share < most_uncured
 
 
 class Verdict(NamedTuple):
@@ -83,18 +83,18 @@ class FollowUp:
     @cached_property
     def verdict(self) -> Verdict:
         """The published rule is the Weibull's. Its tail is light, so it can see a cure where a tail is heavy."""
-        if not self.weibull.shows_cure:
+        if not self.weibull.shows_cure():
             return self._refusal(self.weibull)
         judges = [self.weibull] if self.weibull.uncured_share < NO_DOUBT else self.plausible
-        against = [each for each in judges if not each.shows_cure]
-        if len(against) == len(judges):
-            return self._refusal(against[0])
+        if not any(each.shows_cure(MOST_UNDER_HEAVY_TAILS) for each in judges):
+            return self._refusal(judges[0])
         if reason := self._fault_of_the_fit():
             return Verdict("bad", "The cure fraction of this fit cannot be trusted.", reason)
         if self._data.n - self._data.plateau < FEWEST_ROWS and np.isfinite(self.model.latency.zero_after):
-            return Verdict("unsure", OPEN_END, f"{self._evidence(judges[0])}, but this fit counts them all as cured.")
-        if against:
-            reason = f"Follow-up is long enough under some that fit about equally well, but {self._doubt(against[0])}."
+            reason = f"{self._evidence(self.weibull)}, but this fit counts them all as cured."
+            return Verdict("unsure", OPEN_END, reason)
+        if against := [each for each in judges if not each.shows_cure()]:
+            reason = f"A Weibull mixture finds follow-up long enough, but {self._doubt(against[0])}."
             return Verdict("unsure", "The cure fraction depends on the latency model.", reason)
         return Verdict(
             "good", "Follow-up is long enough to estimate the cure fraction.", self._evidence(judges[0]) + "."
@@ -121,7 +121,7 @@ class FollowUp:
         return Verdict(
             "bad",
             "The cure fraction cannot be estimated from these data.",
-            f"Follow-up shows no plateau: {self._doubt(mixture)}. The cured cannot be told from late events, so report "
+            f"Follow-up is too short: {self._doubt(mixture)}. The cured cannot be told from late events, so report "
             "survival at a fixed time instead.",
         )
 
