@@ -1,14 +1,15 @@
 """How a parametric latency reads recorded times: exact or coarse, and times of 0."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ..data import SurvivalData
 
 FEWEST_TIMES, LARGEST_SHARE = 4, 0.4  # of events; beyond these, times are too coarse
+CROWD = 5  # so many events at one time, and none just before, show that nothing was recorded in between
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,13 @@ class LogTimes:
     shift: float
     first: float
     centre: float  # of the events' log times
+    visits: Floats | None = None  # if steps are uneven: a row of the event times, and a row of their own steps
 
     @classmethod
     def of(cls, data: SurvivalData) -> Self:
         """Grouped times are taken as rounded up. Where events are recorded at 0, they were rounded down."""
         positive = data.time[data.time.searchsorted(0.0, "right") :]
-        first, step, shift = positive.item(0) if len(positive) else 1.0, 0.0, 0.0
+        first, step, shift, visits = positive.item(0) if len(positive) else 1.0, 0.0, 0.0, None
         events = data.time[data.event == 1]
         if data.grouped:
             times, counts = np.unique(events[events > 0], return_counts=True)
@@ -32,9 +34,19 @@ class LogTimes:
             step = float(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else first
             if events[0] == 0:
                 first = shift = step
-        return cls(step, shift, first, float(np.log(np.where(events > 0, events + shift, first)).sum()) / len(events))
+            else:
+                visits = _uneven_steps(times, counts, step)
+        centre = float(np.log(np.where(events > 0, events + shift, first)).sum()) / len(events)
+        return cls(step, shift, first, centre, visits)
+
+    def to_nearest(self) -> Self:
+        """The other reading of times that are taken as rounded down."""
+        return replace(self, shift=self.step / 2, first=self.step / 2)
 
     def facts(self, data: SurvivalData) -> dict[str, str]:
+        if self.visits is not None:
+            steps = f"{self.visits[1].min():g} to {self.visits[1].max():g}"
+            return {"Event times": f"each is taken to lie in a period of {steps} that ends at its time, as at a visit"}
         if self.step:
             rounding = "starts at its time, since some are at 0" if self.shift else "ends at its time"
             return {"Event times": f"each is taken to lie in a period of {self.step:g} that {rounding}"}
@@ -60,15 +72,27 @@ class LogTimes:
         end = np.where(time > 0, time + self.shift, self.first)
         if not self.step:
             return np.log(end) - self.centre, np.where(time > 0, 0.0, np.inf)
+        step = self.step if self.visits is None else self.visits[1].take(self.visits[0].searchsorted(time), mode="clip")
         with np.errstate(divide="ignore"):
-            width = -np.log1p(-np.minimum(self.step / end, 1.0))
+            width = -np.log1p(-np.minimum(step / end, 1.0))
         return np.log(end) - self.centre, np.where(time > 0, width, np.inf)
 
     def recorded(self, log_times: Floats) -> Floats:
         """The times that would be recorded for events at these centred log times."""
         times = np.exp(np.minimum(log_times + self.centre, 700.0))
+        if self.visits is not None:
+            return np.maximum(times, self.visits[0].take(self.visits[0].searchsorted(times), mode="clip"))
         return np.ceil(times / self.step) * self.step - self.shift if self.step else times
 
     def outcomes(self, time: Floats, event: Floats) -> tuple[Floats, Floats, Floats]:
         """`bounds`, and a weight that leaves out rows censored at the very start, which tell nothing."""
         return *self.bounds(time), np.where((time + self.shift > 0) | (event == 1), 1.0, 0.0)
+
+
+def _uneven_steps(times: Floats, counts: Ints, step: float) -> Floats | None:
+    """A crowded time's step is the gap before it. A sparse time's is at most that of the last crowded one."""
+    gaps = np.diff(times, prepend=0.0)
+    crowded = np.maximum.accumulate(np.where(counts >= CROWD, np.arange(len(times)), -1))
+    if np.allclose(gaps[counts >= CROWD], step, rtol=0.15, atol=0):  # calendar months are even enough
+        return None
+    return np.array([times, np.minimum(gaps, np.where(crowded < 0, step, gaps[crowded]))])

@@ -18,6 +18,8 @@ from .log_times import LogTimes
 from .parametric_information import ParametricInformation, reported
 from .parametric_search import doubts, local_maxima, maximize, parametric_problem
 
+ROUNDING_MATTERS = 0.04  # a relative change in beta
+
 
 @dataclass(frozen=True)
 class ParametricLatency(Latency):
@@ -33,9 +35,27 @@ class ParametricLatency(Latency):
         maxima = sorted(local_maxima(problem), key=lambda each: each.loss)
         gamma, point = np.split(maxima[0].point, [len(x)])
         survival = self.survival(point[:-2] @ data.z.values + point[-2] + point[-1] * axis(data.time))
-        warnings = [*axis.doubts(data), *doubts(maxima)]
+        warnings = [*axis.doubts(data), *doubts(maxima), *self._rounding_doubts(data, axis, maxima[0].point)]
         fitted = FittedParametric(data, self, axis, point, survival, warnings, self.name)
         return e_step(data.event, expit(gamma @ x), survival), fitted
+
+    def _rounding_doubts(self, data: SurvivalData, axis: LogTimes, best: Floats) -> list[str]:
+        """Rounding down and to the nearest both give events at 0, and the likelihood can hardly tell them apart."""
+        if not axis.shift or not data.z.names:
+            return []
+        x = with_intercept(data.x.values)
+        nearest = parametric_problem(self.law, axis.to_nearest(), data.time, data.event, x, data.z.values)
+        beta, other = (
+            reported(point[len(x) :], data.z, axis.centre, self.law == EXTREME_VALUE)[0][:-2]
+            for point in (best, maximize(nearest, best).point)
+        )
+        if not np.linalg.norm(other - beta) > ROUNDING_MATTERS * np.linalg.norm(beta):
+            return []
+        return [
+            "The latency's effects depend on how times were rounded: some events are at 0, so times are taken as "
+            f"rounded down. Give the end of each period instead, by adding {axis.step:g} to every time if that is so, "
+            f"or {axis.step / 2:g} if they were rounded to the nearest. The Cox latency needs neither."
+        ]
 
     def survival(self, s: Floats) -> Floats:
         if self.law == EXTREME_VALUE:

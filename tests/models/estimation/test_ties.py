@@ -112,3 +112,28 @@ def test_a_level_whose_events_all_come_in_the_first_interval_is_named():
     time[(Z[:, 1] == 1) & (event == 1)] = 0.8
     warnings = msic.LogisticCureFitter().fit_arrays(time, event, X, Z).warnings_
     assert any("Separation in the latency" in each and "'z2'" in each for each in warnings)
+
+
+def lognormal_fit(record):
+    rng = np.random.default_rng(3)
+    z, event = rng.normal(size=(2000, 1)), rng.random(2000) < 0.6
+    time = np.where(event, np.minimum(np.exp(0.5 * z[:, 0] + 0.7 * rng.normal(size=2000)), 32), 32)
+    return msic.LogisticCureFitter(latency_model="lognormal").fit_arrays(record(time), event, None, z)
+
+
+VISITS = np.array([0.25, 0.5, 1, 2, 4, 8, 16, 32])
+
+
+@pytest.mark.parametrize(
+    "record",
+    [lambda t: np.ceil(4 * t) / 4, lambda t: np.round(2 * t) / 2 + 0.25, lambda t: VISITS[VISITS.searchsorted(t)]],
+)
+def test_a_parametric_latency_is_right_on_the_ends_of_periods(record):
+    exact, coarse = lognormal_fit(np.asarray), lognormal_fit(record)
+    assert_allclose(coarse.beta_, exact.beta_, rtol=0.03)
+    assert not any("how times were rounded" in each for each in coarse.warnings_)
+
+
+def test_a_parametric_latency_warns_where_the_kind_of_rounding_matters():
+    warnings = lognormal_fit(lambda t: np.round(2 * t) / 2).warnings_
+    assert any("adding 0.5 to every time if that is so, or 0.25 if" in each for each in warnings)
