@@ -78,7 +78,7 @@ def _job(config: DictConfig) -> None:
     root = Folder(own.parent)
     settings = _settings(config, root.config_dir(), root.manifest()["varied"])
     print(f"Job {own.name}: {' '.join(HydraConfig.get().overrides.task)}", file=sys.stderr)
-    workflows.run(replace(settings, out=own, published=None), root.stores(), quiet=True)
+    workflows.run(replace(settings, out=own, published=None), root, quiet=True)
 
 
 def _settings(config: DictConfig, config_dir: str | None, varied: Sequence[str]) -> Settings:
@@ -93,8 +93,9 @@ def _settings(config: DictConfig, config_dir: str | None, varied: Sequence[str])
 def _combined(jobs: Sequence[Settings], varied: Sequence[str]) -> list[Arm]:
     """The jobs' arms, each once, at the most replicates that any job asks of it."""
     arms: dict[tuple[str, str, float], Arm] = {}
+    released = Folder(jobs[0].out).released_methods()
     for job in sorted(jobs, key=lambda job: job.replicates):
-        for arm in plan(job):
+        for arm in plan(job, released):
             own = {
                 "seed": arm.seed,
                 **{key: job.resolved[key] for key in ("intervals", "resamples", "test_size", "alpha")},

@@ -38,7 +38,7 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
     application = Application.build(real_data.application)
     rows = application.load() if application.available else None
     studies = {name: settings_for([f"study={name}", *for_simulations], config_dir) for name in STUDIES}
-    plans = {root / name: plan(settings) for name, settings in studies.items()}
+    plans = {root / name: plan(each, Folder(root / name).released_methods()) for name, each in studies.items()}
 
     with ExitStack() as locks:
         folder = locks.enter_context(Folder(root).locked())

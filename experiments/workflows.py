@@ -1,6 +1,6 @@
 """The flow from settings to a report: plan, fit what is missing, and publish."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -27,9 +27,10 @@ from .running.runner import LOG, complete, try_out
 from .running.settings import Settings
 
 
-def run(settings: Settings, others: Iterable[Path] = (), quiet: bool = False) -> Outputs:
-    """`others` are folders whose records may be reused."""
-    plans = {settings.out: plan(settings)}
+def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False) -> Outputs:
+    """A job of a `multirun` may reuse the records of the others."""
+    others = multirun.stores() if multirun else []
+    plans = {settings.out: plan(settings, (multirun or Folder(settings.out)).released_methods())}
     printed = published_numbers(settings, plans[settings.out])
     with ExitStack() as locks:
         with tried_pool(plans, settings) as pool:

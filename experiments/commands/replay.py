@@ -9,6 +9,7 @@ example:
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -35,6 +36,7 @@ def main(arguments: Sequence[str]) -> None:
     from ..running.files import write_atomically
     from ..running.folder import Folder
     from ..running.tasks import build, draw_of
+    from ..simulation.methods.building import as_released
     from ..simulation.replicates.replicate import fit_record
     from ..simulation.replicates.trial import as_frame
 
@@ -43,7 +45,10 @@ def main(arguments: Sequence[str]) -> None:
     number = _parsed(wanted.pop("replicate", "0"))
     arm = _choose(folder.arms(), wanted)
     replicate = checks.whole(number, "replicate", 0, arm.replicates - 1)
-    scenario, procedure, code = build(arm, resolve_config_dir(options.config_dir) or folder.config_dir())
+    config_dir = resolve_config_dir(options.config_dir) or folder.config_dir()
+    if arm.method in folder.released_methods():
+        arm = replace(arm, options=as_released(arm.method, arm.options, config_dir))
+    scenario, procedure, code = build(arm, config_dir)
     draw = draw_of(arm, scenario, replicate)
     print(", ".join(f"{key}={value}" for key, value in (arm.labels | {"replicate": replicate}).items()))
     if code != arm.code:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -54,7 +55,7 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
     parts: list[Sections] = [
         {"Verdict": shortfalls(results)},
         *studies,
-        {"Verdict": [gaps(scored), _warned(results)]},
+        {"Verdict": [gaps(scored), _warned(results), _resumed(manifest)]},
         common,
     ]
     names = [*dict.fromkeys(name for part in parts for name in part if name not in common), *common]
@@ -113,6 +114,15 @@ def _warned(results: Sequence[Result]) -> Statement | None:
     detail = "; ".join(f"{kind} ({count:,})" for kind, count in kinds.most_common(3)) + "."
     fits = sum(len(result.records) for result in results)
     return Statement("unsure", f"{len(texts):,} of {fits:,} fits gave a warning.", detail) if texts else None
+
+
+def _resumed(manifest: Mapping[str, Any]) -> Statement | None:
+    names = sorted({arm["method"] for arm in manifest["arms"]} & set(manifest.get("released_methods", ())))
+    detail = (
+        "Their configs keep its defaults, as_published=true and ties=breslow, unless they say otherwise. A fitter that "
+        "your own code makes needs these options written in. For today's defaults, choose another out."
+    )
+    return Statement("unsure", f"An earlier msic began {listing(names)} in this folder.", detail) if names else None
 
 
 def replicates_csv(results: Sequence[Result]) -> Iterator[str]:

@@ -75,6 +75,13 @@ class Folder:
         manifest = self.manifest()
         return manifest.get("report", manifest["name"])
 
+    def released_methods(self) -> list[str]:
+        """The methods that release 0.1 or 0.2 began here. They keep its defaults, however often the run is resumed."""
+        manifest = self.manifest() if (self.path / "manifest.json").exists() else {}
+        if manifest.get("format_version") in (1, 2):
+            return sorted({arm["method"] for arm in manifest["arms"]})
+        return manifest.get("released_methods", [])
+
     def config_dir(self) -> str | None:
         relative = self.manifest().get("config_dir")
         return None if relative is None else str((self.path / relative).resolve())
@@ -97,6 +104,7 @@ class Folder:
             "versions": {"python": platform.python_version(), **_versions()},
             "machine": machine(),
             "config_dir": config_dir and _relative(config_dir, self.path.resolve()),
+            "released_methods": self.released_methods(),
             "arms": [asdict(arm) for arm in arms],
         }
         write_atomically(self.path / "manifest.json", json.dumps(manifest) + "\n", durable=True)

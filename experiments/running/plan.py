@@ -1,7 +1,7 @@
 """From settings to arms, refusing a bad config before any fit."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from msic.fitters.base import CureFitter
 from msic.inputs.validation import check_size
 
 from ..simulation.keys import section
-from ..simulation.methods.building import FunctionMethod, options_for
+from ..simulation.methods.building import FunctionMethod, as_released, options_for
 from ..simulation.replicates.replicate import Procedure
 from ..simulation.scenarios.scenario import Scenario
 from .arm import Arm, digest
@@ -32,13 +32,13 @@ class Variant(NamedTuple):
     rates: list[Any]
 
 
-def plan(settings: Settings) -> list[Arm]:
-    """The arms, cell by cell."""
+def plan(settings: Settings, released: Collection[str] = ()) -> list[Arm]:
+    """The arms, cell by cell. The `released` methods are those that an earlier release began in the run's folder."""
     sweep, variants = Sweep(settings), dict[str, Variant]()
     _check_total(settings, sweep)
     cells: dict[str, dict[str, Arm]] = {}
     for scenario, method in itertools.product(settings.scenarios, settings.methods):
-        for arms in sweep.each(scenario, method, partial(_arms, scenario, method, variants)):
+        for arms in sweep.each(scenario, method, partial(_arms, scenario, method, method in released, variants)):
             for arm in arms:
                 cells.setdefault(arm.cell, {})[f"{arm.key} {arm.labels}"] = arm
     _check_rates(settings, variants.values())
@@ -92,9 +92,11 @@ def _rates(scenario: Scenario, of_run: Rates | None, own: Any) -> list[Any]:
     return [design.at(rate).lambda_c for rate in dict.fromkeys(values)]
 
 
-def _arms(name: str, method: str, variants: dict[str, Variant], point: Point) -> list[Arm]:
+def _arms(name: str, method: str, released: bool, variants: dict[str, Variant], point: Point) -> list[Arm]:
     settings, (scenario, design, sizes, rates) = point.settings, _variant(name, variants, point)
     options = options_for(settings.methods[method], f"method.{method}", name)
+    departures = _departures(name, design, method, options)
+    options = as_released(method, options, settings.config_dir) if released else options
     procedure = Procedure.build(scenario, method, options, settings.scoring, settings.config_dir)
     _check_width(method, procedure, max(sizes))
     code, foreign = fingerprints(design, options, settings.scoring, procedure)
@@ -113,7 +115,7 @@ def _arms(name: str, method: str, variants: dict[str, Variant], point: Point) ->
             code=code,
             scenario_swept=point.scenario_swept,
             method_swept=point.method_swept,
-            departures=_departures(name, design, method, options),
+            departures=departures,
             true_link=[values.round(4).tolist() for values in curve],
             scoring=settings.scoring,
             terms={part: terms.names for part, terms in procedure.terms.items()},

@@ -1,17 +1,20 @@
 """An estimator, built from its config."""
 
 import copy
+import inspect
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 from msic.errors import InputError
+from msic.fitters.base import CureFitter
 
 from ..keys import check_arguments, section, takes_data
 from ..loading import plugins
 from .estimates import checked_estimates
 
 TIME_RATIOS = ("aft", "lognormal", "loglogistic")  # the values of latency_model under which beta multiplies time
+RELEASED = {"as_published": True, "ties": "breslow"}  # what releases 0.1 and 0.2 did, without these options
 
 
 class FunctionMethod:
@@ -32,6 +35,13 @@ def options_for(spec: Any, path: str, scenario: str) -> dict[str, Any]:
             cases = section(value["by_scenario"], f"{path}.{key}.by_scenario", ["default"])
             options[key] = cases.get(scenario, cases["default"])
     return options
+
+
+def as_released(name: str, options: Mapping[str, Any], config_dir: str | None) -> dict[str, Any]:
+    """Options under which a fitter of msic's, or a subclass, fits what it did in those releases. Given ones stand."""
+    target = plugins.load(options["_target_"], f"method.{name}._target_", config_dir)
+    takes = inspect.signature(target).parameters if isinstance(target, type) and issubclass(target, CureFitter) else ()
+    return {**options, **{key: value for key, value in RELEASED.items() if key in takes and key not in options}}
 
 
 def build_method(name: str, spec: Mapping[str, Any], config_dir: str | None = None) -> Callable[[], Any]:
