@@ -1,7 +1,7 @@
 """From a file's cells to numbers, labels and missing values."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -126,7 +126,7 @@ def _labelled(codes: pd.Series, labels: Mapping[Any, str]) -> pd.Series:
     return codes.map(names).astype(pd.CategoricalDtype(list(dict.fromkeys(names.values()))))
 
 
-def _decimal_mark(texts: Mapping[str, Iterable[Any]], delimiter: str, usual: str | None) -> str | None:
+def _decimal_mark(texts: Mapping[str, Sequence[Any]], delimiter: str, usual: str | None) -> str | None:
     """The mark that the values prove, if any. 1,234 proves nothing: it is a number under both."""
     proof: dict[str, tuple[str, str]] = {}
     doubtful: dict[str, tuple[str, str]] = {}
@@ -148,4 +148,20 @@ def _decimal_mark(texts: Mapping[str, Iterable[Any]], delimiter: str, usual: str
             f"{unclear[1]} in {unclear[0]!r} could have a decimal mark or a thousands separator. Say which is "
             "the decimal mark with --decimal . or --decimal ,"
         )
+    for name, cells in texts.items() if doubtful and not usual else ():
+        _refuse_thousands(name, cells, next(iter(proof), "."))
     return next(iter(proof), usual)
+
+
+def _refuse_thousands(name: str, cells: Sequence[Any], mark: str) -> None:
+    """A column such as 480, 3.598, 912, 1.204, 77 seems to group its thousands, whatever the other columns do."""
+    marked = [text for text in cells if isinstance(text, str) and mark in text]
+    if not marked or not all(re.fullmatch(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}", text) for text in marked):
+        return
+    highest = max(_value(text, mark) for text in marked)
+    above = [text for text in cells if re.fullmatch(r"\d{1,3}", str(text)) and int(text) > highest]
+    if len(above) >= 3:
+        raise InputError(
+            f"{name!r} has {marked[0]} among whole numbers such as {above[0]}, so its {mark!r} seems to separate "
+            f"thousands. Save the column without that separator or, if it is a decimal mark, give --decimal {mark}"
+        )

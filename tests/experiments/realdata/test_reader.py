@@ -64,6 +64,21 @@ def test_an_odd_row_late_in_a_long_file(path, row, result):
         assert read(path).frame["size"].iloc[-1] == result
 
 
+@pytest.mark.parametrize(("delimiter", "mark"), [(";", ","), ("\t", "."), (",", ".")])
+def test_thousands_are_not_taken_for_decimals_on_another_columns_word(path, delimiter, mark):
+    def write(days):
+        rows = (f"{each} 1 2.5".replace(".", mark).replace(" ", delimiter) for each in days.split())
+        path.write_text("\n".join([delimiter.join(["days", "died", "size"]), *rows]))
+
+    write("480 3.598 912 1.204 77")
+    with pytest.raises(msic.InputError, match="seems to separate thousands"):
+        read(path)
+    assert list(read(path, decimal=mark).frame["days"]) == [480, 3.598, 912, 1.204, 77]
+    for days in ("1 3.598 2 1.204 3 5", "480 3.598 912 1.2 77"):
+        write(days)
+        assert list(read(path).frame["days"]) == list(map(float, days.split()))
+
+
 def test_an_extra_cell_is_not_taken_for_a_row_name(path):
     path.write_text(fuzzing.frame(0).to_csv(index=False).replace(".", ","))
     with pytest.raises(msic.InputError, match="has 7 cell"):
