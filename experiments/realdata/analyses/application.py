@@ -169,7 +169,7 @@ def _split(data: pd.DataFrame, seed: int, number: int) -> tuple[pd.DataFrame, pd
 
 def _score_split(application: Application, data: pd.DataFrame, seed: int, number: int) -> dict[str, Any]:
     train, test = _split(data, seed, number)
-    scores, outcomes = {}, test[[application.time, application.event]].to_numpy(float).T
+    scores, times, event = {}, test[application.time].to_numpy(float), test[application.event].to_numpy(float)
     try:
         for model in (*MODELS, WIDE):
             fitted = application.fit(model, train)
@@ -180,7 +180,7 @@ def _score_split(application: Application, data: pd.DataFrame, seed: int, number
             scores[model] = {
                 "prediction_error": fitted.prediction_error(test),
                 # The paper counts a row censored at the last event time as cured, although Breslow's fit does not.
-                "epecp": epecp(*outcomes, p, rows.last_event_time),
+                "epecp": epecp(times, event, p, rows.last_event_time),
                 "index": index[:: 1 + len(index) // 2000].tolist(),
                 "link": [grid.tolist(), fitted.link_(grid * norm).tolist()],
             }
