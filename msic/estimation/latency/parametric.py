@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit, ndtr
 
 from ...arrays import Floats
+from ...errors import InputError
 from ...kernels.likelihood import TINY, e_step
 from ...kernels.parametric import EXTREME_VALUE, LOGISTIC, NORMAL, ParametricProblem, parametric_loss
 from ..data import SurvivalData
@@ -30,6 +31,11 @@ class ParametricLatency(Latency):
 
     def start(self, data: SurvivalData) -> tuple[Floats, "FittedParametric"]:
         """The maximum likelihood beside a logistic incidence. EM alone would crawl there, or stop short."""
+        if np.count_nonzero(data.deaths) < 2:
+            raise InputError(
+                f"Every event is at time {data.last_event_time:g}, so a {self.name} latency has no shape to fit. "
+                "Use the Cox latency."
+            )
         axis, x = LogTimes.of(data), with_intercept(data.x.values)
         problem = parametric_problem(self.law, axis, data.time, data.event, x, data.z.values)
         maxima = sorted(local_maxima(problem), key=lambda each: each.loss)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import block_diag, cho_factor, cho_solve, inv
+from scipy.linalg import block_diag, cho_factor, cho_solve
 
 from ...arrays import Floats
 from ..data import Covariates
@@ -35,7 +35,7 @@ class ParametricInformation(Information):
         to_reported = block_diag(np.eye(len(hessian) - len(jacobian)), jacobian)
         covariance = to_reported @ cho_solve(cho_factor(hessian), to_reported.T)
         self._gradient, self._jacobian = gradient, jacobian
-        self.profiled = inv(covariance[:-2, :-2])
+        self.profiled = np.linalg.inv(covariance[:-2, :-2])
         self.baseline_errors = np.sqrt(covariance.diagonal()[-2:]).tolist()
         self._slopes = covariance[-2:, :-2] @ self.profiled  # how the best baseline moves with theta
         self._remaining = covariance[-2:, -2:] - self._slopes @ covariance[:-2, -2:]
