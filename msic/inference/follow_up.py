@@ -20,11 +20,13 @@ from ..estimation.ties import with_ties
 from ..kernels.likelihood import TINY
 
 NO_PLATEAU = "Little or no plateau"  # the warning's kind in the records of a study
+NOT_ESTIMABLE = "The cure fraction cannot be estimated from these data."
 OPEN_END = "Events go on to the end of follow-up, so the cure fraction is only the survival at that time."
 LEAST_CURE, MOST_UNCURED = 0.025, 0.05
 MOST_UNDER_HEAVY_TAILS = 0.15  # those laws overstate the share, so only a larger one overrules the Weibull
 NO_DOUBT = 1e-6  # with so small a share under the Weibull, the plateau is long under any model
 PLAUSIBLE = 2.0  # a model whose AIC is within this of the best
+FEWEST_EVENTS = 10
 FEWEST_ROWS = 5  # follow-up ends where fewer remain, so that a mistyped time cannot prolong it
 
 
@@ -91,39 +93,31 @@ class FollowUp:
         if reason := self._fault_of_the_fit():
             return Verdict("bad", "The cure fraction of this fit cannot be trusted.", reason)
         if self._data.n - self._data.plateau < FEWEST_ROWS and np.isfinite(self.model.latency.zero_after):
-            reason = f"{self._evidence(self.weibull)}, but this fit counts them all as cured."
-            return Verdict("unsure", OPEN_END, reason)
+            return Verdict("unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts them all as cured.")
+        events, times = self._data.deaths.sum(), np.count_nonzero(self._data.deaths)
+        if events < FEWEST_EVENTS or times == 1:
+            reason = f"There are {events:g} event(s) at {times} time(s), which do not show how late events can come."
+            return Verdict("unsure", "Follow-up cannot be judged.", reason)
         if against := [each for each in judges if not each.shows_cure()]:
-            reason = f"A Weibull mixture finds follow-up long enough, but {self._doubt(against[0])}."
+            reason = f"Follow-up is long enough if the latency is Weibull. {self._finding(against[0])}"
             return Verdict("unsure", "The cure fraction depends on the latency model.", reason)
-        return Verdict(
-            "good", "Follow-up is long enough to estimate the cure fraction.", self._evidence(judges[0]) + "."
-        )
+        return Verdict("good", "Follow-up is long enough to estimate the cure fraction.", self._finding(judges[0]))
 
     def warnings(self) -> list[str]:
         tone, headline, reason = self.verdict
-        return (
-            [f"{NO_PLATEAU}: {headline[0].lower()}{headline[1:]} {reason}"]
-            if tone == "bad" or headline == OPEN_END
-            else []
-        )
+        if tone == "bad" or headline == OPEN_END:
+            return [f"{NO_PLATEAU}: {headline[0].lower()}{headline[1:]} {reason}"]
+        return []
 
-    def _evidence(self, mixture: Mixture) -> str:
-        share = f"{mixture.uncured_share:.0%}" if mixture.uncured_share >= 0.01 else "under 1%"
-        return f"By a {mixture.name} mixture, {share} of those free of the event at time {self.end:g} are not cured"
-
-    def _doubt(self, mixture: Mixture) -> str:
+    def _finding(self, mixture: Mixture) -> str:
         if not mixture.cure_fraction > LEAST_CURE:
-            return f"a {mixture.name} mixture finds that at most {LEAST_CURE:.1%} are cured"
-        return "b" + self._evidence(mixture)[1:]
+            return f"By a {mixture.name} mixture, at most {LEAST_CURE:.1%} are cured."
+        share = f"{mixture.uncured_share:.0%}" if mixture.uncured_share >= 0.01 else "under 1%"
+        return f"By a {mixture.name} mixture, {share} of those free of the event at time {self.end:g} are not cured."
 
     def _refusal(self, mixture: Mixture) -> Verdict:
-        return Verdict(
-            "bad",
-            "The cure fraction cannot be estimated from these data.",
-            f"Follow-up is too short: {self._doubt(mixture)}. The cured cannot be told from late events, so report "
-            "survival at a fixed time instead.",
-        )
+        advice = "The cured cannot be told from late events, so report survival at a fixed time instead."
+        return Verdict("bad", NOT_ESTIMABLE, f"{self._finding(mixture)} {advice}")
 
     def _fault_of_the_fit(self) -> str | None:
         """The data may show a plateau that this model does not reach."""
