@@ -15,6 +15,8 @@ from ..kernels import nadaraya_watson
 from ..kernels.smoothing import smooth_link
 from ..kernels.sorting import scatter_into, sort
 
+KNOTS = 1000
+
 
 class Link(ABC):
     is_monotone = True
@@ -100,8 +102,8 @@ class BlendedLink(Link):
 
     def logits(self, u: Floats) -> Floats:
         """What b multiplies. The line is bounded too, so that no far row can weigh much on a and b."""
-        p, ends = self.smooth(u), [math.log(bound / (1 - bound)) for bound in self.bounds]
-        return self.share * np.log(p / (1 - p)) + (1 - self.share) * (self.intercept + self.slope * u).clip(*ends)
+        p, (low, high) = self.smooth(u), (math.log(bound / (1 - bound)) for bound in self.bounds)
+        return self.share * np.log(p / (1 - p)) + (1 - self.share) * (self.intercept + self.slope * u).clip(low, high)
 
     def probabilities(self, logits: Floats) -> Floats:
         return LogisticLink(self.a, self.b)(logits).clip(*self.bounds)
@@ -136,6 +138,10 @@ class KernelLink(Link):
         return type(self)(factor * self.index + shift, self.w, factor * self.bandwidth, self.nearest)
 
     def compact(self) -> Callable[[Floats], Floats]:
-        """A table of it: even, and finer where the rows are dense."""
-        knots = np.union1d(np.linspace(self.index[0], self.index[-1], 100), self.index[:: 1 + len(self.index) // 100])
+        """For many rows, a table of it: even, and finer where the rows are dense."""
+        if len(self.index) <= 2 * KNOTS:
+            return self
+        reach = 1.001 * nadaraya_watson.REACH * self.bandwidth
+        even = np.linspace(self.index[0] - reach, self.index[-1] + reach, KNOTS)
+        knots = np.union1d(even, self.index[:: 1 + len(self.index) // KNOTS])
         return partial[Any](np.interp, xp=knots, fp=self(knots))
