@@ -10,6 +10,8 @@ from ..data import Covariates, SurvivalData
 from ..links import Index, Link
 from . import FittedIncidence, Incidence
 
+ROUNDING = 2.0**-26  # of a standardised covariate
+
 
 @dataclass(frozen=True)
 class FittedIndex(FittedIncidence):
@@ -32,7 +34,10 @@ class FittedIndex(FittedIncidence):
     def index(self) -> Index:
         slopes = self.gamma / self.x.scale
         norm = math.hypot(*slopes.tolist()) if self.is_direction else 1.0
-        return Index(slopes / norm, self.link.rescaled(1 / norm, float(slopes.dot(self.x.centre)) / norm))
+        shift = float(slopes.dot(self.x.centre))
+        if self.is_direction and self.x.standardized:  # a row at a step's jump must stay below it, though unrounded
+            shift += ROUNDING * sum(map(abs, self.gamma.tolist()))
+        return Index(slopes / norm, self.link.rescaled(1 / norm, shift / norm))
 
     def coefficients(self) -> tuple[Sequence[str], Floats]:
         return self.x.names, self.index().gamma
