@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from ..arrays import Floats
 from ..errors import InputError
 from ..inference.intervals import band_times
+from ..inference.self_check import SelfCheck
 from .findings import Findings
 from .summary import coefficient_table
 
@@ -105,3 +106,23 @@ def _draw_extrapolated(fit: Findings, ax: Axes) -> None:
     ax.plot(seen, fit.model.mean_survival(seen), color=fit.colour, label="Model, mean over rows")
     ax.plot(beyond, fit.model.mean_survival(beyond), color=fit.colour, ls="--", label="Extrapolated beyond the data")
     ax.axvline(data.time[-1], color="0.6", lw=0.8)
+
+
+def plot_risk_groups(fit: Findings, ax: Axes) -> None:
+    """What the self-check compares."""
+    from lifelines import KaplanMeierFitter
+    from matplotlib import colormaps
+
+    model, data = fit.model, fit.model.data
+    p = model.uncured_probability(data.x.original)
+    check, times = SelfCheck.of(model, p), np.linspace(0, data.time[-1], 300)
+    for k, colour in enumerate(colormaps["viridis"](np.linspace(0, 0.85, len(check.size)))):
+        rows = check.group == k
+        curve, weights = KaplanMeierFitter().fit(data.time[rows], data.event[rows]), p * rows / rows.sum()
+        ax.step(curve.timeline, curve.survival_function_, where="post", color=colour, lw=0.8, alpha=0.7)
+        fitted = 1 - weights.sum() + model.latency.weighted_survival(weights, times)
+        ax.plot(times, fitted, color=colour, lw=1.8, ls="--", label=f"{k + 1}: {rows.sum():,} rows")
+    ax.axvline(check.time, color="0.6", lw=0.8)
+    ax.set_xlabel(fit.time_name, parse_math=False)
+    ax.set(ylabel="Survival", ylim=(0, 1.02))
+    ax.legend(title="Group", frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))

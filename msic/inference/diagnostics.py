@@ -7,9 +7,11 @@ import numpy as np
 from ..arrays import Floats
 from ..estimation.em import Solution
 from ..estimation.incidence import Incidence
+from ..estimation.outliers import gross_values
 from ..kernels.likelihood import e_step
 from ..kernels.linalg import extent
 from .follow_up import FollowUp
+from .self_check import SelfCheck
 
 FEW_VALUES = 10  # a covariate with at most this many distinct values is not continuous
 
@@ -18,9 +20,11 @@ def diagnose(incidence: Incidence, solution: Solution, options: Callable[[], Con
     """`options` gives the fitter's, so that no advice names one that it lacks."""
     data, latency, index_model = solution.model.data, solution.model.latency, solution.model.incidence.is_direction
     messages = [*FollowUp(solution.model).warnings(), *solution.model.incidence.warnings, *latency.warnings]
+    messages += SelfCheck.of(solution.model, incidence.p).warnings()
+    messages += (gross_values(data.z) | gross_values(data.x)).values()
     if index_model and _range(incidence.p) < 1e-9:
         messages.append("The fitted link is constant, so gamma is not identified. Do not interpret it.")
-    if index_model and not any(map(_is_continuous, data.x.values)):
+    if index_model and len(data.x.names) > 1 and not any(map(_is_continuous, data.x.values)):
         messages.append(
             f"No continuous covariate among {', '.join(data.x.names)}: an index model needs one to identify "
             "gamma. Use the logistic/Cox model."

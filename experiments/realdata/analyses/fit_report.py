@@ -5,6 +5,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
+from msic.display.plots import plot_risk_groups
 from msic.display.summary import facts, reading_guide, shown_columns
 from msic.fitters.base import CureFitter
 
@@ -14,6 +15,10 @@ from ...reporting.tabular import Table, headings, number
 from ...running.folder import Folder
 
 LABELS = {"se": "SE", "p": "p", "ratio_lower": "Ratio, lower", "ratio_upper": "Ratio, upper"}
+GROUPS = (
+    "Fitted survival (dashed) against Kaplan-Meier (solid), in groups from the lowest fitted risk up. The fit warns if "
+    "they differ beyond chance at the vertical line."
+)
 
 
 def _draw(plot: Callable[..., object], height: float, figure: Figure) -> None:
@@ -48,6 +53,7 @@ def fit_report(folder: Folder, model: CureFitter, file_name: str, call: dict[str
             "Figures": [
                 link if len(getattr(model, "gamma_", ())) else None,
                 Picture("survival", "Fitted survival against Kaplan-Meier.", partial(_draw, model.plot_survival, 3.2)),
+                Picture("risk_groups", GROUPS, partial(_draw, partial(plot_risk_groups, fit), 3.2)),
             ],
             "Provenance": [provenance(folder.manifest())],
         },

@@ -1,0 +1,90 @@
+"""A fit beside Kaplan-Meier, in groups of the fitted risk.
+
+Kaplan-Meier assumes no model, so a gap that chance cannot explain is the model's fault. Gaps are taken at the time by
+which nine in ten events have happened. That is near the plateau, while many rows are still followed.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import chdtrc, logit, rel_entr
+
+from ..arrays import Floats, Ints
+from ..estimation.model import CureModel
+
+DISAGREES = "The fit disagrees with Kaplan-Meier"  # the warning's kind in the records of a study
+GROUPS, FEWEST_ROWS = 5, 20  # a small sample has fewer groups
+MATTERS = 0.05  # a gap in survival
+LEVEL = 0.01  # for gaps of any pattern
+# In standard errors, for a shift of all groups or a trend across them. A right model has fitted both to these rows,
+# so they vary far less than a standard error. The limit was chosen on the development designs of scenario=registry.
+LIMIT = 1.645
+
+
+@dataclass(frozen=True)
+class SelfCheck:
+    """Arrays have an entry for each group, from the lowest risk up, but `group` has one for each row."""
+
+    group: Ints
+    time: float
+    fitted: Floats
+    observed: Floats
+    size: Floats  # of a sample without censoring that would tell as much
+
+    @classmethod
+    def of(cls, model: CureModel, p: Floats) -> Self:
+        """`p` is each row's fitted chance of being uncured."""
+        data, index = model.data, model.incidence.index()
+        group = _groups(data.x.original @ index.gamma if index else p)  # a link that is too flat hides the order in p
+        events = data.time[data.event == 1]
+        time = events.item(9 * (len(events) - 1) // 10)
+        survival = 1 - p * (1 - model.uncured_survival(data.z.original, np.array([time])))
+        fitted = np.bincount(group, survival) / np.bincount(group)
+        return cls(group, time, fitted, *_kaplan_meier(data.time, data.event, group, time))
+
+    def warnings(self) -> list[str]:
+        gaps = np.abs(self.observed - self.fitted) * (self.size > 0)
+        if not (gaps.max() > MATTERS and self._is_beyond_chance()):
+            return []
+        worst = int(np.argmax(self._deviances() * (gaps > MATTERS)))
+        where = f" in group {worst + 1} of {len(gaps)} by fitted risk" if len(gaps) > 1 else ""
+        return [
+            f"{DISAGREES}: at time {self.time:g}{where}, its survival is "
+            f"{self.fitted[worst]:.2f} and Kaplan-Meier's is {self.observed[worst]:.2f}. Do not rely on its "
+            "predictions. Transform skewed covariates, or try another incidence or latency model."
+        ]
+
+    def _deviances(self) -> Floats:
+        fitted, observed = self.fitted.clip(1e-4, 1 - 1e-4), self.observed
+        return 2 * self.size * (rel_entr(observed, fitted) + rel_entr(1 - observed, 1 - fitted))
+
+    def _is_beyond_chance(self) -> bool:
+        fitted = self.fitted.clip(1e-4, 1 - 1e-4)
+        excess, variance = self.size * (self.observed - fitted), self.size * fitted * (1 - fitted)
+        trend = logit(fitted)
+        trend -= variance @ trend / variance.sum()
+        return bool(
+            excess.sum() ** 2 > LIMIT**2 * variance.sum()
+            or (excess @ trend) ** 2 > LIMIT**2 * (variance @ trend**2) + 1e-9
+            or chdtrc(len(fitted), self._deviances().sum()) < LEVEL
+        )
+
+
+def _groups(risk: Floats) -> Ints:
+    """Of about equal size, numbered without gaps. Rows of equal risk stay together, in the group of their mean rank."""
+    _, value, ties = np.unique(risk, return_inverse=True, return_counts=True)
+    count = min(GROUPS, max(len(risk) // FEWEST_ROWS, 1))
+    share = (count * (ties.cumsum() - ties / 2) / len(risk)).astype(int)
+    return np.append(0, np.cumsum(share[1:] > share[:-1]))[value]
+
+
+def _kaplan_meier(time: Floats, event: Floats, group: Ints, at: float) -> tuple[Floats, Floats]:
+    """Each group's survival to the time `at`, and Peto's effective size: its rows times the chance of no censoring."""
+    order = np.lexsort((-event, time, group))  # at a tie, events leave the risk set before anyone is censored
+    time, event, rows = time[order], event[order], np.bincount(group)
+    ends = rows.cumsum()
+    at_risk = ends.repeat(rows) - np.arange(len(time))
+    leaving = np.array([event * (time <= at), (1 - event) * (time < at)])
+    survival, uncensored = np.multiply.reduceat(1 - leaving / at_risk, ends - rows, axis=1)
+    return survival, rows * uncensored
