@@ -28,8 +28,9 @@ MARGINS: dict[str, dict[str, Any]] = {
     "heavy-tailed": {"distribution": "t", "df": 4, "scale": 0.5**0.5},
     "binary": {"distribution": "bernoulli", "p": 0.5},
     "rare binary": {"distribution": "bernoulli", "p": ndtr(-0.85)},
+    "uniform": {"distribution": "uniform", "low": -1, "high": 1},
 }
-CONTINUOUS = list(MARGINS)[:3]
+CONTINUOUS, LIGHT = list(MARGINS)[:3], ["normal", "uniform", "binary"]
 # Each is scaled to rise about as fast as the logit.
 STANDARD_LINKS: dict[str, Curve] = {
     "logit": expit,
@@ -44,6 +45,9 @@ LINKS = (*STANDARD_LINKS, "bounded", "ramp", "steps", "random")
 class RandomDesign:
     """The links take turns, so any nine consecutive designs have one of each. All else is drawn independently.
 
+    There are 2 to 20 covariates, and in half the designs most have no effect. With `light_tailed` there are 2 to 10,
+    which are normal, uniform or binary, and all matter.
+
     Attributes:
         n: The design's own sample size, from 200 to 1,000.
         link: The kind of link, one of LINKS.
@@ -53,18 +57,19 @@ class RandomDesign:
         tied: Whether times are rounded up, to a tenth of the median event time.
     """
 
-    def __init__(self, design: int) -> None:
-        self.design = checks.whole(design, "design", 0)
+    def __init__(self, design: int, light_tailed: bool = False) -> None:
+        self.design, self.light_tailed = checks.whole(design, "design", 0), checks.flag(light_tailed, "light_tailed")
         stream = np.random.RandomState(design)  # RandomState's stream never changes
-        self.n = 10 * round(_log_uniform(stream, 20, 100))
+        self.n = 10 * round(log_uniform(stream, 20, 100))
         self.link = LINKS[design % len(LINKS)]
-        self.signal = _log_uniform(stream, 0.5, 3)
+        self.signal = log_uniform(stream, 0.5, 3)
         self.cured, self.censored = stream.uniform(0.15, 0.8), stream.uniform(0.05, 0.4)
         self.tied, self.sparse = (stream.random_sample(2) < (0.3, 0.5)).tolist()
         self.correlation = stream.uniform(0.2, 0.7) * (stream.random_sample() < 0.5)  # of neighbouring covariates
 
-        d = round(_log_uniform(stream, 2, 20))
-        self.margins = [stream.choice(CONTINUOUS), *stream.choice(list(MARGINS), d - 1)]
+        most, first, others = (10, LIGHT[:2], LIGHT) if light_tailed else (20, CONTINUOUS, list(MARGINS)[:5])
+        d = round(log_uniform(stream, 2, most))
+        self.margins = [stream.choice(first), *stream.choice(others, d - 1)]
         self.incidence = [f"x{k}" for k in range(1, d + 1)]
         in_latency = np.sort(stream.permutation(d)[: stream.randint(1, 5)])
         self.latency = [self.incidence[k] for k in in_latency]
@@ -86,7 +91,9 @@ class RandomDesign:
         """The incidence's keys, and each pilot row's chance of being uncured."""
         effects = np.asarray(stream.standard_normal(X.shape[1]))
         effects[0] += np.copysign(0.5, effects[0])  # a continuous covariate must matter, to identify the index
-        if self.sparse:
+        if self.light_tailed:
+            effects[1:] += np.copysign(0.5, effects[1:])
+        elif self.sparse:
             effects[1:] *= stream.random_sample(len(effects) - 1) < 0.25
         slopes = effects / X.std(axis=0)
         gamma = slopes * self.signal / (X @ slopes).std()
@@ -113,7 +120,7 @@ class RandomDesign:
         }
 
 
-def _log_uniform(stream: np.random.RandomState, low: float, high: float) -> float:
+def log_uniform(stream: np.random.RandomState, low: float, high: float) -> float:
     return float(low * (high / low) ** stream.random_sample())
 
 
