@@ -2,7 +2,7 @@
 # Adaptive mSIC against mSIC and logistic/Cox, on 45 random designs that it was not developed on.
 defaults:
   - override /scenario: [random]
-  - override /method: [msic, msic_adaptive, lc]
+  - override /method: [msic, msic_default, msic_adaptive, lc]
 
 name: random
 report: random

@@ -5,15 +5,15 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from ..reporting.drawing import WIDTH, Picture, legend_above, style
+from ..reporting.drawing import Picture
 from ..reporting.page import Block, Statement
 from ..reporting.results import Result, by_cell, title
 from ..reporting.run_tables import with_error
-from ..reporting.statistics import Estimate, mean, ratio
+from ..reporting.statistics import Estimate, ratio
 from ..reporting.tabular import Table, headings
 from ..simulation.scenarios.random_design import LINKS, RandomDesign
+from .families import across_designs, draw_ratios
 
 RATIOS = {  # field of Ratios: heading
     "to_msic": "Adaptive / mSIC",
@@ -37,10 +37,12 @@ def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
     if len(found) < 2:
         return {}
     caption = "Test MSE relative to mSIC in each design, by kind of link, with two Monte Carlo standard errors."
+    ratios = {"lc": [each.logistic_to_msic for each in found], "msic_adaptive": [each.to_msic for each in found]}
+    draw = partial(draw_ratios, ratios, "msic", [each.design.link for each in found], "True link")
     return {
-        "Verdict": [_verdict(found)],
+        "Verdict": [_verdict(found), *_against_default(results)],
         "Tables": [_by_link(found), _by_design(found)],
-        "Figures": [Picture("designs", caption, partial(_draw, _rows(found)), stands_for="error_spread")],
+        "Figures": [Picture("designs", caption, draw, stands_for="error_spread")],
     }
 
 
@@ -52,13 +54,12 @@ def _compare(cell: Sequence[Result]) -> Ratios | None:
     ratios = ratio(ours, msic), ratio(ours, logistic), ratio(logistic, msic)
     if np.isnan(ratios).any():
         return None
-    return Ratios(RandomDesign(arm.design["design"]), arm.n, ratios[0], max(ratios[:2]), ratios[2])
+    design = RandomDesign(arm.design["design"], arm.design.get("light_tailed", False))
+    return Ratios(design, arm.n, ratios[0], max(ratios[:2]), ratios[2])
 
 
 def _overall(found: Sequence[Ratios], field: str) -> Estimate:
-    """The geometric mean. Its standard error is between designs, so it speaks for designs that were not drawn."""
-    logarithm = mean([np.log(getattr(each, field).value) for each in found])
-    return Estimate(np.exp(logarithm.value), np.exp(logarithm.value) * logarithm.se)
+    return across_designs([getattr(each, field) for each in found])
 
 
 def _verdict(found: Sequence[Ratios]) -> Statement:
@@ -72,6 +73,20 @@ def _verdict(found: Sequence[Ratios]) -> Statement:
         f"logistic/Cox in each design it has {to_better.value:.3f} ± {to_better.se:.3f}. It loses to mSIC in {losses}, "
         f"and its worst ratio is {worst.to_msic.value:.3f} ± {worst.to_msic.se:.3f}, in design {worst.design.design}.",
     )
+
+
+def _against_default(results: Sequence[Result]) -> list[Statement]:
+    """mSIC is otherwise the paper's estimator."""
+    cells = [{result.arm.method: result for result in cell if len(result.scored) > 1} for cell in by_cell(results)]
+    if not all(cell.keys() >= {"msic", "msic_default", "msic_adaptive"} for cell in cells):
+        return []
+    ours, default = (
+        across_designs([ratio(cell[first], cell[second]) for cell in cells])
+        for first, second in (("msic_adaptive", "msic_default"), ("msic_default", "msic"))
+    )
+    headline = f"It has {ours.value:.3f} ± {ours.se:.3f} times the test MSE of the default mSIC."
+    detail = f"The default has {default.value:.3f} ± {default.se:.3f} times that of mSIC, the paper's estimator."
+    return [Statement("good" if ours.value + 2 * ours.se < 1 else "unsure", headline, detail)]
 
 
 def _ratio_headings() -> list[tuple[str, str]]:
@@ -100,28 +115,3 @@ def _by_design(found: Sequence[Ratios]) -> Table:
     columns = headings("Design", "Link", "n", "Covariates", "Active", "Signal", "Cured", "Censored")
     caption = "Ratios of test MSEs in each design, adaptive mSIC's worst first. Censored is a share of the uncured."
     return Table("designs", caption, [*columns, *_ratio_headings()], rows, 1)
-
-
-def _rows(found: Sequence[Ratios]) -> dict[str, np.ndarray]:
-    """For each method, a row per design: its place on the axis, the ratio and its standard error."""
-    places: dict[int, float] = {}
-    for k, link in enumerate(LINKS):
-        group = sorted((j for j, each in enumerate(found) if each.design.link == link), key=lambda j: found[j].to_msic)
-        places |= {j: k + 0.7 * ((rank + 0.5) / len(group) - 0.5) for rank, j in enumerate(group)}
-    return {
-        method: np.array([(place, *getattr(found[j], field)) for j, place in places.items()])
-        for method, field in (("lc", "logistic_to_msic"), ("msic_adaptive", "to_msic"))
-    }
-
-
-def _draw(rows: dict[str, np.ndarray], figure: Figure) -> None:
-    figure.set_size_inches(WIDTH, 3.2)
-    ax = figure.subplots()
-    ax.axhline(1, color=style("msic")["color"], lw=0.8, label=title("msic"))
-    for method, (place, value, se) in ((method, each.T) for method, each in rows.items()):
-        ax.errorbar(place, value, 2 * se, ls="", lw=0.7, ms=3, label=title(method), **style(method))
-    ax.set_yscale("log", base=2)
-    ax.yaxis.set_major_formatter("{x:g}")
-    ax.set_xticks(range(len(LINKS)), LINKS)
-    ax.set(xlabel="True link", ylabel="Test MSE relative to mSIC")
-    legend_above(figure, [ax])

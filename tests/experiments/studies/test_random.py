@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from scipy.stats import gmean
 
+from msic.experiments.simulation.scenarios.random_design import RandomDesign
+
 
 @pytest.mark.usefixtures("no_figures")
 def test_the_verdict_is_the_geometric_mean_over_designs(cli):
@@ -15,3 +17,11 @@ def test_the_verdict_is_the_geometric_mean_over_designs(cli):
     table = pd.read_csv("out/tables/designs.csv")
     assert list(table["Design"]) == list(to_msic.sort_values(ascending=False).index)
     np.testing.assert_allclose(table["Adaptive / mSIC Ratio"], to_msic[table["Design"]], atol=0.005)
+    assert f"It has {gmean(mse['msic_adaptive'] / mse['msic_default']):.3f} ±" in printed
+
+
+def test_light_tailed_designs_have_few_covariates_that_all_matter():
+    for design in (RandomDesign(k, light_tailed=True) for k in range(6)):
+        assert 2 <= len(design.incidence) <= 10
+        assert all(design.truth["incidence"][name] for name in design.incidence)
+        assert design.sample(500, np.random.default_rng(0))[design.incidence].abs().max(axis=None) < 5
