@@ -1,4 +1,4 @@
-"""study=registry: each method's test MSE beside that of logistic/Cox, under a logistic truth, and how often it warns."""
+"""study=registry: under a logistic truth, each method's test MSE beside logistic/Cox's, and how often it warns."""
 
 from collections.abc import Callable, Sequence
 from functools import partial

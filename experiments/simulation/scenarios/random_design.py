@@ -28,7 +28,7 @@ MARGINS: dict[str, dict[str, Any]] = {
     "heavy-tailed": {"distribution": "t", "df": 4, "scale": 0.5**0.5},
     "binary": {"distribution": "bernoulli", "p": 0.5},
     "rare binary": {"distribution": "bernoulli", "p": ndtr(-0.85)},
-    "uniform": {"distribution": "uniform", "low": -1, "high": 1},
+    "uniform": {"distribution": "uniform", "loc": -1, "scale": 2},
 }
 CONTINUOUS, LIGHT = list(MARGINS)[:3], ["normal", "uniform", "binary"]
 # Each is scaled to rise about as fast as the logit.
