@@ -27,6 +27,7 @@ from .logistic import with_intercept
 
 SUREST = 1e-6  # a tree predicts 0 and 1, which have no log odds
 OVERFITTED = 0.5  # a slope b under this: held-out rows bear out less than half of the classifier's log odds
+FLAT = 0.05  # probabilities with a smaller standard deviation are too alike for that to matter
 
 
 @dataclass(frozen=True)
@@ -47,44 +48,53 @@ class LearnerIncidence(Incidence):
     """With one fold, the classifier predicts its own training rows, and b is 1. `p` is the start."""
 
     def __init__(self, data: SurvivalData, classifier: Classifier, folds: int, p: Floats) -> None:
-        self._X, self._classifier, self.p = data.x.original, classifier, p
+        self._X, self._classifier, self._folds, self.p = data.x.original, classifier, folds, p
         # Rows take turns in order of time. A bootstrap's copies of one row stay together, or they would leak.
-        self._fold: Ints = np.cumsum(np.diff(data.order, prepend=data.order[0]) != 0) % folds
-        self._held_out, self._step, self._settled, self._slope = np.empty(0), np.zeros(data.n), False, 1.0
+        self._turn: Ints = np.cumsum(np.diff(data.order, prepend=data.order[0]) != 0)
+        self._learned, self._step, self._settled = np.empty(0), np.zeros(data.n), False
         classifier.check_weights(self._X, data.event)
 
     def update(self, w: Floats, survival: Floats) -> None:
         if not self._settled:
             self._learn(w)
-        x = self._held_out - self._held_out.mean()
-        if self._fold.any() and np.ptp(x) > 1e-9:
-            slope = fit_logistic(with_intercept(x[None]), w, np.zeros(2), np.empty(len(w))).item(1)
-            self._slope = max(slope, 0.0)  # a reversal is noise
-        self.p = expit(self._slope * x + _shift(self._slope * x, w))
+        x = self._learned * (_slope(self._learned, w) if self._folds > 1 else 1.0)
+        self.p = expit(x + _shift(x, w))
 
     def _learn(self, w: Floats) -> None:
         """EM's steps keep their direction. Once one turns back, only the classifier's own jitter is left."""
-        before, self._held_out = self._held_out, np.empty(len(w))
-        for fold in np.unique(self._fold):
-            held = self._fold == fold
-            rest = held if held.all() else ~held
-            self._held_out[held] = _log_odds(self._classifier.fit(self._X[rest], w[rest]), self._X[held])
+        before, self._learned = self._learned, self._held_out(w, self._folds)
         if len(before):
-            step = expit(self._held_out) - expit(before)
+            step = expit(self._learned) - expit(before)
             self._settled, self._step = bool(step @ self._step < 0), step
+
+    def _held_out(self, w: Floats, folds: int) -> Floats:
+        log_odds, fold = np.empty(len(w)), self._turn % folds
+        for held in (fold == k for k in np.unique(fold)):
+            rest = held if held.all() else ~held
+            log_odds[held] = _log_odds(self._classifier.fit(self._X[rest], w[rest]), self._X[held])
+        return log_odds
 
     def fitted(self, w: Floats) -> FittedLearner:
         trained = self._classifier.fit(self._X, w)
-        log_odds = _log_odds(trained, self._X)
-        return FittedLearner(trained, _shift(log_odds, w), self._doubts())
+        return FittedLearner(trained, _shift(_log_odds(trained, self._X), w), self._doubts(w))
 
-    def _doubts(self) -> list[str]:
-        if self._slope >= OVERFITTED or expit(self._held_out).std() < 0.05:
+    def _doubts(self, w: Floats) -> list[str]:
+        held_out = self._learned if self._folds > 1 else self._held_out(w, 5)
+        if expit(held_out).std() < FLAT or (slope := _slope(held_out, w)) >= OVERFITTED:
             return []
+        harm = "" if self._folds > 1 else " With folds=1, that biases the cure fraction and the latency too."
         return [
-            f"The classifier overfits: held-out rows bear out only {self._slope:.0%} of the spread in its log "
-            "odds, so its cure probabilities are too extreme. Give it larger leaves or a stronger penalty."
+            f"The classifier overfits: held-out rows bear out only {slope:.0%} of the spread in its log odds, so its "
+            f"cure probabilities are too extreme.{harm} Give it larger leaves or a stronger penalty."
         ]
+
+
+def _slope(log_odds: Floats, w: Floats) -> float:
+    """b. A reversal is noise, and gives 0."""
+    if np.ptp(log_odds) < 1e-9:
+        return 0.0
+    design = with_intercept((log_odds - log_odds.mean())[None])
+    return max(fit_logistic(design, w, np.zeros(2), np.empty(len(w))).item(1), 0.0)
 
 
 def _log_odds(trained: Trained, X: Floats) -> Floats:
