@@ -10,6 +10,7 @@ from typing import Any
 
 from ..simulation.loading import objects
 from ..simulation.loading.fingerprints import fingerprint
+from ..simulation.methods.classifiers import targets_in
 from ..simulation.replicates.records import Record
 from ..simulation.replicates.replicate import Procedure, fit_record
 from ..simulation.replicates.trial import Draw
@@ -93,7 +94,8 @@ def fingerprints(
     parts = [design] if "_target_" in design else [design.get(key) or {} for key in ("link", "baseline", "censoring")]
     scenario = [part["_target_"] for part in parts if part.get("_target_")]
     measures = [spec["_target_"] for spec in scoring["measures"].values()]
-    targets = {"scenario": scenario, "method": [options["_target_"]], "measure": measures}
+    method = [options["_target_"], *targets_in(options.get("classifier"))]
+    targets = {"scenario": scenario, "method": method, "measure": measures}
     texts = {"method": script}
     code = [fingerprint(each, texts.get(kind, "")) for kind, each in targets.items()]
     return code, [kind for kind, each in targets.items() if texts.get(kind) or any(t[:5] != "msic." for t in each)]

@@ -7,10 +7,12 @@ from functools import partial
 from typing import Any
 
 from msic.errors import InputError
+from msic.fitters import LearnerCureFitter
 from msic.fitters.base import CureFitter
 
 from ..keys import check_arguments, section, takes_data
 from ..loading import plugins
+from . import classifiers
 from .estimates import checked_estimates
 
 TIME_RATIOS = ("aft", "lognormal", "loglogistic")  # the values of latency_model under which beta multiplies time
@@ -49,6 +51,8 @@ def build_method(name: str, spec: Mapping[str, Any], config_dir: str | None = No
     options = {key: value for key, value in spec.items() if key != "_given_"}
     path, rest = f"method.{name}", {key: value for key, value in options.items() if key != "_target_"}
     target = plugins.load(options["_target_"], f"{path}._target_", config_dir)
+    if isinstance(target, type) and issubclass(target, LearnerCureFitter) and "classifier" in options:
+        options["classifier"] = classifiers.built(options["classifier"], f"{path}.classifier", config_dir)
     if hasattr(target, "fit_arrays") or not takes_data(target, rest):
         return plugins.factory(options, path, config_dir, ["fit_arrays"])
     check_arguments(target, rest, path, skip=1)
