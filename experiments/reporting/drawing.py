@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 import zlib
 from collections.abc import Callable, Iterable
@@ -73,6 +74,12 @@ def panels(figure: Figure, count: int, columns: int, height: float = 2.2, **shar
     for unused in axes[count:]:
         unused.remove()
     return axes[:count]
+
+
+def wrapped(text: str, width: int) -> str:
+    """Each line filled to the width, without a break within "n = 250"."""
+    lines = (textwrap.fill(line.replace(" = ", "\0=\0"), width) for line in text.split("\n"))
+    return "\n".join(lines).replace("\0", " ")
 
 
 def log_axis(ax: Axes, which: str, multiples: tuple[int, ...]) -> None:

@@ -1,6 +1,5 @@
 """The estimands and coefficients in a report: their tables, and the zip plot of their intervals."""
 
-import textwrap
 from collections.abc import Sequence
 from functools import partial
 
@@ -10,17 +9,18 @@ from matplotlib.figure import Figure
 from msic.display.palette import SKY, VERMILION
 from msic.errors import listing
 
-from .drawing import MOST_PANELS, Picture, panels
+from .drawing import MOST_PANELS, Picture, panels, wrapped
 from .page import Block, Statement
 from .parameters import Parameter, construction, estimands_of, parameters_of
 from .results import Result
 from .run_tables import STUBS, labelled, stub
 from .statistics import FENCE, outliers, present
 from .tabular import Heading, Table, headings, number
+from .trends import parameter_trends
 
 MOST_ROWS = 400
 MOST_INTERVALS = 1000  # in a panel
-_TITLES = {"mean": "Mean", "bias": "Bias", "sd": "SD", "rmse": "RMSE"}
+_TITLES = {"bias": "Bias", "sd": "SD", "rmse": "RMSE"}
 _OF_INTERVALS = {"model_sd": "Model SD", "coverage": "Coverage", "width": "Width"}
 _WITH_ERROR = ("bias", "coverage", "rejection")
 Found = list[tuple[Result, Parameter]]
@@ -40,7 +40,7 @@ def estimand_blocks(results: Sequence[Result]) -> list[Block]:
     titles = _TITLES | _OF_INTERVALS | {"rejection": "Rejection"}
     asked = any(r.arm.is_function or r.arm.scoring["intervals"] or not r.arm.scoring["measures"] for r in results)
     table = _table("estimands", caption, [*headings("Estimand"), *labels], stubs, found, titles, asked)
-    return [table, _zip_plot("zip_estimands", found)]
+    return [table, *parameter_trends(found, "", asked), _zip_plot("zip_estimands", found)]
 
 
 def gaps(results: Sequence[Result]) -> Statement | None:
@@ -73,6 +73,7 @@ def parameter_blocks(results: Sequence[Result]) -> list[Block]:
     return [
         _table("parameters", caption, labels, stubs, found, titles, with_intervals),
         note if with_intervals and short else None,
+        *parameter_trends(found, "coefficient_", False),
         _zip_plot("zip", found),
     ]
 
@@ -86,16 +87,17 @@ def _table(
     titles: dict[str, str],
     printed: bool,
 ) -> Table:
-    columns = [*labels, *headings("Truth")]
+    columns = [*labels, *headings("Truth", "Mean", "Median", "Outliers")]
     for key, title in titles.items():
         columns += headings("Est.", "SE", group=title) if key in _WITH_ERROR else headings(title)
-    columns += headings("Construction") * ("coverage" in titles) + headings("Median", "Outliers")
+    columns += headings("Construction") * ("coverage" in titles)
     rows, marked = [], set()
     for cells, (result, each) in zip(stubs, found[:MOST_ROWS], strict=False):
         statistics, wild = each.statistics(), len(outliers(each.estimate))
-        numbers = [each.truth, *(value for key in titles for value in statistics[key][: 1 + (key in _WITH_ERROR)])]
-        row = [*cells, *map(_decimals, numbers), *[construction(result, each)] * ("coverage" in titles)]
-        rows.append(row + ([_decimals(statistics["median"].value), str(wild)] if wild else ["", ""]))
+        row = [*cells, _decimals(each.truth), _decimals(statistics["mean"].value)]
+        row += [_decimals(statistics["median"].value), str(wild)] if wild else ["", ""]
+        row += [_decimals(value) for key in titles for value in statistics[key][: 1 + (key in _WITH_ERROR)]]
+        rows.append(row + [construction(result, each)] * ("coverage" in titles))
         marked |= {(len(rows) - 1, len(labels) + 1)} if wild else set()
     caption += " The intervals are at 95%." * any(construction(*pair) for pair in found)
     if marked:
@@ -136,7 +138,7 @@ def _draw_zip(shown: list[tuple[str, Parameter]], figure: Figure) -> None:
         ax.axhline(95, color="black", lw=0.6, ls="--")
         reach = 1.5 * np.quantile(np.abs([lower, upper]), 0.99) or 1  # one wild interval must not hide the others
         heading = f"{each.part} {each.term}: {np.nanmean(each.covered()):.1%}".strip()
-        ax.set_title("\n".join(textwrap.fill(text, 110 // columns) for text in (label, heading)), fontsize=6.5, y=1.0)
+        ax.set_title(wrapped(f"{label}\n{heading}", 110 // columns), fontsize=6.5, y=1.0)
         ax.set(xlim=(-reach, reach), ylim=(0, 101))
     figure.supxlabel("Interval less the truth", fontsize=8)
     figure.supylabel("Centile", fontsize=8)

@@ -1,7 +1,6 @@
 """The figures that any run gets: the spread of the errors, and estimated links."""
 
 import re
-import textwrap
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .drawing import MOST_PANELS, Picture, legend_above, log_axis, panels, style
+from .drawing import MOST_PANELS, Picture, legend_above, log_axis, panels, style, wrapped
 from .results import Result, by_cell, measure_title, title
 
 
@@ -26,7 +25,7 @@ def _cut_note(results: Sequence[Result], kept: dict[str, list[Result]]) -> str:
 
 
 def _set_title(ax: Axes, text: str, width: int) -> None:
-    ax.set_title(textwrap.fill(text, width), y=1.0)  # a given y spares matplotlib a search for one
+    ax.set_title(wrapped(text, width), y=1.0)  # a given y spares matplotlib a search for one
 
 
 def error_spread(results: Sequence[Result], metric: str = "mse", suffix: str = "") -> Picture:
@@ -82,7 +81,7 @@ def _draw_links(results: list[Result], columns: int, figure: Figure) -> None:
         index, truth = result.arm.true_link
         ax.plot(index, np.transpose(result.curves), color=style(result.arm.method)["color"], lw=0.5, alpha=0.5)
         ax.plot(index, truth, color="black")
-        lines = (textwrap.fill(text, 116 // columns) for text in (result.method_label, result.cell_label))
+        lines = (wrapped(text, 116 // columns) for text in (result.method_label, result.cell_label))
         ax.set_title("\n".join(lines), fontsize=7, y=1.0)
         ax.set(ylim=(-0.03, 1.03), yticks=[0, 0.5, 1])
     figure.supxlabel("Index", fontsize=8)

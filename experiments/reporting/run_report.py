@@ -19,7 +19,7 @@ from .parameters import estimands, parameters
 from .results import COLUMNS, Result, label_columns, measure_names, title
 from .statistics import is_binary, summary
 from .text import to_csv
-from .trends import trends
+from .trends import measure_trends
 
 MOST_MEASURES = 3  # that get figures
 Sections = Mapping[str, Sequence[Block]]
@@ -66,11 +66,12 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
 def _pictures(scored: Sequence[Result]) -> Iterator[Picture | None]:
     names = measure_names(scored)
     names = [*names[:1], *(name for name in names[1:] if name not in PAPER_METRICS)][:MOST_MEASURES]
-    yield from trends(scored, names)
     for k, name in enumerate(names):
         having = [result for result in scored if result.column(name).notna().any()]
+        suffix = f"_{name}" * bool(k)
+        yield from measure_trends(having, name, suffix)
         if not all(is_binary(result.column(name)) for result in having):
-            yield run_figures.error_spread(having, name, f"_{name}" * bool(k))
+            yield run_figures.error_spread(having, name, suffix)
     yield run_figures.estimated_links(scored)
 
 

@@ -56,6 +56,18 @@ class Table:
         """Without its empty columns. Only the CSV file keeps those, for the programs that read it."""
         return self._only([k for k in range(len(self.headings)) if not self.rows or any(row[k] for row in self.rows)])
 
+    def condensed(self) -> "Table":
+        """A label that is the same in every row moves to the caption."""
+        same = {
+            k: f"{label} = {self.rows[0][k]}"
+            for k, (_, label) in enumerate(self.headings)
+            if len(self.rows) > 1
+            and len({row[k] for row in self.rows}) == 1
+            and (k < self.stubs or self.rows[0][k].isalpha())
+        }
+        table = self._only([k for k in range(len(self.headings)) if k not in same])
+        return replace(table, caption=f"{self.caption} In every row: {'; '.join(same.values())}.") if same else self
+
     def is_text(self, k: int) -> bool:
         return any(len(row[k]) > LONG for row in self.rows)
 
@@ -122,8 +134,10 @@ class Table:
         )
 
     def html(self) -> str:
-        tables = "".join(f"<div class=scroll>{part.bare_html()}</div>" for part in self.filled().within_a_page())
-        return f"<figure><figcaption>{escape(self.caption)}</figcaption>{tables}</figure>"
+        table = self.filled()
+        table = table.condensed() if len(table.within_a_page()) > 1 else table
+        parts = "".join(f"<div class=scroll>{part.bare_html()}</div>" for part in table.within_a_page())
+        return f"<figure><figcaption>{escape(table.caption)}</figcaption>{parts}</figure>"
 
     def bare_html(self) -> str:
         kinds = ["text" if self.is_text(k) else "stub" * (k < self.stubs) for k in range(len(self.headings))]

@@ -1,7 +1,6 @@
 """Figures of a mean, a bias, a coverage or a rejection rate against a swept value or n."""
 
 import re
-import textwrap
 from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .drawing import MOST_PANELS, Picture, legend_above, log_axis, panels, style
-from .parameters import estimands_of, parameters_of
+from .drawing import MOST_PANELS, Picture, legend_above, log_axis, panels, style, wrapped
+from .parameters import Parameter
 from .results import Result, label_columns, measure_title, shown, title
 from .statistics import Estimate, is_binary, mean
 
@@ -32,27 +31,27 @@ class Line(NamedTuple):
     estimates: list[Estimate]
 
 
-def trends(results: Sequence[Result], measures: Sequence[str]) -> list[Picture]:
-    """Two sizes or rates make an axis only where the spread of a measure would not show the answer."""
+def measure_trends(results: Sequence[Result], name: str, suffix: str) -> list[Picture]:
+    """Two sizes or rates make an axis only where box plots would not show the answer."""
+    binary = all(is_binary(result.column(name)) for result in results)
+    columns = (_axes(results, 2) or [CELL]) if binary else _axes(results, 3)
+    return [sweep(results, column, metric=name, suffix=suffix) for column in columns]
+
+
+def parameter_trends(found: Sequence[tuple[Result, Parameter]], prefix: str, of_bias: bool) -> list[Picture]:
+    """Coverage and rejection always get a figure. Unless `of_bias`, a bias needs a sweep or three sizes for one."""
+    known = [(result, each, each.statistics()) for result, each in found]
     pictures = []
-    for k, name in enumerate(measures):
-        having = [result for result in results if result.column(name).notna().any()]
-        binary = all(is_binary(result.column(name)) for result in having)
-        for column in (_axes(having, 2) or [CELL]) if binary else _axes(having, 3):
-            pictures.append(sweep(having, column, metric=name, suffix=f"_{name}" * bool(k)))
-    for prefix, listed in (("", estimands_of), ("coefficient_", parameters_of)):
-        found = [(f"{p.part} {p.term}".strip(), r, p.truth, p.statistics()) for r in results for p in listed(r)]
-        for name in ("bias", "coverage", "rejection", *["mean"] * (listed is estimands_of)):
-            values = [
-                Value(what, result, statistics[name])
-                for what, result, truth, statistics in found
-                if np.isfinite(statistics[name].value) and (name != "mean" or np.isnan(truth))
-            ]
-            having = list(dict.fromkeys(value.result for value in values))
-            asked = name != "bias" or (listed is estimands_of and not measures)
-            levels = {"bias": {0.0}, "coverage": {0.95}, "rejection": {r.arm.alpha for r in having}}.get(name, set())
-            for column in _axes(having, 2 if asked else 3) or [CELL] * (asked and bool(values)):
-                pictures.append(_picture(f"{prefix}{name}_{column}", name.capitalize(), values, column, levels))
+    for name in ("bias", "coverage", "rejection", "mean"):
+        values = [
+            Value(f"{each.part} {each.term}".strip(), result, statistics[name])
+            for result, each, statistics in known
+            if np.isfinite(statistics[name].value) and (name != "mean" or (np.isnan(each.truth) and not each.part))
+        ]
+        having, wanted = list(dict.fromkeys(value.result for value in values)), name != "bias" or of_bias
+        levels = {"bias": {0.0}, "coverage": {0.95}, "rejection": {r.arm.alpha for r in having}}.get(name, set())
+        for column in _axes(having, 3) or ((_axes(having, 2) or [CELL]) if wanted and values else []):
+            pictures.append(_picture(f"{prefix}{name}_{column}", name.capitalize(), values, column, levels))
     return pictures
 
 
@@ -145,16 +144,14 @@ def _draw(lines: dict[str, dict[str, Line]], labels: tuple[str, str], levels: li
             ax.axhline(level, color="black", ls=":", lw=0.8)
         if categories:
             turned = len(categories) > 4 and max(map(len, categories)) > 4
-            ticks = [textwrap.fill(each, 30 if turned else 14) for each in categories]
+            ticks = [wrapped(each, 30 if turned else 14) for each in categories]
             ax.set_xticks(range(len(categories)), ticks, fontsize=7, rotation=90 * turned)
             ax.set_xlim(-0.5, len(categories) - 0.5)
         elif min(everything) > 0 and max(everything) >= 50 * min(everything):
             log_axis(ax, "x", (1,))
         if labels[1].casefold().endswith("mse"):
             ax.set_ylim(bottom=0)
-        ax.set_title(
-            "\n".join(textwrap.fill(text, 100 // max(columns, 2)) for text in heading.split("\n")), fontsize=7.5, y=1.0
-        )
+        ax.set_title(wrapped(heading, 100 // max(columns, 2)), fontsize=7.5, y=1.0)
     figure.supxlabel(labels[0], fontsize=8)
     figure.supylabel(labels[1], fontsize=8)
     legend_above(figure, axes)
