@@ -96,8 +96,10 @@ def build_law(spec: dict[str, Any], path: str, config_dir: str | None) -> Law:
 
 
 def _from_scipy(law: Any, what: str) -> Law:
-    if law.support()[0] < 0:
+    if (first := law.support()[0]) < 0:
         raise InputError(f"{what} has negative values, which cannot be times.")
+    if hasattr(law, "pmf"):  # between their values, some of scipy's discrete laws interpolate or give NaN
+        return Law(lambda t: -law.logsf(first + np.floor(t - first)), lambda h: law.isf(np.exp(-h)))
     return Law(lambda t: -law.logsf(t), lambda h: law.isf(np.exp(-h)))
 
 

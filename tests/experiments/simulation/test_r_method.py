@@ -79,3 +79,15 @@ def test_an_option_never_takes_the_place_of_the_sample(tmp_path):
     )
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)  # R stays out of pytest
     assert list(map(float, printed.split())) == [5, 1, 2, 0, 7, 8] * 2
+
+
+@needs_r
+def test_a_script_may_give_estimates_and_predict_nothing(cli):
+    cli("new", "method", "mine", "--language", "r")
+    write("my/method/mine.yaml", "mine: {_target_: msic.experiments.RMethod, script: mine_method.R}")
+    estimates = "list(longest = max(time), events = c(estimate = mean(event), se = 0.1), test = list(p = 0.01))"
+    write("my/mine_method.R", f"fit <- function(time, event, X, Z) list(estimates = {estimates})")
+    cli(*RUN)
+    row, frame = pd.read_csv("out/replicates.csv").iloc[1], simulate("A", 100, 0.1, replicate=1)
+    expected = [frame["time"].max(), frame["event"].mean(), 0.1, 0.01]
+    assert list(row[["longest:estimate", "events:estimate", "events:se", "test:p"]]) == pytest.approx(expected)
