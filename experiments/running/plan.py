@@ -13,6 +13,7 @@ from msic.inputs.validation import check_size
 from ..simulation.keys import section
 from ..simulation.methods.building import FunctionMethod, as_released, options_for
 from ..simulation.replicates.replicate import Procedure
+from ..simulation.scenarios.design import REQUIRED
 from ..simulation.scenarios.scenario import Scenario
 from .arm import Arm, digest
 from .catalog import packaged
@@ -58,7 +59,7 @@ def scenario_variants(settings: Settings) -> list[Variant]:
 def _variant(name: str, built: dict[str, Variant], point: Point) -> Variant:
     """`built` keeps them for the other methods, since a scenario may have a share to solve for."""
     settings = point.settings
-    design = section(settings.scenarios[name], f"scenario.{name}")
+    design = _whole(settings.scenarios[name], "scenario", name, REQUIRED)
     if (key := repr((name, design, settings.sizes, settings.rates))) not in built:
         own_rates = None if "_target_" in design else design.pop("lambda_c", None)
         scenario = Scenario(name, design, settings.config_dir)
@@ -71,6 +72,14 @@ def _variant(name: str, built: dict[str, Variant], point: Point) -> Variant:
             design["link"] = scenario.design.link_spec  # workers need not solve for its intercept again
         built[key] = Variant(scenario, design, sizes, rates)
     return built[key]
+
+
+def _whole(spec: Any, group: str, name: str, required: Iterable[str]) -> dict[str, Any]:
+    """A study's changes to a config outlast a command line that chooses other configs."""
+    found = section(spec, f"{group}.{name}")
+    if "_target_" not in found and (missing := [key for key in required if key not in found]):
+        raise InputError(f"{group}.{name}.{missing[0]} is missing. If a study changes {name}, keep it in {group}=.")
+    return found
 
 
 def _check_rates(settings: Settings, variants: Iterable[Variant]) -> None:
@@ -94,7 +103,7 @@ def _rates(scenario: Scenario, of_run: Rates | None, own: Any) -> list[Any]:
 
 def _arms(name: str, method: str, released: bool, variants: dict[str, Variant], point: Point) -> list[Arm]:
     settings, (scenario, design, sizes, rates) = point.settings, _variant(name, variants, point)
-    options = options_for(settings.methods[method], f"method.{method}", name)
+    options = options_for(_whole(settings.methods[method], "method", method, ["_target_"]), f"method.{method}", name)
     departures = _departures(name, design, method, options)
     options = as_released(method, options, settings.config_dir) if released else options
     procedure = Procedure.build(scenario, method, options, settings.scoring, settings.config_dir)
