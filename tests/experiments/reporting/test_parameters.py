@@ -124,3 +124,25 @@ def test_a_wrapper_gets_the_intervals_of_what_it_wraps(intervals, construction):
     own, wrapped = result.replicates.filter(regex="_(se|lower|upper)$").to_numpy()
     assert len(own) == 18 and wrapped == pytest.approx(own, abs=1e-6)
     assert set(result.parameters["construction"]) == {construction}
+
+
+class Shuffled:
+    """Logistic/Cox with its summary upside down, or without beta_."""
+
+    def __init__(self, with_beta):
+        self.with_beta = with_beta
+
+    def fit_arrays(self, *arrays):
+        model = msic.LogisticCureFitter().fit_arrays(*arrays)
+        self.intercept_, self.gamma_, self.summary = model.intercept_, model.gamma_, model.summary[::-1]
+        self.beta_ = model.beta_ if self.with_beta else None
+
+
+def test_a_summary_is_matched_by_name_and_so_are_the_coverage_tables_heads():
+    methods = {"lc": "lc", "shuffled": Shuffled(True), "short": Shuffled(False)}
+    keys = {"study": "coverage", "name": "mine", "measure": [], "intervals": "model"}
+    result = run(**keys, scenario="A", method=methods, n=200, replicates=2, **ONE)
+    own, shuffled, short = (rows["width"].to_numpy() for _, rows in result.parameters.groupby("method", sort=False))
+    assert shuffled == pytest.approx(own) and short == pytest.approx(own[:5])
+    table = pd.read_csv("out/tables/coverage.csv", index_col="Method")
+    assert list(table.columns[table.loc["short"].isna()]) == ["β1", "β2"]

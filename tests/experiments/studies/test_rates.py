@@ -37,7 +37,7 @@ def test_the_error_of_the_link_ignores_the_direction():
 
 @pytest.mark.usefixtures("no_figures")
 def test_the_tables_follow_from_the_records(cli):
-    cli("run", "study=rates", "scenario=A", "n=[100,400]", "replicates=5", "jobs=1", "out=out")
+    cli("run", "study=rates", "name=mine", "scenario=A", "n=[100,400]", "replicates=5", "jobs=1", "out=out")
     records = pd.read_csv("out/replicates.csv").query("method == 'msic'")
     slopes, normality = (pd.read_csv(f"out/tables/{name}.csv", index_col="Method") for name in ("slopes", "normality"))
     for error, name in (("gamma_error", "γ"), ("beta_error", "β"), ("link_error", "Link")):
