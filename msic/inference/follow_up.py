@@ -13,7 +13,7 @@ from scipy.special import expit
 
 from ..estimation.data import SurvivalData
 from ..estimation.latency.log_times import LogTimes
-from ..estimation.latency.parametric import PARAMETRIC, ParametricLatency
+from ..estimation.latency.parametric import PARAMETRIC
 from ..estimation.latency.parametric_search import local_maxima, parametric_problem
 from ..estimation.model import CureModel
 from ..estimation.ties import with_ties
@@ -60,21 +60,21 @@ class FollowUp:
     def end(self) -> float:
         return self._data.time.item(-FEWEST_ROWS)
 
-    def _mixture(self, family: ParametricLatency) -> Mixture:
-        data, axis = self._data, LogTimes.of(self._data)
+    def mixture(self, latency_model: str, end: float) -> Mixture:
+        data, axis, family = self._data, LogTimes.of(self._data), PARAMETRIC[latency_model]
         problem = parametric_problem(family.law, axis, data.time, data.event, np.ones((1, data.n)), data.z.values[:0])
         maximum = next(local_maxima(problem))  # without covariates, the other starts end at the same point
         log_odds, intercept, k = maximum.point.tolist()
-        cure, uncured = float(expit(-log_odds)), family.survival(intercept + k * axis(np.array([self.end]))).item()
+        cure, uncured = float(expit(-log_odds)), family.survival(intercept + k * axis(np.array([end]))).item()
         return Mixture(family.name, cure, uncured / max(cure + (1 - cure) * uncured, TINY), 2 * maximum.loss)
 
     @cached_property
     def weibull(self) -> Mixture:
-        return self._mixture(PARAMETRIC["weibull"])
+        return self.mixture("weibull", self.end)
 
     @cached_property
     def mixtures(self) -> list[Mixture]:
-        return [self.weibull, self._mixture(PARAMETRIC["lognormal"]), self._mixture(PARAMETRIC["loglogistic"])]
+        return [self.weibull, self.mixture("lognormal", self.end), self.mixture("loglogistic", self.end)]
 
     @property
     def plausible(self) -> list[Mixture]:
