@@ -15,7 +15,7 @@ from .summary import coefficient_table
 MOST_ROWS = 2000  # drawn in a rug
 
 
-def _axes(ax: Axes | None) -> Axes:
+def axes_or_new(ax: Axes | None) -> Axes:
     if ax is not None:
         return ax
     import matplotlib.pyplot as plt
@@ -52,7 +52,7 @@ def plot_link(fit: Findings, ax: Axes | None) -> Axes:
     gamma, link = single_index.gamma, single_index.link
     index = X @ gamma
     grid = np.linspace(index.min(), index.max(), 400)
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     if fit.curves and index.var():
         # The band is that of the typical covariates at each index. A band for the link alone would depend on
         # where the covariates have their zeros.
@@ -67,7 +67,7 @@ def plot_link(fit: Findings, ax: Axes | None) -> Axes:
 def plot_coefficients(fit: Findings, ax: Axes | None) -> Axes:
     table = coefficient_table(fit)
     rows = -np.arange(len(table))
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     ax.axvline(0, color="0.6", lw=0.8)
     ax.hlines(rows, table["lower"], table["upper"], color=fit.colour)
     ax.plot(table["estimate"], rows, "o", color=fit.colour)
@@ -78,7 +78,7 @@ def plot_coefficients(fit: Findings, ax: Axes | None) -> Axes:
 
 
 def plot_survival(fit: Findings, ax: Axes | None) -> Axes:
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     draw_kaplan_meier(ax, fit.model.data.time, fit.model.data.event)
     (_draw_steps if np.isfinite(fit.model.latency.zero_after) else _draw_extrapolated)(fit, ax)
     ax.axhline(fit.cure_fraction, color=fit.colour, ls=":", label="Cure fraction")

@@ -148,6 +148,29 @@ class CureFitter(Predictor, Options):
             table["lower"], table["upper"] = intervals.cure_probability(self._inputs.incidence(new))
         return table
 
+    def effect(self, column: str, values: Any = None, horizon: Any = None) -> pd.DataFrame:
+        """Set a column to each value in all the training rows, and average. It is causal only if nothing confounds.
+
+        There is a row for each `value` and `quantity`, with its `estimate`, `lower` and `upper`, and then its
+        `difference` from the first value, `difference_lower` and `difference_upper`.
+
+        Args:
+            column: A column of the data, not a term. After `fit_arrays` it is a label, or x1, x2, ..., z1, ...
+            values: By default a factor's levels, a number's values if it has at most five, or else its quartiles.
+            horizon: Adds the `survival` at this time and the `restricted_mean` up to it to the `cure_fraction`.
+        """
+        from ..display.effects import effect_table
+
+        data, (intervals, problems) = self._fitted.data, self._intervals()
+        exposure, until = self._inputs.exposure(column, data), None if horizon is None else self._horizon(horizon)
+        interventions = exposure.interventions(values, data)
+        if intervals is None:
+            _warn(problems or ["This model has no intervals until you call bootstrap()."])
+        elif not intervals.has_effects:
+            _warn(["This model's bootstrap was saved without its survival curves. Call bootstrap() again."])
+        _warn(exposure.doubts(interventions))
+        return effect_table(self.findings(), interventions, until)
+
     def score(self, test: Any, scoring_method: str = "log_likelihood") -> float:
         """The "log_likelihood" per held-out row, or the "concordance_index", as in lifelines. Higher is better."""
         measure = SCORES[checks.choice(scoring_method, "scoring_method", SCORES)]
@@ -172,6 +195,14 @@ class CureFitter(Predictor, Options):
         from ..display.plots import plot_coefficients
 
         return plot_coefficients(self.findings(), ax)
+
+    def plot_effect(self, column: str, values: Any = None, ax: Axes | None = None) -> Axes:
+        """Draw the mean survival with a column set to each value, beside each group's Kaplan-Meier curve if few."""
+        from ..display.effects import plot_effect
+
+        data = self._fitted.data
+        exposure = self._inputs.exposure(column, data)
+        return plot_effect(self.findings(), exposure, exposure.interventions(values, data), ax)
 
     def plot_survival(self, ax: Axes | None = None) -> Axes:
         """Draw the fitted survival, averaged over the training rows, against their Kaplan-Meier curve."""

@@ -5,13 +5,14 @@ from __future__ import annotations
 import copy
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..errors import CureModelWarning, InputError
 from ..estimation.data import SurvivalData, resample
 from ..estimation.em import run_em
@@ -20,10 +21,12 @@ from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.latency import FittedLatency, Latency
 from ..estimation.latency.cox import CoxLatency
 from ..estimation.latency.parametric import PARAMETRIC
+from ..estimation.medians import first_times
 from ..estimation.model import CureModel
 from ..estimation.ties import TIES, with_ties
 from ..inference import scores
 from ..inference.diagnostics import diagnose
+from ..inference.effects import population_sums
 from ..inputs.labels import check_same_rows
 from ..inputs.matrices import ArrayInputs, Inputs, as_times, times_by_row
 from ..inputs.validation import Names, check_identifiable, check_memory, prepare
@@ -153,23 +156,75 @@ class Predictor(Options, ABC):
         return self._inputs.by_row(cure, new, "cure_probability")
 
     def predict_survival_function(
-        self, new: Any, times: ArrayLike | None = None, uncured: bool = False
+        self,
+        new: Any,
+        times: ArrayLike | None = None,
+        uncured: bool = False,
+        conditional_after: ArrayLike | None = None,
     ) -> pd.DataFrame:
         """Survival with a row per time, by default 0 and the event times, and a column per subject.
 
-        It is that of the whole population, or S_u if `uncured`.
+        It is that of the whole population, or S_u if `uncured`. With `conditional_after`, one time or one per row,
+        it is that of those without an event so far, and `times` count from then.
         """
         import pandas as pd
 
         data = self._fitted.data
         times = np.union1d(0.0, data.time[data.deaths > 0]) if times is None else times
         at = as_times(times, "times", self._inputs.in_days)
-        Z = self._inputs.latency(new)
-        check_memory(len(at), len(Z), "The survival curves", "Give fewer times with times=, or predict for fewer rows.")
-        survival = self._fitted.uncured_survival(Z, at[:, None])
-        if not uncured:
-            survival = 1 - self._fitted.uncured_probability(self._inputs.incidence(new)) * (1 - survival)
-        return pd.DataFrame(survival, index=pd.Index(at, name="time"), columns=self._inputs.row_labels(new))
+        survival, after, rows = self._survival(new, uncured, conditional_after)
+        remedy = "Give fewer times with times=, or predict for fewer rows."
+        check_memory(len(at), rows, "The survival curves", remedy)
+        curves = survival(at[:, None] + after)
+        return pd.DataFrame(curves, index=pd.Index(at, name="time"), columns=self._inputs.row_labels(new))
+
+    def predict_median(self, new: Any, uncured: bool = False, conditional_after: ArrayLike | None = None) -> Any:
+        """The first time at which a row's `predict_survival_function` is at most a half. It is infinite if never."""
+        survival, after, rows = self._survival(new, uncured, conditional_after)
+        median = first_times(lambda times: survival(times) <= 0.5, np.broadcast_to(after, rows))
+        last = max(
+            self._fitted.latency.zero_after, self._fitted.data.last_event_time
+        )  # a zero tail falls just after it
+        return self._inputs.by_row(np.where(np.isinf(median), median, np.minimum(median, last)) - after, new, "median")
+
+    def predict_restricted_mean(self, new: Any, horizon: Any) -> Any:
+        """The area under a row's survival curve: its expected time without the event, up to `horizon`."""
+        model, curves = self._fitted, self._fitted.latency.curves()
+        p, area = model.uncured_probability(self._inputs.incidence(new)), curves.area(self._horizon(horizon))
+        return self._inputs.by_row(population_sums(p, curves, self._inputs.latency(new), area), new, "restricted_mean")
+
+    def _survival(
+        self, new: Any, uncured: bool, so_far: ArrayLike | None
+    ) -> tuple[Callable[[Floats], Floats], Floats, int]:
+        """From times since the start to these rows' survival, given survival `so_far`; that time; and their count."""
+        model, Z = self._fitted, self._inputs.latency(new)
+        p = None if uncured else model.uncured_probability(self._inputs.incidence(new))
+
+        def survival(times: Floats) -> Floats:
+            return model.uncured_survival(Z, times) if p is None else 1 - p + p * model.uncured_survival(Z, times)
+
+        if so_far is None:
+            return survival, np.zeros(1), len(Z)
+        after = times_by_row(so_far, "conditional_after", self._inputs, new, len(Z))
+        if not np.isfinite(after).all():
+            raise InputError("conditional_after must be finite.")
+        if gone := np.count_nonzero((alive := survival(after)) == 0):
+            raise InputError(
+                f"The model gives {gone} row(s) no chance of surviving to conditional_after"
+                f"{' uncured' if uncured else ''}, so their survival after it is undefined."
+            )
+        return lambda times: survival(times) / alive, after, len(Z)
+
+    def _horizon(self, horizon: Any) -> float:
+        times, end = as_times(horizon, "horizon", self._inputs.in_days), self._fitted.data.time[-1]
+        if len(times) != 1 or not 0 < times[0] < np.inf or isinstance(horizon, bool):
+            raise InputError(f"horizon must be one positive, finite time, not {horizon!r}.")
+        if times[0] > end:
+            message = (
+                f"The horizon {times[0]:g} is after the end of follow-up, at {end:g}, so the result is extrapolated."
+            )
+            warnings.warn(message, CureModelWarning, stacklevel=3)
+        return times.item()
 
     def prediction_error(self, test: Any) -> float:
         """The paper's prediction error on held-out rows: a DataFrame, or (time, event, X, Z).

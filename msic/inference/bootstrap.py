@@ -10,6 +10,7 @@ import numpy as np
 from .. import checks
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..estimation.latency.curves import UncuredCurves
 from ..estimation.model import CureModel
 from .intervals import band_times
 from .repeating import repeat
@@ -24,6 +25,8 @@ class Curves(NamedTuple):
 
     incidence: Callable[[Floats], Floats]  # from rows X to p
     survival: Floats  # the mean over the resample, at `band_times`
+    latency: UncuredCurves | None = None  # a pickle of release 0.2 has none
+    stream: tuple[int, int] = (0, 0)  # of `drawn_rows`
 
 
 class Refitted(NamedTuple):
@@ -61,6 +64,11 @@ class Bootstrap:
         ]
 
 
+def drawn_rows(stream: tuple[int, int], n: int) -> Ints:
+    """A resample, from the bootstrap's seed and its own number."""
+    return np.random.default_rng(stream).integers(n, size=n)
+
+
 def resampled(
     refit: Callable[[Ints], Refitted], n: int, n_samples: int, seed: int, jobs: int, level: float, intervals: str
 ) -> Bootstrap:
@@ -71,9 +79,10 @@ def resampled(
 
     def resample(number: int) -> Refitted | str:
         try:
-            fit = refit(np.random.default_rng([seed, number]).integers(n, size=n))
+            fit = refit(drawn_rows((seed, number), n))
         except InputError as error:  # a factor level that the resample lacks, most often
             return str(error)
+        fit = fit._replace(curves=fit.curves and fit.curves._replace(stream=(seed, number)))
         return fit if np.isfinite(fit.estimates).all() else "An estimate is not finite."
 
     results = repeat(resample, n_samples, jobs, "Bootstrap", rows=n)
@@ -91,7 +100,7 @@ def run_bootstrap(
 
     def kept(rows: Ints) -> Refitted:
         fitted, converged = refit(rows)
-        curves = Curves(fitted.incidence.compact(), fitted.mean_survival(times))
+        curves = Curves(fitted.incidence.compact(), fitted.mean_survival(times), fitted.latency.curves(compact=True))
         return Refitted(fitted.coefficients(), converged, curves)
 
     return resampled(kept, model.data.n, n_samples, seed, jobs, level, intervals)

@@ -1,12 +1,15 @@
 """Intervals from a bootstrap's refits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats
 from ..estimation.model import CureModel
-from .bootstrap import Bootstrap
+from ..inputs.interventions import Intervention
+from .bootstrap import Bootstrap, drawn_rows
+from .effects import EffectBounds, standardised_means
 from .intervals import CoefficientIntervals
 
 CONSTRUCTIONS = ("corrected", "percentile")
@@ -26,6 +29,10 @@ class BootstrapIntervals:
     @property
     def has_curves(self) -> bool:
         return bool(self.bootstrap.curves)
+
+    @property
+    def has_effects(self) -> bool:
+        return self.has_curves and self.bootstrap.curves[0].latency is not None
 
     @property
     def description(self) -> str:
@@ -50,6 +57,16 @@ class BootstrapIntervals:
 
     def survival(self) -> Floats:
         return self._bounds(np.array([curves.survival for curves in self.bootstrap.curves]))
+
+    def effects(self, interventions: Sequence[Intervention], horizon: float | None) -> EffectBounds:
+        """Each refit averages over its own resample."""
+        n, draws = self.model.data.n, []
+        for refit in self.bootstrap.curves:
+            assert refit.latency
+            counts = np.bincount(drawn_rows(refit.stream, n), minlength=n).astype(float)
+            draws.append(standardised_means(refit.incidence, refit.latency, interventions, horizon, counts))
+        means = np.array(draws)
+        return EffectBounds(self._bounds(means), self._bounds(means - means[:, :1]))
 
 
 def percentiles(draws: Floats, level: float = 0.95, construction: str = "percentile") -> Floats:

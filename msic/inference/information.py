@@ -1,8 +1,8 @@
 """Wald intervals, for a logistic incidence of maximum likelihood and a latency that knows the observed information."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.linalg import LinAlgError, block_diag, eigvalsh, inv
@@ -11,7 +11,10 @@ from scipy.special import expit, logit, ndtr, ndtri
 from ..arrays import Floats
 from ..estimation.incidence.logistic import with_intercept
 from ..estimation.latency import Information
+from ..estimation.latency.curves import TimeSum, UncuredCurves
 from ..estimation.model import CureModel
+from ..inputs.interventions import Intervention
+from .effects import EffectBounds, time_sums
 from .intervals import CoefficientIntervals, band_times
 
 # Less than this, in some direction, is a standard error over 10 in the log odds or log hazard of a typical row.
@@ -20,6 +23,19 @@ SINGULAR = (
     "The information matrix is singular, so there are no standard errors or intervals. The usual causes are "
     "separation and too little follow-up. Merge rare levels, or remove terms."
 )
+
+
+class _Mean(NamedTuple):
+    """The mean of `rows`. Beside its gradient in the log odds' coefficients, it has weights @ S_u(Z) in it."""
+
+    rows: Floats
+    by_log_odds: Floats
+    Z: Floats
+    weights: Floats
+
+    def minus(self, other: "_Mean") -> "_Mean":
+        Z, weights = np.vstack((self.Z, other.Z)), np.append(self.weights, -other.weights)
+        return _Mean(self.rows - other.rows, self.by_log_odds - other.by_log_odds, Z, weights)
 
 
 @dataclass(frozen=True)
@@ -33,7 +49,7 @@ class InformationIntervals:
 
     level = 0.95
     description = "95% Wald intervals, from the observed information"
-    has_curves = True
+    has_curves = has_effects = True
     _QUANTILES: ClassVar[Floats] = ndtri([0.025, 0.975])
 
     @property
@@ -62,18 +78,47 @@ class InformationIntervals:
         return self._mean_survival(band_times(self.model.data))
 
     def _mean_survival(self, times: Floats) -> Floats:
+        data = self.model.data
+        mean = self._means(self.model.latency.curves(), data.x.original, data.z.original)
+        return np.transpose([self._bounds(mean(over), over) for over in map(TimeSum.at, times)])
+
+    def effects(self, interventions: Sequence[Intervention], horizon: float | None) -> EffectBounds:
+        curves = self.model.latency.curves()
+        quantities, reference = time_sums(curves, horizon), list[_Mean]()
+        bounds = EffectBounds(*np.zeros((2, 2, len(interventions), len(quantities))))
+        for i, (_, X, Z) in enumerate(interventions):
+            means = list(map(self._means(curves, X, Z), quantities))
+            reference = reference or means
+            for k, (over, mean, first) in enumerate(zip(quantities, means, reference, strict=True)):
+                bounds.means[:, i, k] = self._bounds(mean, over)
+                if not np.array_equal(mean.rows, first.rows):
+                    change = mean.minus(first)
+                    bounds.differences[:, i, k] = change.rows.mean() + self._QUANTILES * self._error(change, over)
+        return bounds
+
+    def _means(self, curves: UncuredCurves, X: Floats, Z: Floats) -> Callable[[TimeSum], _Mean]:
+        """From a sum over times to the mean of that sum of these rows' survival."""
+        x = with_intercept(self.model.data.x.transform(X))
+        p = expit(self.log_odds @ x)
+
+        def mean(over: TimeSum) -> _Mean:
+            lost = over.mix.sum() - curves.sums(Z, over)
+            return _Mean(over.mix.sum() - p * lost, -(x @ (p * (1 - p) * lost)) / len(p), Z, p / len(p))
+
+        return mean
+
+    def _error(self, mean: _Mean, over: TimeSum) -> float:
         """The delta method, plus the variance that comes from averaging over a sample of covariates."""
-        data, x = self.model.data, with_intercept(self.model.data.x.values)
-        p, bounds = expit(self.log_odds @ x), []
-        for time in times:
-            uncured = self.model.uncured_survival(data.z.original, np.array([time]))
-            by_theta, variance = self.information.sensitivity(time, p / data.n)
-            by_theta[: len(x)] += x @ (p * (1 - p) * (uncured - 1)) / data.n
-            rows = 1 - p + p * uncured
-            variance += by_theta @ self.covariance @ by_theta + rows.var() / data.n
-            mean = rows.mean()
-            bounds.append(expit(logit(mean) + self._QUANTILES * np.sqrt(variance) / (mean * (1 - mean))))
-        return np.transpose(bounds)
+        by_theta, variance = self.information.sensitivity(mean.Z, mean.weights, over)
+        by_theta[: len(mean.by_log_odds)] += mean.by_log_odds
+        return np.sqrt(variance + by_theta @ self.covariance @ by_theta + mean.rows.var() / len(mean.rows))
+
+    def _bounds(self, mean: _Mean, over: TimeSum) -> Floats:
+        """On the logit scale of its share of the most that it can be."""
+        most = over.mix.sum()
+        if not 0 < (share := mean.rows.mean() / most) < 1 - 1e-12:  # as before the first event
+            return np.full(2, share * most)
+        return most * expit(logit(share) + self._QUANTILES * self._error(mean, over) / (most * share * (1 - share)))
 
 
 def wald_intervals(model: CureModel) -> tuple[InformationIntervals | None, list[str]]:

@@ -7,6 +7,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..estimation.data import SurvivalData
+from ..inputs.interventions import Intervention
+from .effects import EffectBounds
 
 BAND_TIMES = 80
 
@@ -34,6 +36,10 @@ class Intervals(Protocol):
         """False where only `coefficients` can be called."""
 
     @property
+    def has_effects(self) -> bool:
+        """Whether `effects` can be called."""
+
+    @property
     def baseline_errors(self) -> Sequence[float]:
         """The standard errors of a parametric latency's baseline, if they are known."""
 
@@ -47,6 +53,9 @@ class Intervals(Protocol):
 
     def survival(self) -> Floats:
         """Bounds for that population's survival at `band_times`."""
+
+    def effects(self, interventions: Sequence[Intervention], horizon: float | None) -> EffectBounds:
+        """Bounds for that population's standardised means."""
 
 
 def band_times(data: SurvivalData) -> Floats:

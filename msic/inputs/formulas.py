@@ -43,6 +43,12 @@ class Design:
                 raise InputError(f"{term!r} has {bad.sum()} {what} value(s), first in row {df.index[bad][0]}.")
         return values
 
+    def levels(self, name: str) -> list[Any] | None:
+        """None unless that column is a factor here."""
+        return next(
+            (self._levels[k] for k, at in self._placeholders().items() if at == name and k in self._levels), None
+        )
+
     def _learn(self, df: pd.DataFrame) -> Floats:
         for key, name in self._placeholders().items():
             values = column(df, name)

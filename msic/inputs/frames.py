@@ -1,7 +1,7 @@
 """How a model fitted to a data frame reads rows: by the rules that its training rows set."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Self
 
@@ -10,9 +10,12 @@ import pandas as pd
 
 from ..arrays import Bools, Floats
 from ..errors import InputError, listing
+from ..estimation.data import SurvivalData
 from .columns import as_frame, column, numbers, several, unmarked
 from .dates import CUTOFF_ADVICE, as_cutoff, close_open_rows, days_between, is_after
+from .factors import as_factor
 from .formulas import Design, parse
+from .interventions import Exposure, known_column
 from .matrices import Sample
 from .status import Coding, Counts, tally
 from .validation import Names, check_outcome, check_size
@@ -34,6 +37,7 @@ class FrameInputs:
     missing: Sequence[tuple[str, object]] = ()  # a column, and a marker in it
     counts: Counts | None = None
     cutoff: date | None = None
+    covariates: pd.DataFrame | None = field(default=None, repr=False, compare=False)  # the training rows' own columns
 
     @classmethod
     def learn(
@@ -91,7 +95,8 @@ class FrameInputs:
             notes.append(f"{late} event(s) come after the cutoff {self.cutoff}, so those rows are censored at it.")
         counts = {"event": tally(statuses[sample.event == 1]), "censored": tally(statuses[sample.event == 0])}
         notes = list(dict.fromkeys([*notes, *self.x.notes, *self.z.notes]))
-        return replace(self, notes=notes, counts=counts), sample, complete
+        covariates = table.loc[complete, list(dict.fromkeys([*self.x.columns, *self.z.columns]))]
+        return replace(self, notes=notes, counts=counts, covariates=covariates), sample, complete
 
     @property
     def names(self) -> Names:
@@ -113,6 +118,22 @@ class FrameInputs:
         if self.cutoff:
             event = np.where(is_after(table[self.time], self.cutoff), 0.0, event)
         return Sample(time, event, self.incidence(test), self.latency(test))
+
+    def exposure(self, name: Any, data: SurvivalData) -> Exposure:
+        if self.covariates is None:
+            raise InputError("This model was saved without its columns, which an effect needs. Fit it again.")
+        name, table = known_column(name, list(self.covariates)), self.covariates.iloc[data.order]
+        levels = self.x.levels(name) or self.z.levels(name)
+        observed = as_factor(table[name], levels).codes.astype(float) if levels else numbers(table[name])
+
+        def matrices(value: Any) -> tuple[Floats, Floats]:
+            rows = table.copy(deep=False)
+            rows[name] = pd.Categorical.from_codes(np.zeros(len(rows), int), [value]) if levels else float(value)
+            return self.x.matrix(rows), self.z.matrix(rows)
+
+        return Exposure(
+            name, observed, levels, [each.part for each in (self.x, self.z) if name in each.columns], matrices
+        )
 
     def row_labels(self, new: Any) -> pd.Index:
         return as_frame(new).index

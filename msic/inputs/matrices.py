@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import InputError
 from ..estimation.data import SurvivalData
+from .interventions import Exposure, array_exposure
 from .labels import by_label, check_same_rows, column_labels, row_labels, select
 from .validation import Names, as_matrix, as_numbers, check_finite, check_outcome
 
@@ -43,6 +44,9 @@ class Inputs(Protocol):
     def latency(self, new: Any) -> Floats: ...
 
     def sample(self, test: Any) -> Sample: ...
+
+    def exposure(self, name: Any, data: SurvivalData) -> Exposure:
+        """That column of the training rows, of which `data` is the sorted form."""
 
     def row_labels(self, new: Any) -> Any:
         """The index of `new`, or None."""
@@ -99,6 +103,9 @@ class ArrayInputs:
             raise InputError(f"time and event must each have X's {len(X)} rows.")
         check_outcome(time, event, self.names)
         return Sample(time, event, X, Z)
+
+    def exposure(self, name: Any, data: SurvivalData) -> Exposure:
+        return array_exposure(name, data, (self.x_labels, self.z_labels))
 
     def row_labels(self, new: Any) -> Any:
         labels = [row_labels(part) for part in (new if _is_pair(new) else [new])]

@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ..data import SurvivalData
+from .curves import TimeSum, UncuredCurves
 
 
 class Information(Protocol):
@@ -19,8 +20,8 @@ class Information(Protocol):
     profiled: Floats  # of theta = (intercept, gamma, beta), with the baseline's parameters eliminated
     baseline_errors: Sequence[float] = ()  # the standard errors of `FittedLatency.baseline`
 
-    def sensitivity(self, time: float, weights: Floats) -> tuple[Floats, float]:
-        """For weights @ S_u(time): its gradient in theta as the baseline follows, and its variance given theta."""
+    def sensitivity(self, Z: Floats, weights: Floats, over: TimeSum) -> tuple[Floats, float]:
+        """For weights @ sums(Z, over): its gradient in theta as the baseline follows, and its variance given theta."""
 
 
 class FittedLatency(Protocol):
@@ -69,6 +70,10 @@ class FittedLatency(Protocol):
     def weighted_survival(self, weights: Floats, times: Floats) -> Floats:
         """weights @ S_u(t) for each of `times`."""
         return np.array([weights @ self.uncured_survival(self.data.z.original, time) for time in times[:, None]])
+
+    def curves(self, compact: bool = False) -> UncuredCurves:
+        """For areas and effects. A bootstrap keeps `compact` ones, which may be a little coarser."""
+        return UncuredCurves(self.uncured_survival)
 
     def separated(self, w: Floats) -> list[str]:
         """The covariates whose effects the data do not bound."""

@@ -15,8 +15,10 @@ from ..data import SurvivalData, arrange
 from ..separation import has_large_effect, without_information
 from . import FittedLatency, Latency
 from .cox_information import CoxInformation, row_jumps
+from .curves import StepCurves, Steps, extreme_value_density, extreme_value_survival
 
 RISK_GROUPS = 64
+MOST_STEPS = 2000  # of a compact curve
 
 
 class CoxLatency(Latency):
@@ -83,6 +85,16 @@ class FittedCox(FittedLatency):
         pooled = np.bincount(group, weights * self.risk) / np.maximum(totals, np.finfo(float).tiny)
         return self._survival_at(pooled, times[:, None]) @ totals
 
+    def curves(self, compact: bool = False) -> StepCurves:
+        data, slopes = self.data, self.coefficients()[1]
+        steps = np.flatnonzero(data.deaths[: data.tail])
+        stride = 1 + len(steps) // MOST_STEPS if compact else 1  # then a step has the level of its block's middle
+        middles = steps.take(np.arange(stride // 2, len(steps) + stride // 2, stride), mode="clip")
+        levels = np.concatenate(([-np.inf], np.log(np.maximum(self.hazard[middles], TINY)), [np.inf]))
+        clock = Steps(np.concatenate(([0.0], data.time[steps[::stride]], [data.cured_from])), levels)
+        offset = -self.shift - float(slopes @ data.z.centre)
+        return StepCurves(slopes, offset, extreme_value_survival, extreme_value_density, clock)
+
     def separated(self, w: Floats) -> list[str]:
         data = self.data
         if not has_large_effect(data.z, self.beta):
@@ -92,7 +104,8 @@ class FittedCox(FittedLatency):
 
     def information(self, design: Floats, log_odds: Floats) -> CoxInformation:
         p = expit(log_odds @ design)
-        return CoxInformation(self.data, self.hazard, self.risk, design, p, e_step(self.data.event, p, self.survival))
+        w = e_step(self.data.event, p, self.survival)
+        return CoxInformation(self.data, self.curves(), self.hazard, self.risk, design, p, w)
 
     def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:
         """At the baseline that suits these rows best, as Cox's partial likelihood is.

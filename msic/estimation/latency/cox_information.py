@@ -18,6 +18,7 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from ...arrays import Floats
 from ..data import SurvivalData
 from . import Information
+from .curves import ShiftedCurves, TimeSum
 
 
 def row_jumps(data: SurvivalData, hazard: Floats) -> Floats:
@@ -36,9 +37,11 @@ def _curvatures(data: SurvivalData, hazard: Floats, r: Floats) -> tuple[Floats, 
 
 
 class CoxInformation(Information):
-    def __init__(self, data: SurvivalData, hazard: Floats, r: Floats, x: Floats, p: Floats, w: Floats) -> None:
+    def __init__(
+        self, data: SurvivalData, curves: ShiftedCurves, hazard: Floats, r: Floats, x: Floats, p: Floats, w: Floats
+    ) -> None:
         first = np.flatnonzero(data.deaths[: data.tail])  # the rows from one of these up to the next share an H_k
-        self._data, self._risk, self._times, self._hazard = data, r, data.time[first], hazard[first]
+        self._data, self._curves, self._times, self._hazard = data, curves, data.time[first], hazard[first]
         z, u = data.z.values, hazard * r
         v = w * (1 - w)  # the variance of the unseen cure status, which is information lost
         bend, slope = _curvatures(data, hazard, r)
@@ -58,12 +61,13 @@ class CoxInformation(Information):
         self._slopes = -cho_solve_banded((self._factor, True), cross)  # how the best H moves with theta
         self.profiled = theta + cross.T @ self._slopes
 
-    def sensitivity(self, time: float, weights: Floats) -> tuple[Floats, float]:
-        z, k = self._data.z.values, np.searchsorted(self._times, time, side="right") - 1
-        if k < 0 or time >= self._data.cured_from:  # S_u is 1 or 0, whatever the parameters
+    def sensitivity(self, Z: Floats, weights: Floats, over: TimeSum) -> tuple[Floats, float]:
+        k = np.searchsorted(self._times, over.times, side="right") - 1
+        free = (k >= 0) & (over.times < self._data.cured_from)  # elsewhere S_u is 1 or 0, whatever the parameters
+        if not free.any():
             return np.zeros(len(self.profiled)), 0.0
-        slope = -weights * self._risk * np.exp(-self._hazard[k] * self._risk)
-        by_hazard = slope.sum() * (np.arange(len(self._times)) == k)
+        by_row, by_time = self._curves.gradients(Z, weights, over)
+        by_hazard = np.bincount(k[free], by_time[free], len(self._times)) / self._hazard
         by_theta = by_hazard @ self._slopes
-        by_theta[len(by_theta) - len(z) :] += z @ slope * self._hazard[k]
+        by_theta[len(by_theta) - Z.shape[1] :] += self._data.z.transform(Z) @ by_row
         return by_theta, by_hazard @ cho_solve_banded((self._factor, True), by_hazard)

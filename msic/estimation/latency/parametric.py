@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import expit, ndtr
@@ -15,6 +16,7 @@ from ..data import SurvivalData
 from ..incidence.logistic import with_intercept
 from ..separation import has_large_effect, without_information
 from . import FittedLatency, Latency
+from .curves import ShiftedCurves, TimeSum, extreme_value_density, extreme_value_survival
 from .log_times import LogTimes
 from .parametric_information import ParametricInformation, reported
 from .parametric_search import doubts, local_maxima, maximize, parametric_problem
@@ -65,12 +67,12 @@ class ParametricLatency(Latency):
 
     def survival(self, s: Floats) -> Floats:
         if self.law == EXTREME_VALUE:
-            return np.exp(-np.exp(np.minimum(s, 700.0)))
+            return extreme_value_survival(s)
         return ndtr(-s) if self.law == NORMAL else expit(-s)
 
     def density(self, s: Floats) -> Floats:
         if self.law == EXTREME_VALUE:
-            return np.exp(np.minimum(s, 700.0)) * self.survival(s)
+            return extreme_value_density(s)
         return np.exp(-s * s / 2) / math.sqrt(2 * math.pi) if self.law == NORMAL else expit(s) * expit(-s)
 
     def draw(self, rng: np.random.Generator, n: int) -> Floats:
@@ -167,17 +169,24 @@ class FittedParametric(FittedLatency):
         jacobian = reported(self.point, self.data.z, self.axis.centre, self._proportional)[1]
         return ParametricInformation(hessian, jacobian, self._gradient)
 
-    def _gradient(self, time: float, weights: Floats) -> Floats:
-        """Of weights @ S_u(time), in `point`."""
-        z, log_time = self.data.z.values, self.axis(np.array([time])).item()
-        if math.isinf(log_time):
-            return np.zeros(len(self.point))
-        slope = -weights * self.family.density(self._predictor(z, np.array([time])))
-        return np.append(z @ slope, [slope.sum(), slope.sum() * log_time])
+    def _gradient(self, Z: Floats, weights: Floats, over: TimeSum) -> Floats:
+        """Of weights @ sums(Z, over), in `point`."""
+        by_row, by_time = self.curves().gradients(Z, weights, over)
+        log_times = np.nan_to_num(self.axis(over.times), posinf=0.0, neginf=0.0)  # S_u is fixed at 0 and at infinity
+        return np.append(self.data.z.transform(Z) @ by_row, [by_row.sum(), by_time @ log_times])
+
+    def curves(self, compact: bool = False) -> ShiftedCurves:
+        slopes = self.point[:-2] / self.data.z.scale
+        offset, clock = self.point[-2] - slopes @ self.data.z.centre, partial(_log_clock, self.axis, self.point[-1])
+        return ShiftedCurves(slopes, offset, self.family.survival, self.family.density, clock)
 
     def draw(self, rng: np.random.Generator) -> Floats:
         offset = self.point[:-2] @ self.data.z.values + self.point[-2]
         return self.axis.recorded((self.family.draw(rng, self.data.n) - offset) / self.point[-1])
+
+
+def _log_clock(axis: LogTimes, k: float, times: Floats) -> Floats:
+    return k * axis(times)
 
 
 def _derivatives(problem: ParametricProblem, point: Floats) -> tuple[float, Floats]:

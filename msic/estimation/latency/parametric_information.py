@@ -9,6 +9,7 @@ from scipy.linalg import block_diag, cho_factor, cho_solve
 from ...arrays import Floats
 from ..data import Covariates
 from . import Information
+from .curves import TimeSum
 
 
 def reported(point: Floats, z: Covariates, centre: float, proportional: bool) -> tuple[Floats, Floats]:
@@ -30,7 +31,9 @@ def reported(point: Floats, z: Covariates, centre: float, proportional: bool) ->
 
 
 class ParametricInformation(Information):
-    def __init__(self, hessian: Floats, jacobian: Floats, gradient: Callable[[float, Floats], Floats]) -> None:
+    def __init__(
+        self, hessian: Floats, jacobian: Floats, gradient: Callable[[Floats, Floats, TimeSum], Floats]
+    ) -> None:
         """`hessian` is in the incidence's coefficients and then the latency's `point`, and `gradient` in the latter."""
         to_reported = block_diag(np.eye(len(hessian) - len(jacobian)), jacobian)
         covariance = to_reported @ cho_solve(cho_factor(hessian), to_reported.T)
@@ -40,8 +43,8 @@ class ParametricInformation(Information):
         self._slopes = covariance[-2:, :-2] @ self.profiled  # how the best baseline moves with theta
         self._remaining = covariance[-2:, -2:] - self._slopes @ covariance[:-2, -2:]
 
-    def sensitivity(self, time: float, weights: Floats) -> tuple[Floats, float]:
-        by_beta, by_baseline = np.split(np.linalg.solve(self._jacobian.T, self._gradient(time, weights)), [-2])
+    def sensitivity(self, Z: Floats, weights: Floats, over: TimeSum) -> tuple[Floats, float]:
+        by_beta, by_baseline = np.split(np.linalg.solve(self._jacobian.T, self._gradient(Z, weights, over)), [-2])
         by_theta = by_baseline @ self._slopes
         by_theta[len(by_theta) - len(by_beta) :] += by_beta
         return by_theta, by_baseline @ self._remaining @ by_baseline

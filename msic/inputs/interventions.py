@@ -1,0 +1,113 @@
+"""The training rows with one column set to a value, so that every term made from that column follows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError, listing, suggest
+from ..estimation.data import SurvivalData
+from .validation import check_memory
+
+FEW_NUMBERS = 5  # a column with no more than these is shown value by value, as a factor is
+
+
+class Intervention(NamedTuple):
+    """The rows are in the order of the sorted data."""
+
+    value: Any
+    X: Floats
+    Z: Floats
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """A column whose effect is asked for."""
+
+    name: str
+    observed: Floats  # by row of the sorted data: its number or, in a factor, its place among the `levels`
+    levels: Sequence[Any] | None
+    parts: Sequence[str]  # those of "incidence" and "latency" that use it
+    matrices: Callable[[Any], tuple[Floats, Floats]]  # from a value to X and Z
+
+    @property
+    def groups(self) -> dict[Any, float]:
+        """Each value with its number in `observed`, if the values are few or are levels."""
+        if self.levels is not None:
+            return {level: k for k, level in enumerate(self.levels)}
+        return {_short(x): x for x in distinct} if len(distinct := np.unique(self.observed)) <= FEW_NUMBERS else {}
+
+    def interventions(self, values: Any, data: SurvivalData) -> list[Intervention]:
+        """By default the `groups`, or else the quartiles."""
+        from .columns import several
+
+        chosen = self._usual() if values is None else list(map(self._checked, several(values)))
+        if not chosen:
+            raise InputError("values needs at least one value.")
+        width = len(data.x.names) + len(data.z.names)
+        check_memory(len(chosen) * data.n, width, "The rows at these values", "Give fewer values with values=.")
+        return [Intervention(value, *self.matrices(value)) for value in chosen]
+
+    def _usual(self) -> list[Any]:
+        if groups := self.groups:
+            return list(groups)
+        quartiles = np.unique(np.quantile(self.observed, [0.25, 0.5, 0.75], method="lower"))
+        if len(quartiles) == 1:  # as for a count that is mostly 0: compare with the middle of the other rows
+            others = self.observed[self.observed != quartiles[0]]
+            quartiles = np.union1d(quartiles, np.quantile(others, 0.5, method="lower"))
+        return list(map(_short, quartiles))
+
+    def _checked(self, value: Any) -> Any:
+        from .columns import meaning, plain
+
+        value = plain(value)
+        if self.levels is not None:
+            same = [level for level in self.levels if level == value]
+            if len(same := same or [level for level in self.levels if meaning(level) == meaning(value)]) != 1:
+                raise InputError(f"{self.name!r} has no level {value!r}. {suggest(value, self.levels)}")
+            return same[0]
+        if not isinstance(value, int | float) or not np.isfinite(float(value)):
+            raise InputError(f"{self.name!r} holds numbers, so its values must be finite numbers, not {value!r}.")
+        return value
+
+    def doubts(self, interventions: Sequence[Intervention]) -> list[str]:
+        low, high = self.observed.min(), self.observed.max()
+        outside = [each.value for each in interventions if self.levels is None and not low <= each.value <= high]
+        seen = f"{self.name!r} runs from {low:g} to {high:g} in the data"
+        return [f"{seen}, so the effect at {listing(outside)} is extrapolated."] if outside else []
+
+
+def _short(number: float) -> float:
+    return int(number) if number.is_integer() and abs(number) < 1e15 else float(number)
+
+
+def array_exposure(column: Any, data: SurvivalData, labels: Sequence[Sequence[str] | None]) -> Exposure:
+    """`labels` are those of X and Z, if they had any. A column of the other part with the same values is the same."""
+    both = data.x, data.z
+    columns = {
+        name: values
+        for part, own in zip(both, labels, strict=True)
+        for names in (part.names, own or ())
+        for name, values in zip(names, part.original.T, strict=False)
+    }
+    observed = columns[known_column(column, list(columns))]
+    chosen = [(part.original == observed[:, None]).all(axis=0) for part in both]
+
+    def matrices(value: float) -> tuple[Floats, Floats]:
+        return np.where(chosen[0], value, data.x.original), np.where(chosen[1], value, data.z.original)
+
+    parts = [name for name, used in zip(("incidence", "latency"), chosen, strict=True) if used.any()]
+    return Exposure(str(column), observed, None, parts, matrices)
+
+
+def known_column(column: Any, names: Sequence[str]) -> str:
+    from .columns import position
+
+    try:
+        return names[position(names, column)]
+    except InputError:
+        raise InputError(
+            f"An effect is that of a column in the model, not {column!r}. {suggest(column, names)}"
+        ) from None
