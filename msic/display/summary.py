@@ -40,7 +40,7 @@ def cure_by_latency(fit: Findings) -> str:
     mixtures, data = fit.follow_up.mixtures, fit.model.data
     first, best = np.flatnonzero(data.deaths), min(each.aic for each in mixtures)
     found = [f"Cox (Kaplan-Meier) {np.prod(1 - data.deaths[first] / (data.n - first)):.3f}"]
-    for name, cure, _, aic in mixtures:
+    for name, cure, _, aic, _ in mixtures:
         found.append(f"{name} {cure:.3f} ({'best AIC' if aic == best else f'AIC +{aic - best:.1f}'})")
     return ", ".join(found) + "; all without covariates"
 

@@ -1,16 +1,19 @@
 """Whether follow-up is long enough to estimate a cure fraction, by the RECeUS rule of Selukar and Othus (2023).
 
 A parametric mixture without covariates says what share of those still free of the event at the end of follow-up are
-uncured: S_u / S. The rule asks for a share under 5% and a cure fraction over 2.5%.
+uncured: S_u / S. The rule asks for a share under 5% and a cure fraction over 2.5%. A mixture can be wrong about
+the tail, so the events that it expects there are also set beside those that are seen.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, pdtrc
 
+from ..arrays import Floats
 from ..estimation.data import SurvivalData
 from ..estimation.latency.log_times import LogTimes
 from ..estimation.latency.parametric import PARAMETRIC
@@ -21,11 +24,15 @@ from ..kernels.likelihood import TINY
 
 NO_PLATEAU = "Little or no plateau"  # the warning's kind in the records of a study
 NOT_ESTIMABLE = "The cure fraction cannot be estimated from these data."
+ADVICE = "The cured cannot be told from late events, so report survival at a fixed time instead."
 OPEN_END = "Events go on to the end of follow-up, so the cure fraction is only the survival at that time."
 LEAST_CURE, MOST_UNCURED = 0.025, 0.05
 MOST_UNDER_HEAVY_TAILS = 0.15  # those laws overstate the share, so only a larger one overrules the Weibull
 NO_DOUBT = 1e-6  # with so small a share under the Weibull, the plateau is long under any model
 PLAUSIBLE = 2.0  # a model whose AIC is within this of the best
+LATE, LATE_LEVEL = 2 / 3, 0.01  # events after this part of follow-up are tested against the mixtures at this level,
+FEWEST_LATE, LATE_SHARE = 3, 0.01  # if they are so many, and this share of the rows still followed
+MOST_MISSED = 10.0  # the events that a mixture may expect after the last one
 FEWEST_EVENTS = 10
 FEWEST_ROWS = 5  # follow-up ends where fewer remain, so that a mistyped time cannot prolong it
 
@@ -37,6 +44,7 @@ class Mixture(NamedTuple):
     cure_fraction: float
     uncured_share: float  # of those free of the event at the end of follow-up
     aic: float  # without a constant that all share
+    survival: Callable[[Floats], Floats]
 
     def shows_cure(self, most_uncured: float = MOST_UNCURED) -> bool:
         return self.cure_fraction > LEAST_CURE and self.uncured_share < most_uncured
@@ -65,8 +73,14 @@ class FollowUp:
         problem = parametric_problem(family.law, axis, data.time, data.event, np.ones((1, data.n)), data.z.values[:0])
         maximum = next(local_maxima(problem))  # without covariates, the other starts end at the same point
         log_odds, intercept, k = maximum.point.tolist()
-        cure, uncured = float(expit(-log_odds)), family.survival(intercept + k * axis(np.array([end]))).item()
-        return Mixture(family.name, cure, uncured / max(cure + (1 - cure) * uncured, TINY), 2 * maximum.loss)
+        cure = float(expit(-log_odds))
+
+        def uncured(times: Floats) -> Floats:
+            return family.survival(intercept + k * axis(times))
+
+        left = uncured(np.array([end])).item()
+        share = left / max(cure + (1 - cure) * left, TINY)
+        return Mixture(family.name, cure, share, 2 * maximum.loss, lambda times: cure + (1 - cure) * uncured(times))
 
     @cached_property
     def weibull(self) -> Mixture:
@@ -87,11 +101,13 @@ class FollowUp:
         """The published rule is the Weibull's. Its tail is light, so it can see a cure where a tail is heavy."""
         if not self.weibull.shows_cure():
             return self._refusal(self.weibull)
+        if reason := self._late_events():
+            return Verdict("bad", NOT_ESTIMABLE, f"{reason} {ADVICE}")
         judges = [self.weibull] if self.weibull.uncured_share < NO_DOUBT else self.plausible
         if not any(each.shows_cure(MOST_UNDER_HEAVY_TAILS) for each in judges):
             return self._refusal(judges[0])
-        if reason := self._fault_of_the_fit():
-            return Verdict("bad", "The cure fraction of this fit cannot be trusted.", reason)
+        if fault := self._fault_of_the_fit():
+            return fault
         if self._data.n - self._data.plateau < FEWEST_ROWS and np.isfinite(self.model.latency.zero_after):
             return Verdict("unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts them all as cured.")
         events, times = self._data.deaths.sum(), np.count_nonzero(self._data.deaths)
@@ -115,25 +131,52 @@ class FollowUp:
         share = f"{mixture.uncured_share:.0%}" if mixture.uncured_share >= 0.01 else "under 1%"
         return f"By a {mixture.name} mixture, {share} of those free of the event at time {self.end:g} are not cured."
 
-    def _refusal(self, mixture: Mixture) -> Verdict:
-        advice = "The cured cannot be told from late events, so report survival at a fixed time instead."
-        return Verdict("bad", NOT_ESTIMABLE, f"{self._finding(mixture)} {advice}")
+    def _expected_events(self, mixture: Mixture, after: float) -> float:
+        """From then to the end of follow-up: the sum of the rows' cumulative hazards."""
+        times = np.minimum(self._data.time[self._data.time > after], self.end)
+        log_survival = np.log(np.maximum(mixture.survival(np.append(after, times)), TINY))
+        return float((log_survival[0] - log_survival[1:]).sum())
 
-    def _fault_of_the_fit(self) -> str | None:
+    def _late_events(self) -> str | None:
+        """A steady trickle, as of deaths from other causes, is too small a part of the likelihood to move a mixture."""
+        data, after = self._data, LATE * self.end
+        first, last = data.time.searchsorted([after, self.end], "right")
+        seen = data.event[first:last].sum()
+        if seen < max(FEWEST_LATE, LATE_SHARE * (data.n - first)):
+            return None
+        expected = max(self._expected_events(each, after) for each in self.plausible)
+        if not pdtrc(seen - 1, expected) < LATE_LEVEL:
+            return None
+        return f"There are {seen:g} events after time {after:g}, where a cure model expects {expected:.1f}."
+
+    def _refusal(self, mixture: Mixture) -> Verdict:
+        """Unless the mixture is plainly wrong about the tail. The wait between two visits is no sign of that."""
+        data, last = self._data, self._data.last_event_time
+        longest_wait = np.diff(data.time[data.deaths > 0], prepend=0.0)[-3:].max()
+        if self.end - last <= longest_wait or not (missed := self._expected_events(mixture, last)) > MOST_MISSED:
+            return Verdict("bad", NOT_ESTIMABLE, f"{self._finding(mixture)} {ADVICE}")
+        return self._fault_of_the_fit() or Verdict(
+            "unsure",
+            "Events stop abruptly, so the cure fraction holds only if later ones would have been recorded.",
+            f"There is none from time {last:g} to {self.end:g}, where a {mixture.name} mixture expects {missed:.0f}.",
+        )
+
+    def _fault_of_the_fit(self) -> Verdict | None:
         """The data may show a plateau that this model does not reach."""
         data, latency = self.model.data, self.model.latency
         if np.isfinite(latency.zero_after):
-            cured = data.known_cured
-            if cured >= FEWEST_ROWS:
+            if data.known_cured >= FEWEST_ROWS:
                 return None
-            return (
-                f"Only {cured} row(s) count as cured, since follow-up hardly outlasts the last event, at time "
-                f"{data.last_event_time:g}. Check that time, or censor follow-up before it."
+            reason = (
+                f"Only {data.known_cured} row(s) count as cured, since follow-up hardly outlasts the last event, at "
+                f"time {data.last_event_time:g}. Check that time, or censor follow-up before it."
             )
-        alive, cure = self.model.mean_survival(np.array([self.end, np.inf])).tolist()
-        if cure > LEAST_CURE and alive - cure < MOST_UNCURED * alive:
-            return None
-        return (
-            f"Its survival is {alive:.3f} at the end of follow-up, time {self.end:g}, and reaches the plateau of "
-            f"{cure:.3f} only by extrapolation. Compare other latency models."
-        )
+        else:
+            alive, cure = self.model.mean_survival(np.array([self.end, np.inf])).tolist()
+            if cure > LEAST_CURE and alive - cure < MOST_UNCURED * alive:
+                return None
+            reason = (
+                f"Its survival is {alive:.3f} at the end of follow-up, time {self.end:g}, and reaches the plateau of "
+                f"{cure:.3f} only by extrapolation. Compare other latency models."
+            )
+        return Verdict("bad", "The cure fraction of this fit cannot be trusted.", reason)

@@ -117,3 +117,21 @@ def test_advice_names_only_options_that_the_fitter_has(make):
     fitter.max_iter, fitter.tol = 1, 1e-300
     (advice,) = (text for text in fitter.fit_arrays(*draw(scenario(), 200)).warnings_ if "did not converge" in text)
     assert ("max_iter" in advice) == (make is not msic.AdaptiveIndexCureFitter)
+
+
+def test_a_plain_plateau_outweighs_a_mixture_that_misfits_but_a_wait_between_visits_does_not():
+    time, event, X = registry(stats.beta(0.25, 1), 0.3, 1e-12)
+    arrays = np.where(event, time / 3, time), event, X  # no event after month 12
+    tone, text, warned = verdict(*arrays)
+    assert tone == "unsure" and "stop abruptly" in text and not warned
+    assert verdict(*arrays, latency_model="weibull")[::2] == ("bad", True)
+    time, event, X = registry(stats.expon(), 0, 0.3)
+    assert verdict(np.where(event, 6 * np.ceil(time / 6), 41), event, X)[::2] == ("bad", True)
+
+
+def test_a_steady_trickle_of_late_events_is_no_plateau():
+    time, event, X = registry(stats.weibull_min(2), 0.5, 1e-20, n=1000)
+    assert verdict(time, event, X)[0] == "good"
+    other_cause = np.random.default_rng(1).exponential(300, 1000)
+    tone, text, warned = verdict(np.minimum(time, other_cause), event | (other_cause < time), X)
+    assert tone == "bad" and "where a cure model expects" in text and warned
