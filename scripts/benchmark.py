@@ -4,6 +4,7 @@ parts:
   commands  what a person waits for, beside another installed msic if --baseline names one (15 minutes)
   peers     warm fits on one core, beside the R packages on the same samples (15 minutes with R)
   growth    time and peak memory of a fit, from 10,000 to 1,000,000 rows
+  ties      a fit to coarse times, beside Breslow's rule on the same rows
   scaling   a run at ten times the replicates
   reading   a CSV file of a million rows, beside pandas.read_csv
 """
@@ -139,6 +140,17 @@ def growth(options: argparse.Namespace) -> None:
     show("Growth with n in scenario A.", ["Method", "n", "CPU seconds", "Factor", "EM iterations", "Peak MB"], rows)
 
 
+def ties(options: argparse.Namespace) -> None:
+    rows = []
+    for step in (0.035, 0.18, 0.7):  # a twentieth, a quarter and the whole of the median event time
+        for n in (1000, 10_000, 100_000, 1_000_000):
+            (ours, our_steps), (theirs, their_steps) = workload("with_ties", n, step).value
+            seconds = [f"{ours:.4f}", f"{theirs:.4f}", f"{ours / theirs:.2f}"]
+            rows.append([step, f"{n:,}", *seconds, f"{our_steps} and {their_steps}"])
+    columns = ["Step", "n", "Grouped, s", "Breslow, s", "Ratio", "EM iterations"]
+    show("Logistic/Cox on scenario A with rounded times: least CPU time of 4.", columns, rows)
+
+
 def scaling(options: argparse.Namespace) -> None:
     rows = []
     for replicates in (2000, 20_000):
@@ -164,7 +176,7 @@ def reading(options: argparse.Namespace) -> None:
     show("Reading 1,000,000 rows of 6 columns: least CPU time of 3, and peak memory above the imports.", columns, rows)
 
 
-PARTS = {part.__name__: part for part in (commands, peers, growth, scaling, reading)}
+PARTS = {part.__name__: part for part in (commands, peers, growth, ties, scaling, reading)}
 
 
 def main() -> None:

@@ -9,6 +9,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +76,15 @@ def at_size(method: str, rows: str) -> tuple[float, float]:
         seconds.append(cpu_seconds(lambda: model.fit_arrays(*arrays)))  # noqa: B023
         iterations.append(model.n_iter_)
     return statistics.mean(seconds), statistics.mean(iterations)
+
+
+def with_ties(rows: str, step: str) -> list[list[float]]:
+    """For "auto" and then "breslow": the least CPU seconds of logistic/Cox on rounded times, and EM iterations."""
+    times, *rest = sample(int(rows))
+    arrays = np.ceil(times / float(step)) * float(step), *rest
+    models = [msic.LogisticCureFitter(ties=ties) for ties in ("auto", "breslow")]
+    taking_turns = [[cpu_seconds(partial(model.fit_arrays, *arrays)) for model in models] for _ in range(4)]
+    return [[seconds, model.n_iter_] for seconds, model in zip(np.min(taking_turns, axis=0), models, strict=True)]
 
 
 def one_read(reader: str, file: str) -> float:

@@ -69,7 +69,7 @@ class SurvivalData:
     @property
     def known_cured(self) -> int:
         """The number of censored rows from there on."""
-        return self.n - self.tail - np.count_nonzero(self.event[self.tail :])
+        return self.n - self.tail - int(np.count_nonzero(self.event[self.tail :]))
 
     @property
     def last_event_time(self) -> float:
