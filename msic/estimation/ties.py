@@ -17,6 +17,15 @@ def with_ties(data: SurvivalData, ties: str) -> SurvivalData:
     return replace(data, grouped=True) if ties == "auto" and (_has_pile(data) or _is_coarse(data)) else data
 
 
+def tie_warnings(data: SurvivalData) -> list[str]:
+    if data.grouped or not with_ties(data, "auto").grouped:
+        return []
+    return [
+        "Breslow's rule is biased on these times: so many are tied that it shrinks the latency's effects or lowers "
+        'the cure fraction. Set ties to "auto", which fits them as intervals.'
+    ]
+
+
 def _has_pile(data: SurvivalData) -> bool:
     """Whether many rows are censored at the last event time, as at a cut-off. Breslow's rule leaves them uncured."""
     first = data.time.searchsorted(data.last_event_time)

@@ -8,6 +8,7 @@ from ..arrays import Floats
 from ..estimation.em import Solution
 from ..estimation.incidence import Incidence
 from ..estimation.outliers import gross_values
+from ..estimation.ties import tie_warnings
 from ..kernels.likelihood import e_step
 from ..kernels.linalg import extent
 from .follow_up import FollowUp
@@ -22,6 +23,7 @@ def diagnose(incidence: Incidence, solution: Solution, options: Callable[[], Con
     messages = [*FollowUp(solution.model).warnings(), *solution.model.incidence.warnings, *latency.warnings]
     messages += SelfCheck.of(solution.model, incidence.p).warnings()
     messages += (gross_values(data.z) | gross_values(data.x)).values()
+    messages += tie_warnings(data)
     if index_model and _range(incidence.p) < 1e-9:
         messages.append("The fitted link is constant, so gamma is not identified. Do not interpret it.")
     if index_model and len(data.x.names) > 1 and not any(map(_is_continuous, data.x.values)):

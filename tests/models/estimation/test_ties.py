@@ -41,8 +41,10 @@ def test_without_covariates_the_fit_is_kaplan_meier(sample):
 def test_rounding_does_not_shrink_beta(fitter):
     exact, coarse = (draw(scenario(round_times=step), 3000, lambda_c=0.1) for step in (None, 0.7))
     expected = fitter().fit_arrays(*exact).beta_
-    assert_allclose(fitter().fit_arrays(*coarse).beta_, expected, rtol=0.15)
-    assert (fitter(ties="breslow").fit_arrays(*coarse).beta_ / expected < 0.65).all()
+    auto, breslow = (fitter(ties=ties).fit_arrays(*coarse) for ties in ("auto", "breslow"))
+    assert_allclose(auto.beta_, expected, rtol=0.15)
+    assert (breslow.beta_ / expected < 0.65).all()
+    assert ["rule is biased" in str(model.warnings_) for model in (auto, breslow)] == [False, True]
 
 
 def test_the_bootstrap_of_coarse_times_is_centred_on_their_fit():
