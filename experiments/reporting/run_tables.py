@@ -39,7 +39,7 @@ def means(results: Sequence[Result]) -> Table | None:
         return None
     if distances := names[0] in PAPER_METRICS:
         names = list(dict.fromkeys([*PAPER_METRICS, *names]))
-    ordered = [result for cell in by_cell(results) for result in cell]
+    ordered = [result for cell in by_cell(results) for result in cell if _measured(result, names)]
     rows = [
         [*stub(result), *(cell for name in names for cell in with_error(mean(result.column(name)), _form(name)))]
         for result in ordered
@@ -52,6 +52,11 @@ def means(results: Sequence[Result]) -> Table | None:
         caption += " A distance is Euclidean, from the truth, with γ at unit norm. Its mean is not a bias."
     columns = [*STUBS, *_estimates(*map(measure_title, names), label="Mean")]
     return Table("means", caption, columns, rows, 4, marked, printed=len(names) <= 7, csv_names=_CSV_NAMES)
+
+
+def _measured(result: Result, names: Sequence[str]) -> bool:
+    """A method that only estimates has no row among the measures. One whose fits all failed keeps its own."""
+    return not len(result.scored) or any(result.column(name).notna().any() for name in names)
 
 
 def _swayed(result: Result, name: str) -> bool:
@@ -92,7 +97,7 @@ def _form(name: str) -> str:
 def _against_the_first(
     name: str, what: str, results: Sequence[Result], metrics: Sequence[str], compare: Callable[..., Estimate], form: str
 ) -> Table | None:
-    cells = by_cell(results)
+    cells = by_cell(result for result in results if _measured(result, metrics))
     rows = [
         [*stub(other), *(text for metric in metrics for text in with_error(compare(other, cell[0], metric), form))]
         for cell in cells

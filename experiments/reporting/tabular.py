@@ -57,16 +57,14 @@ class Table:
         return self._only([k for k in range(len(self.headings)) if not self.rows or any(row[k] for row in self.rows)])
 
     def condensed(self) -> "Table":
-        """A label that is the same in every row moves to the caption."""
-        same = {
-            k: f"{label} = {self.rows[0][k]}"
-            for k, (_, label) in enumerate(self.headings)
-            if len(self.rows) > 1
-            and len({row[k] for row in self.rows}) == 1
-            and (k < self.stubs or self.rows[0][k].isalpha())
-        }
+        """A label that is the same throughout moves to the caption."""
+        same = {}
+        for k, (_, label) in enumerate(self.headings if len(self.rows) > 1 else ()):
+            first, *others = {row[k] for row in self.rows if row[k] or k < self.stubs}
+            if not others and (k < self.stubs or first.isalpha()):
+                same[k] = f"{label} = {first}"
         table = self._only([k for k in range(len(self.headings)) if k not in same])
-        return replace(table, caption=f"{self.caption} In every row: {'; '.join(same.values())}.") if same else self
+        return replace(table, caption=f"{self.caption} Throughout: {'; '.join(same.values())}.") if same else self
 
     def is_text(self, k: int) -> bool:
         return any(len(row[k]) > LONG for row in self.rows)

@@ -1,5 +1,6 @@
 """What the figures draw, and how a table fits a page."""
 
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -37,6 +38,12 @@ def test_a_wide_table_is_split_and_loses_no_value():
     rows = [["A", label, "", *each] for label, each in zip("xy", numbers, strict=True)]
     table = Table("t", "Caption.", headings("Scenario", "Method", "Empty", *(f"c{k}" for k in range(20))), rows, 2)
     html = table.html()
-    assert html.count("<table>") == html.count(">Method<") == 2 and "In every row: Scenario = A." in html
+    assert html.count("<table>") == html.count(">Method<") == 2 and "Throughout: Scenario = A." in html
     assert all(html.count(value) == 1 for each in numbers for value in each)
     assert "Empty" not in html + table.files()["t.md"] and "Empty" in table.files()["t.csv"]
+
+
+def test_a_method_without_measures_is_not_the_reference(no_figures, unguarded):
+    run(method=["km", "lc", "msic"], n=100, lambda_c=0.1, replicates=2, jobs=1, out="out")
+    assert list(pd.read_csv("out/tables/means.csv")["Method"]) == ["Logistic/Cox", "mSIC"]
+    assert pd.read_csv("out/tables/paired.csv")["MSE Difference"].notna().tolist() == [True]
