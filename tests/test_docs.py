@@ -20,6 +20,7 @@ OUTPUTS = {
     },
     "running": {"sweep/summary.csv": 8, "multi/replicates.csv": 40, "sample.csv": 250},
     "scenarios": {"own-scenario/replicates.csv": 80, "own-link/replicates.csv": 40, "own-class/replicates.csv": 40},
+    "studies": {"trial/estimands.csv": 3},
     "extending": {"own-method/replicates.csv": 80},
 }
 

@@ -1,5 +1,7 @@
 """A study in a plain YAML file plans what the same command line plans."""
 
+from pathlib import Path
+
 import pytest
 
 from msic.experiments.running.configs import settings_for
@@ -47,3 +49,11 @@ def test_the_command_line_overrides_the_file(tmp_path, overrides):
 def test_a_mistake_is_named(cli, text, message):
     write("my/study/mine.yaml", text)
     assert message in cli("run", "-cd", "my", "study=mine", status=2)
+
+
+def test_the_template_plans_with_its_cases_too(cli):
+    cli("new", "study", "mine")
+    assert len(keys("study=mine", folder="my")) == 12
+    path = Path("my/study/mine.yaml")
+    path.write_text(path.read_text().replace("# cases:", "cases:").replace("#   - ", "  - "))
+    assert len(set(keys("study=mine", folder="my"))) == 24
