@@ -18,6 +18,7 @@ from ..inference.bootstrap_intervals import CONSTRUCTIONS, BootstrapIntervals
 from ..inference.information import wald_intervals
 from ..inference.intervals import Intervals
 from ..inference.scores import SCORES
+from ..inputs.interventions import Exposure
 from .old_pickles import upgraded
 from .options import Options
 from .predictor import Predictor
@@ -92,6 +93,11 @@ class CureFitter(Predictor, Options):
             intervals=intervals,
         )
 
+    def exposure(self, column: str) -> Exposure:
+        """What a column's effect is made from. It is not part of the public interface."""
+        data = self._fitted.data
+        return self._inputs.exposure(column, data)
+
     def bootstrap(
         self, n_samples: int = 500, seed: int = 1, *, jobs: int = -1, level: float = 0.95, intervals: str | None = None
     ) -> Self:
@@ -162,7 +168,7 @@ class CureFitter(Predictor, Options):
         from ..display.effects import effect_table
 
         data, (intervals, problems) = self._fitted.data, self._intervals()
-        exposure, until = self._inputs.exposure(column, data), None if horizon is None else self._horizon(horizon)
+        exposure, until = self.exposure(column), None if horizon is None else self._horizon(horizon)
         interventions = exposure.interventions(values, data)
         if intervals is None:
             _warn(problems or ["This model has no intervals until you call bootstrap()."])
@@ -200,9 +206,8 @@ class CureFitter(Predictor, Options):
         """Draw the mean survival with a column set to each value, beside each group's Kaplan-Meier curve if few."""
         from ..display.effects import plot_effect
 
-        data = self._fitted.data
-        exposure = self._inputs.exposure(column, data)
-        return plot_effect(self.findings(), exposure, exposure.interventions(values, data), ax)
+        exposure = self.exposure(column)
+        return plot_effect(self.findings(), exposure, exposure.interventions(values, self._fitted.data), ax)
 
     def plot_survival(self, ax: Axes | None = None) -> Axes:
         """Draw the fitted survival, averaged over the training rows, against their Kaplan-Meier curve."""

@@ -10,15 +10,23 @@ from msic.errors import InputError
 from msic.fitters.base import CureFitter
 from msic.inputs.frames import complete_rows
 
-from ...reporting.page import publish
+from ...reporting.page import Report, Statement, publish
 from ...reporting.text import to_csv
 from ...running.folder import Folder
 from ..reading.dataset import Dataset, Source
+from .fit_effects import Questions, effect_blocks, effects_csv
 from .fit_report import fit_report
 
 
 def fit_file(
-    source: Source, model: CureFitter, bootstrap: int, intervals: str | None, seed: int, predict: Path | None, out: Path
+    source: Source,
+    model: CureFitter,
+    bootstrap: int,
+    intervals: str | None,
+    seed: int,
+    predict: Path | None,
+    out: Path,
+    asked: Questions,
 ) -> None:
     if intervals and not bootstrap:
         raise InputError("--intervals chooses how a bootstrap's intervals are made, so it needs --bootstrap.")
@@ -32,25 +40,37 @@ def fit_file(
         fitted, inputs = data.usable()
         rows = {"predictions.csv": fitted}
         if predict:
-            rows = {"predictions.csv": _new_rows(model, data, inputs.x.columns, predict), "fitted.csv": fitted}
+            columns = dict.fromkeys([*inputs.x.columns, *(inputs.z.columns if asked.about_times else ())])
+            rows = {"predictions.csv": _new_rows(model, data, list(columns), predict, asked), "fitted.csv": fitted}
+        doubts = asked.check(model, rows["predictions.csv"])
         if bootstrap:
             model.bootstrap(bootstrap, seed, intervals=intervals)
-        tables = {"coefficients.csv": model.summary} | {name: _predictions(model, each) for name, each in rows.items()}
+        tables = {"coefficients.csv": model.summary}
+        tables |= {name: _predictions(model, each, asked) for name, each in rows.items()}
+        if asked.times:
+            tables["survival.csv"] = asked.survival(model, rows["predictions.csv"])
+        if effects := asked.effects(model):
+            tables["effects.csv"] = effects_csv(effects)
+        added = [
+            *(Statement("unsure", "Warning.", text) for text in doubts),
+            *effect_blocks(model, effects, asked.horizon),
+        ]
 
     with Folder(out).locked() as folder:
         folder.begin("fit", seed=seed)
         for name, table in tables.items():
             folder.write(name, to_csv(table))
-        publish([fit_report(folder, model, source.file.name, source.describe())], jobs=1)
+        publish([fit_report(folder, model, source.file.name, source.describe(), added)], jobs=1)
     model.print_summary()
-    print(f"Report: {out / 'report.html'}")
+    Report(folder, "", {"": added}).print()  # and where the report is
 
 
-def _predictions(model: CureFitter, rows: pd.DataFrame) -> pd.DataFrame:
-    return model.predict_cure_interval(rows).dropna(axis="columns").rename_axis("row").reset_index()
+def _predictions(model: CureFitter, rows: pd.DataFrame, asked: Questions) -> pd.DataFrame:
+    table = model.predict_cure_interval(rows).dropna(axis="columns").assign(**asked.by_row(model, rows))
+    return table.rename_axis("row").reset_index()
 
 
-def _new_rows(model: CureFitter, data: Dataset, columns: list[str], path: Path) -> pd.DataFrame:
+def _new_rows(model: CureFitter, data: Dataset, columns: list[str], path: Path, asked: Questions) -> pd.DataFrame:
     new = data.read_new(path, columns)
     complete, gaps = complete_rows(new)
     if gaps and not data.arguments["drop_missing"]:
@@ -59,6 +79,8 @@ def _new_rows(model: CureFitter, data: Dataset, columns: list[str], path: Path) 
         print(f"Left out {(~complete).sum()} row(s) of {path} with missing values: {gaps}.")
     try:
         model.predict_cure_probability(new[complete])  # so that a bad row is refused before a long bootstrap
+        if asked.about_times:
+            model.predict_survival_function(new[complete], 0)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return new[complete]

@@ -1,6 +1,6 @@
 """The report on one model fitted to a user's file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from matplotlib.figure import Figure
@@ -10,7 +10,7 @@ from msic.display.summary import facts, reading_guide, shown_columns
 from msic.fitters.base import CureFitter
 
 from ...reporting.drawing import Picture
-from ...reporting.page import Report, Statement, provenance
+from ...reporting.page import Block, Report, Statement, provenance
 from ...reporting.tabular import Table, headings, number
 from ...running.folder import Folder
 
@@ -26,7 +26,9 @@ def _draw(plot: Callable[..., object], height: float, figure: Figure) -> None:
     plot(figure.subplots())
 
 
-def fit_report(folder: Folder, model: CureFitter, file_name: str, call: dict[str, str]) -> Report:
+def fit_report(
+    folder: Folder, model: CureFitter, file_name: str, call: dict[str, str], effects: Sequence[Block]
+) -> Report:
     fit = model.findings()
     summary = shown_columns(fit)
     rows = [[part, term, *map(number, values)] for part, term, *values in summary.itertuples(index=False)]
@@ -42,6 +44,7 @@ def fit_report(folder: Folder, model: CureFitter, file_name: str, call: dict[str
                 *(Statement("bad", "Warning.", text) for text in fit.other_warnings),
                 call | facts(fit),
             ],
+            "Effects and predictions": effects,
             "Coefficients": [
                 Table("coefficients", reading_guide(fit), headings(*labels), rows, 2),
                 Picture(
