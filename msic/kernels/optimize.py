@@ -29,7 +29,8 @@ def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
             decrement = dot(direction, gradient)
             if not decrement > 1e-14:  # also ends the drift of a coefficient whose optimum is infinite
                 break
-            if decrement < 1e-7:  # convergence is quadratic: this step leaves about 1e-7 standard errors
+            # Convergence is quadratic, so this step leaves about 1e-7 standard errors. Under separation it may leap.
+            if decrement < 1e-7 and dot(direction, direction) < 1.0:
                 return moved(point, -1.0, direction)
         elif (step := step / 2) < 1e-10:
             break
