@@ -1,0 +1,30 @@
+# @package _global_
+# The bias and coverage of `effect`, in a randomised trial and with a confounder, beside Kaplan-Meier by arm.
+defaults:
+  - override /scenario: []
+  - override /method: []
+  - override /measure: []
+
+name: effects
+n: 500
+replicates: 300
+intervals: model
+sweep:
+  scenario: {two_arms: {confounding: [0, 1]}}
+
+scenario:
+  two_arms: {_target_: msic.experiments.simulation.scenarios.two_arms.TwoArms, confounding: 0, horizon: 3}
+
+method:
+  km:
+    _target_: msic.experiments.simulation.methods.arm_effects.unadjusted
+    horizon: ${scenario.two_arms.horizon}
+  lc:
+    _target_: msic.experiments.simulation.methods.arm_effects.standardised
+    horizon: ${scenario.two_arms.horizon}
+    fitter: LogisticCureFitter
+  msic_default:
+    _target_: msic.experiments.simulation.methods.arm_effects.standardised
+    horizon: ${scenario.two_arms.horizon}
+    fitter: MonotoneIndexCureFitter
+    resamples: 100
