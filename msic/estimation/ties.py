@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from .data import SurvivalData
 
 TIES = ("auto", "breslow")
 TIED_PAIRS = 0.01  # Breslow's rule shrinks beta by about the share of the pairs of events that are tied
+ALIKE_PAIRS = 0.2  # of events, with equal covariates: above this, copies of a row may be chance
 PILE = 0.1  # of the plateau
 
 
@@ -33,21 +34,20 @@ def _has_pile(data: SurvivalData) -> bool:
 
 
 def _is_coarse(data: SurvivalData) -> bool:
-    if not _often_tied(data.deaths):
+    """A user's own resample has copies of rows. They are no ties, if covariates seldom agree by chance."""
+    count = data.deaths.sum()
+    tied, enough = data.deaths.dot(data.deaths), TIED_PAIRS * count**2  # ordered pairs, with each event and itself
+    if tied - count <= enough:
         return False
-    # A user's own resample has copies of rows. A covariate that differs in all other rows shows that they are copies.
     events = np.flatnonzero(data.event)
-    columns = [column.take(events) for column in (data.time, *data.x.original.T, *data.z.original.T)]
-    first_copy = np.append(True, np.logical_or.reduce([column[1:] != column[:-1] for column in columns]))
-    if first_copy.all():
+    rows = np.vstack([column.take(events) for column in (data.time, *data.x.original.T, *data.z.original.T)])
+    if len(rows) == 1 or tied - _equal_pairs(rows) > enough:
         return True
-    time, *covariates = (column[first_copy] for column in columns)
-    if any(len(np.unique(values)) == len(values) for values in covariates):
-        return _often_tied(np.unique(time, return_counts=True)[1])
-    return True
+    return _equal_pairs(rows[1:, np.lexsort(rows[1:])]) > ALIKE_PAIRS * count**2
 
 
-def _often_tied(counts: Floats | Ints) -> bool:
-    """Given the number of events at each time."""
-    events = counts.sum()
-    return bool(counts.dot(counts) - events > TIED_PAIRS * events**2)
+def _equal_pairs(rows: Floats) -> float:
+    """Among the columns of an array in which equal ones are neighbours."""
+    starts = np.flatnonzero((rows[:, 1:] != rows[:, :-1]).any(axis=0)) + 1
+    sizes = np.diff(starts, prepend=0.0, append=rows.shape[1])
+    return float(sizes.dot(sizes))

@@ -8,6 +8,8 @@ from scipy.optimize import minimize
 from SurvSet.data import SurvLoader
 
 import msic
+from msic.estimation.ties import with_ties
+from msic.inputs.validation import Names, prepare
 
 from support import FITTERS, draw, scenario
 
@@ -139,3 +141,10 @@ def test_a_parametric_latency_is_right_on_the_ends_of_periods(record):
 def test_a_parametric_latency_warns_where_the_kind_of_rounding_matters():
     warnings = lognormal_fit(lambda t: np.round(2 * t) / 2).warnings_
     assert any("adding 0.5 to every time if that is so, or 0.25 if" in each for each in warnings)
+
+
+def test_rows_that_are_alike_by_chance_are_still_ties():
+    rng = np.random.default_rng(0)
+    time, event = rng.integers(1, 80, 30_000), rng.random(30_000) < 0.5
+    for x in (rng.integers(20, size=(30_000, 1)), np.arange(30_000)[:, None] < 3):
+        assert with_ties(prepare(time, event, x, None, True, Names()), "auto").grouped
