@@ -11,6 +11,7 @@ TIES = ("auto", "breslow")
 TIED_PAIRS = 0.01  # Breslow's rule shrinks beta by about the share of the pairs of events that are tied
 ALIKE_PAIRS = 0.2  # of events, with equal covariates: above this, copies of a row may be chance
 PILE = 0.1  # of the plateau
+LEAST_SHIFT = 0.01  # in the cure fraction, that is worth a warning
 
 
 def with_ties(data: SurvivalData, ties: str) -> SurvivalData:
@@ -19,11 +20,31 @@ def with_ties(data: SurvivalData, ties: str) -> SurvivalData:
 
 
 def tie_warnings(data: SurvivalData) -> list[str]:
-    if data.grouped or not with_ties(data, "auto").grouped:
+    if data.grouped:
+        return _censoring_doubts(data)
+    if not with_ties(data, "auto").grouped:
         return []
     return [
         "Breslow's rule is biased on these times: so many are tied that it shrinks the latency's effects or lowers "
         'the cure fraction. Set ties to "auto", which fits them as intervals.'
+    ]
+
+
+def _censoring_doubts(data: SurvivalData) -> list[str]:
+    """The fit takes a censored row to outlive its interval. A life table has it at risk for half, but at a cut-off."""
+    first = np.flatnonzero(data.deaths)
+    deaths, at_risk, after = data.deaths[first], data.n - first, data.time.searchsorted(data.time[first], "right")
+    if at_risk[-1] == deaths[-1]:  # both curves end at 0
+        return []
+    leaving = np.where(after < data.n, after - first - deaths, 0.0)
+    kaplan_meier, life_table = np.prod(1 - deaths / at_risk), np.prod(1 - deaths / (at_risk - leaving / 2))
+    error = kaplan_meier * np.sqrt((deaths / at_risk / (at_risk - deaths)).sum())  # Greenwood's
+    if kaplan_meier - life_table <= max(error, LEAST_SHIFT):
+        return []
+    return [
+        "Many rows are censored in periods that have events: the fit takes them as followed to the period's end. If "
+        f"they left during it, the cure fraction is about {kaplan_meier - life_table:.2f} too high, which its "
+        "interval does not allow for. Use finer times if you have them."
     ]
 
 

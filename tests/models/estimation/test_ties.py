@@ -1,5 +1,7 @@
 """Coarse times, from the fit to its intervals and scores."""
 
+import re
+
 import numpy as np
 import pytest
 from lifelines import KaplanMeierFitter
@@ -148,3 +150,13 @@ def test_rows_that_are_alike_by_chance_are_still_ties():
     time, event = rng.integers(1, 80, 30_000), rng.random(30_000) < 0.5
     for x in (rng.integers(20, size=(30_000, 1)), np.arange(30_000)[:, None] < 3):
         assert with_ties(prepare(time, event, x, None, True, Names()), "auto").grouped
+
+
+def test_heavy_censoring_within_periods_is_flagged_with_its_effect():
+    exact, coarse, light = (
+        msic.LogisticCureFitter().fit_arrays(*draw(scenario(round_times=step), 4000, lambda_c=rate))
+        for step, rate in ((None, 0.3), (0.7, 0.3), (0.1, 0.3))
+    )
+    stated = float(re.search(r"about (\S+) too high", coarse.warnings_[0])[1])
+    assert stated == pytest.approx(coarse.cure_fraction_ - exact.cure_fraction_, abs=0.01)
+    assert not light.warnings_
