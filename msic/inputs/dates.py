@@ -18,7 +18,7 @@ _ADVICE = "Give --date-format on the command line, such as %d/%m/%Y; in Python, 
 CUTOFF_ADVICE = (
     "If those rows were still open when follow-up ended, give that date with --cutoff YYYY-MM-DD (cutoff in Python)."
 )
-_DAY = pd.Timedelta(days=1).as_unit("s")
+_DAY = pd.Timedelta(1, "D").as_unit("s")
 _YEARS = (1678, 2262)  # in which follow-up may start
 _FAR, _LIFETIME = 50, 150  # years: after the last start or event, and after the last start
 

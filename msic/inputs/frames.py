@@ -154,7 +154,7 @@ class FrameInputs:
                 f"{self.time!r} holds dates, not durations. Give the pair (start, end) of date columns "
                 "(--start and --end on the command line)."
             )
-        return numbers(values / pd.Timedelta(days=1) if self.in_days and values.dtype.kind == "m" else values)
+        return numbers(values / pd.Timedelta(1, "D") if self.in_days and values.dtype.kind == "m" else values)
 
     def _table(self, new: Any, names: Sequence[str]) -> pd.DataFrame:
         """These columns under their training names, without their missing markers, and with open rows closed."""

@@ -136,7 +136,7 @@ def as_times(values: Any, name: str, in_days: bool) -> Floats:
     if in_days and all(isinstance(each, timedelta | np.timedelta64) for each in np.ravel(values)):
         import pandas as pd
 
-        values = pd.to_timedelta(np.ravel(values)) / pd.Timedelta(days=1)
+        values = pd.to_timedelta(np.ravel(values)) / pd.Timedelta(1, "D")
     times = np.atleast_1d(as_numbers(values, name))
     if times.ndim > 1 or not (times >= 0).all():
         raise InputError(f"{name} must be a time or a vector of times, none negative or missing.")
