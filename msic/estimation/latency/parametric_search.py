@@ -10,7 +10,7 @@ from ...kernels.logistic import fit_logistic
 from ...kernels.parametric import Maximum, ParametricProblem, fit_parametric
 from .log_times import LogTimes
 
-SAME_MAXIMUM, RIVAL = 1e-3, 2.0  # differences in log-likelihood
+SAME_MAXIMUM, RIVAL, STEP_WITHIN = 1e-3, 2.0, 10.0  # differences in log-likelihood
 
 
 def parametric_problem(
@@ -36,7 +36,7 @@ def local_maxima(problem: ParametricProblem) -> Iterator[Maximum]:
     # Rows after the last event start as cured, and of those censored earlier, half.
     cured = (len(event) - len(log_times) + np.count_nonzero(problem.design[:, -1] > log_times[-1])) / 2
     plain[0] = math.log(len(log_times) / (cured + 0.5))
-    yield maximize(problem, plain)
+    yield (first := maximize(problem, plain))
 
     latency = problem._replace(design=np.ascontiguousarray(problem.design[:, split:]), split=0)
     all_uncured = maximize(latency, plain[split:]).point
@@ -46,6 +46,21 @@ def local_maxima(problem: ParametricProblem) -> Iterator[Maximum]:
         gamma = fit_logistic(x, event, np.zeros(split), np.empty(len(event)))
         only_events = maximize(latency._replace(weight=event), plain[split:]).point
         yield maximize(problem, np.concatenate((gamma, only_events)))
+    if split > 1:
+        for slopes in (first.point[1:split], -first.point[1:split]):
+            yield from _near_a_step(problem, latency, all_uncured, slopes, first.loss + STEP_WITHIN)
+
+
+def _near_a_step(
+    problem: ParametricProblem, latency: ParametricProblem, start: Floats, slopes: Floats, most_loss: float
+) -> Iterator[Maximum]:
+    """With little follow-up, it can be best to cure only the rows whose index lies below that of every event."""
+    index = problem.design[:, 1 : problem.split] @ slopes
+    edge, spread = index[problem.event == 1].min(), index.std()
+    uncured = maximize(latency._replace(weight=latency.weight * (index >= edge)), start)
+    if spread > 0 and uncured.loss < most_loss:
+        for steepness in (5 / spread, 500 / spread):
+            yield maximize(problem, np.concatenate(([3 - steepness * edge], steepness * slopes, uncured.point)))
 
 
 def doubts(maxima: list[Maximum]) -> list[str]:

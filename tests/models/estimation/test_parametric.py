@@ -137,3 +137,27 @@ def test_times_too_coarse_for_a_shape_are_warned_of():
     time, *rest = sample("weibull")
     with pytest.warns(msic.CureModelWarning, match="too coarse"):
         msic.LogisticCureFitter(latency_model="weibull").fit_arrays(np.ceil(time / 6), *rest)
+
+
+def hard_sample(seed):
+    """A law to fit, and a sample that may follow another, and be small and badly followed."""
+    rng = np.random.default_rng([23, seed])
+    n, (d, q) = int(rng.choice([40, 80, 150, 400])), rng.integers(0, 3, 2)
+    covariates = np.column_stack((rng.normal(size=n), rng.random(n) < 0.4))
+    X, Z = covariates[:, :d], covariates[:, :q]
+    noise = [-rng.gumbel(size=n), rng.normal(size=n), rng.logistic(size=n)][rng.integers(3)]
+    time = np.exp(Z @ rng.normal(0, 0.5, q) + rng.uniform(0.3, 1.5) * noise)
+    end = np.quantile(time, rng.uniform(0.5, 1)) * rng.choice([1, 1, 3])
+    time[rng.logistic(size=n) > rng.uniform(-1, 3) + X @ rng.normal(0, 1, d)] = np.inf
+    censoring = np.minimum(end, rng.uniform(0, end * rng.uniform(1, 4), n))
+    return rng, (LAWS[seed % 3], np.minimum(time, censoring), time <= censoring, X, Z)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", [0, 1, 2, 346, 965, 979])  # the last three have several maxima, or one at infinity
+def test_no_scipy_start_ends_higher(seed):
+    rng, (law, time, event, X, Z) = hard_sample(seed)
+    model = msic.LogisticCureFitter(latency_model=law, ties="breslow").fit_arrays(time, event, X, Z)
+    starts = [rng.normal(0, spread, 3 + X.shape[1] + Z.shape[1]) for spread in (0, 0.5, 0.5, 1, 1)]
+    ends = [minimize(loss, start, (law, time, event, X, Z), options={"maxiter": 150}).fun for start in starts]
+    assert -model.log_likelihood_ < np.nanmin(ends) + 1e-3
