@@ -43,7 +43,7 @@ def _censoring_doubts(data: SurvivalData) -> list[str]:
         return []
     return [
         "Many rows are censored in periods that have events: the fit takes them as followed to the period's end. If "
-        f"they left during it, the cure fraction is about {kaplan_meier - life_table:.2f} too high, which its "
+        f"they left during it, a life table puts the cure fraction {kaplan_meier - life_table:.2f} lower, which the "
         "interval does not allow for. Use finer times if you have them."
     ]
 

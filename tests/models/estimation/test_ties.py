@@ -1,7 +1,5 @@
 """Coarse times, from the fit to its intervals and scores."""
 
-import re
-
 import numpy as np
 import pytest
 from lifelines import KaplanMeierFitter
@@ -157,6 +155,8 @@ def test_heavy_censoring_within_periods_is_flagged_with_its_effect():
         msic.LogisticCureFitter().fit_arrays(*draw(scenario(round_times=step), 4000, lambda_c=rate))
         for step, rate in ((None, 0.3), (0.7, 0.3), (0.1, 0.3))
     )
-    stated = float(re.search(r"about (\S+) too high", coarse.warnings_[0])[1])
-    assert stated == pytest.approx(coarse.cure_fraction_ - exact.cure_fraction_, abs=0.01)
+    table = KaplanMeierFitter().fit(*draw(scenario(round_times=0.7), 4000, lambda_c=0.3)[:2]).event_table
+    curve, life_table = ((1 - table["observed"] / (table["at_risk"] - k * table["censored"])).prod() for k in (0, 0.5))
+    assert f"a life table puts the cure fraction {curve - life_table:.2f} lower" in coarse.warnings_[0]
+    assert coarse.cure_fraction_ - exact.cure_fraction_ > 0.02
     assert not light.warnings_
