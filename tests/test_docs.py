@@ -13,6 +13,7 @@ import pytest
 from support import ROOT
 
 OUTPUTS = {
+    "times": {},
     "tutorial": {
         "melanoma-comparison/scores.csv": 6,
         "melanoma-fit/predictions.csv": 3,
