@@ -56,6 +56,16 @@ def gaps(results: Sequence[Result]) -> Statement | None:
     return Statement("unsure", f"Some fits gave no {listing(lacking, 4)}.", detail) if lacking else None
 
 
+def unused_truths(results: Sequence[Result]) -> Statement | None:
+    """A truth that nothing estimates, beside an estimate that has no truth, is likely one name spelt two ways."""
+    found = [each for result in results for each in estimands_of(result)]
+    stated = {name for result in results for name in result.arm.truth.get("estimands", ())} - {"cure_fraction"}
+    unused = sorted(stated - {each.term for each in found})
+    lacking = {each.term: None for each in found if np.isnan(each.truth) and len(present(each.estimate))}
+    headline = f"The scenario has a truth for {listing(unused)}, but none for {listing(lacking)}."
+    return Statement("unsure", headline, "Check the names.") if unused and lacking else None
+
+
 def parameter_blocks(results: Sequence[Result]) -> list[Block]:
     found = [(result, each) for result in results for each in parameters_of(result)]
     if not found:
@@ -94,9 +104,12 @@ def _table(
     rows, marked = [], set()
     for cells, (result, each) in zip(stubs, found[:MOST_ROWS], strict=False):
         statistics, wild = each.statistics(), len(outliers(each.estimate))
-        row = [*cells, _decimals(each.truth), _decimals(statistics["mean"].value)]
-        row += [_decimals(statistics["median"].value), str(wild)] if wild else ["", ""]
-        row += [_decimals(value) for key in titles for value in statistics[key][: 1 + (key in _WITH_ERROR)]]
+        text = partial(
+            _decimals, small=0 < abs(statistics["mean"].value) + np.nan_to_num(statistics["sd"].value) < 0.01
+        )
+        row = [*cells, text(each.truth), text(statistics["mean"].value)]
+        row += [text(statistics["median"].value), str(wild)] if wild else ["", ""]
+        row += [text(value) for key in titles for value in statistics[key][: 1 + (key in _WITH_ERROR)]]
         rows.append(row + [construction(result, each)] * ("coverage" in titles))
         marked |= {(len(rows) - 1, len(labels) + 1)} if wild else set()
     caption += " The intervals are at 95%." * any(construction(*pair) for pair in found)
@@ -107,8 +120,9 @@ def _table(
     return Table(name, caption, columns, rows, len(labels), marked, printed=printed and len(rows) <= 40)
 
 
-def _decimals(value: float) -> str:
-    return number(value, ".3g" if abs(value) >= 1e6 else ".3f")
+def _decimals(value: float, small: bool) -> str:
+    """A quantity on a `small` scale, such as a rate per day, would read 0.000 throughout."""
+    return number(value, ".3g" if small or abs(value) >= 1e6 else ".3f")
 
 
 def _zip_plot(name: str, found: Found) -> Picture | None:

@@ -14,7 +14,7 @@ from ..simulation.replicates.records import PAPER_METRICS
 from . import run_figures, run_tables
 from .drawing import Picture
 from .page import Block, Report, Statement, provenance
-from .parameter_blocks import estimand_blocks, gaps, parameter_blocks
+from .parameter_blocks import estimand_blocks, gaps, parameter_blocks, unused_truths
 from .parameters import estimands, parameters
 from .results import COLUMNS, Result, label_columns, measure_names, title
 from .statistics import is_binary, summary
@@ -55,7 +55,7 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
     parts: list[Sections] = [
         {"Verdict": shortfalls(results)},
         *studies,
-        {"Verdict": [gaps(scored), _warned(results), _resumed(manifest)]},
+        {"Verdict": [gaps(scored), unused_truths(scored), _warned(results), _resumed(manifest)]},
         common,
     ]
     names = [*dict.fromkeys(name for part in parts for name in part if name not in common), *common]

@@ -130,6 +130,7 @@ def _draw(lines: dict[str, dict[str, Line]], labels: tuple[str, str], levels: li
     numeric = all(isinstance(x, int | float) and not isinstance(x, bool) for x in everything)
     categories = [] if numeric else list(dict.fromkeys(map(shown, everything)))
     columns = 1 if len(categories) > 8 else 2 if len(lines) in (2, 4) or len(categories) > 3 else 3
+    width = 100 // max(min(columns, len(lines)), 2)  # of a panel, in characters
     is_rate = labels[1] in ("Coverage", "Rejection")
     one_thing = len({heading.partition("\n")[0] for heading in lines}) == 1
     axes = panels(
@@ -144,14 +145,14 @@ def _draw(lines: dict[str, dict[str, Line]], labels: tuple[str, str], levels: li
             ax.axhline(level, color="black", ls=":", lw=0.8)
         if categories:
             turned = len(categories) > 4 and max(map(len, categories)) > 4
-            ticks = [wrapped(each, 30 if turned else 14) for each in categories]
+            ticks = [wrapped(each, 30 if turned else max(14, width // len(categories))) for each in categories]
             ax.set_xticks(range(len(categories)), ticks, fontsize=7, rotation=90 * turned)
             ax.set_xlim(-0.5, len(categories) - 0.5)
         elif min(everything) > 0 and max(everything) >= 50 * min(everything):
             log_axis(ax, "x", (1,))
         if labels[1].casefold().endswith("mse"):
             ax.set_ylim(bottom=0)
-        ax.set_title(wrapped(heading, 100 // max(columns, 2)), fontsize=7.5, y=1.0)
+        ax.set_title(wrapped(heading, width), fontsize=7.5, y=1.0)
     figure.supxlabel(labels[0], fontsize=8)
     figure.supylabel(labels[1], fontsize=8)
     legend_above(figure, axes)

@@ -137,3 +137,9 @@ def test_a_wild_fit_is_kept_counted_and_marked():
     assert row["mean"] > 100 and row["median"] == pytest.approx(1, abs=0.15) and row["outliers"] == 1
     assert f"{row['mean']:.3f}\\*" in (table := Path("out/tables/estimands.md").read_text())
     assert f"| {row['median']:.3f} | 1 |" in table
+
+
+def test_a_small_scale_keeps_its_digits_and_a_misspelt_truth_is_noticed():
+    result = run(scenario={"T": TRIAL}, method=lambda s: {"maen": s["time"].mean() / 1e5}, n=20, replicates=5, **ONE)
+    assert pd.read_csv("out/tables/estimands.csv")["Mean"][0] == pytest.approx(result.estimands["mean"][0], rel=0.01)
+    assert "a truth for mean, but none for maen" in Path("out/report.html").read_text()
