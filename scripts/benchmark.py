@@ -5,6 +5,8 @@ parts:
   peers     warm fits on one core, beside the R packages on the same samples (15 minutes with R)
   growth    time and peak memory of a fit, from 10,000 to 1,000,000 rows
   ties      a fit to coarse times, beside Breslow's rule on the same rows
+  effects   an effect with intervals on 100,000 rows, beside the fit
+  learners  the share of a learner's fit that its classifier takes
   scaling   a run at ten times the replicates
   reading   a CSV file of a million rows, beside pandas.read_csv
 """
@@ -151,6 +153,24 @@ def ties(options: argparse.Namespace) -> None:
     show("Logistic/Cox on scenario A with rounded times: least CPU time of 4.", columns, rows)
 
 
+def effects(options: argparse.Namespace) -> None:
+    rows = []
+    for latency, column in (("cox", "x3"), ("cox", "x1"), ("weibull", "x1")):
+        usage = workload("one_effect", latency, column)
+        values, fit, effect = usage.value
+        rows.append([latency, values, f"{fit:.3f}", f"{effect:.3f}", f"{effect / fit:.1f}", f"{usage.megabytes:.0f}"])
+    columns = ["Latency", "Values", "Fit, s", "Effect, s", "Ratio", "Peak MB"]
+    show("A logistic model's effect with a horizon and intervals on 100,000 rows: least CPU time of 3.", columns, rows)
+
+
+def learners(options: argparse.Namespace) -> None:
+    rows = []
+    for classifier, n in (("logistic", 1000), ("logistic", 100_000), ("splines", 10_000), ("forest", 1000)):
+        whole, inside, calls = workload("one_learner", classifier, n).value
+        rows.append([classifier, f"{n:,}", f"{whole:.3f}", calls, f"{inside / whole:.0%}"])
+    show("A learner's fit in scenario A.", ["Classifier", "n", "CPU seconds", "Its fits", "Share in it"], rows)
+
+
 def scaling(options: argparse.Namespace) -> None:
     rows = []
     for replicates in (2000, 20_000):
@@ -176,7 +196,7 @@ def reading(options: argparse.Namespace) -> None:
     show("Reading 1,000,000 rows of 6 columns: least CPU time of 3, and peak memory above the imports.", columns, rows)
 
 
-PARTS = {part.__name__: part for part in (commands, peers, growth, ties, scaling, reading)}
+PARTS = {part.__name__: part for part in (commands, peers, growth, ties, effects, learners, scaling, reading)}
 
 
 def main() -> None:

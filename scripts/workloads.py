@@ -9,7 +9,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any
 
@@ -85,6 +85,50 @@ def with_ties(rows: str, step: str) -> list[list[float]]:
     models = [msic.LogisticCureFitter(ties=ties) for ties in ("auto", "breslow")]
     taking_turns = [[cpu_seconds(partial(model.fit_arrays, *arrays)) for model in models] for _ in range(4)]
     return [[seconds, model.n_iter_] for seconds, model in zip(np.min(taking_turns, axis=0), models, strict=True)]
+
+
+def one_effect(latency: str, column: str) -> tuple[int, float, float]:
+    """The number of values, and CPU seconds of the fit and of the effect, which includes the information matrix."""
+    import pandas as pd
+
+    times, event, X, _ = sample(100_000)
+    df = pd.DataFrame(X, columns=["x1", "x2", "x3", "x4"]).assign(time=times, event=event)
+    model = msic.LogisticCureFitter(latency_model=latency)
+    steps = partial(model.fit, df, "time", "event", ".", "x1 + x4"), partial(model.effect, column, horizon=2)
+    fit, effect = np.min([[cpu_seconds(step) for step in steps] for _ in range(3)], axis=0)
+    table = model.effect(column, horizon=2)
+    assert table.notna().all(axis=None)
+    return table["value"].nunique(), fit, effect
+
+
+def one_learner(name: str, rows: str) -> tuple[float, float, int]:
+    """CPU seconds of the fit, those within the classifier's `fit` and `predict_proba`, and the number of its fits."""
+    from sklearn.ensemble import RandomForestClassifier
+    from sklearn.linear_model import LogisticRegression
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import SplineTransformer
+
+    classifier = {
+        "logistic": LogisticRegression(),
+        "splines": make_pipeline(SplineTransformer(), LogisticRegression()),
+        "forest": RandomForestClassifier(50, min_samples_leaf=10),
+    }[name]
+    spent: list[tuple[str, float]] = []
+
+    def timed(method: str) -> Callable[..., Any]:
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            started, result = time.process_time(), getattr(type(classifier), method)(*arguments, **keywords)
+            spent.append((method, time.process_time() - started))
+            return result
+
+        return wraps(getattr(type(classifier), method))(call)
+
+    methods = {method: timed(method) for method in ("fit", "predict_proba")}
+    model = msic.LearnerCureFitter(type("Timed", (type(classifier),), methods)(**classifier.get_params(deep=False)))
+    model.fit_arrays(*sample(250))
+    spent.clear()
+    whole = cpu_seconds(partial(model.fit_arrays, *sample(int(rows))))
+    return whole, sum(seconds for _, seconds in spent), sum(method == "fit" for method, _ in spent)
 
 
 def one_read(reader: str, file: str) -> float:

@@ -82,10 +82,10 @@ class LearnerIncidence(Incidence):
         held_out = self._learned if self._folds > 1 else self._held_out(w, 5)
         if expit(held_out).std() < FLAT or (slope := _slope(held_out, w)) >= OVERFITTED:
             return []
-        harm = "" if self._folds > 1 else " With folds=1, that biases the cure fraction and the latency too."
         return [
-            f"The classifier overfits: held-out rows bear out only {slope:.0%} of the spread in its log odds, so its "
-            f"cure probabilities are too extreme.{harm} Give it larger leaves or a stronger penalty."
+            f"The classifier overfits: held-out rows bear out only {slope:.0%} of the spread in its log odds. Its cure "
+            "probabilities are too extreme, and the cure fraction and the latency may be biased. Give it larger leaves "
+            "or a stronger penalty."
         ]
 
 
