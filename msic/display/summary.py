@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..errors import listing
 from ..inference.intervals import CoefficientIntervals
+from ..inference.other_latencies import refit_with_each_latency
 from .findings import Findings
 
 
@@ -35,14 +36,25 @@ def sample_facts(fit: Findings) -> dict[str, str]:
     }
 
 
-def cure_by_latency(fit: Findings) -> str:
+def cure_by_latency(fit: Findings) -> dict[str, str]:
     """How the cure fraction moves between latency models, and how much worse than the best each fits."""
-    mixtures, data = fit.follow_up.mixtures, fit.model.data
-    first, best = np.flatnonzero(data.deaths), min(each.aic for each in mixtures)
-    found = [f"Cox (Kaplan-Meier) {np.prod(1 - data.deaths[first] / (data.n - first)):.3f}"]
-    for name, cure, _, aic, _ in mixtures:
+    data = fit.model.data
+    first = np.flatnonzero(data.deaths)
+    plateau = float(np.prod(1 - data.deaths[first] / (data.n - first)))
+    mixtures = [(each.name, each.cure_fraction, each.aic) for each in fit.follow_up.mixtures]
+    plain = _side_by_side([("Kaplan-Meier", plateau, np.nan), *mixtures])
+    if refits := refit_with_each_latency(data):
+        return {"By latency model": f"{_side_by_side(refits)}; with a logistic incidence", "Without covariates": plain}
+    return {"By latency model": f"{plain}; without covariates"}
+
+
+def _side_by_side(fits: list[tuple[str, float, float]]) -> str:
+    """The first has no AIC, and the others have equally many parameters."""
+    (name, cure, _), *parametric = fits
+    best, found = min(aic for _, _, aic in parametric), [f"{name} {cure:.3f}"]
+    for name, cure, aic in parametric:
         found.append(f"{name} {cure:.3f} ({'best AIC' if aic == best else f'AIC +{aic - best:.1f}'})")
-    return ", ".join(found) + "; all without covariates"
+    return ", ".join(found)
 
 
 def baseline_table(fit: Findings) -> pd.DataFrame:
@@ -62,7 +74,7 @@ def facts(fit: Findings) -> dict[str, str]:
         bounds = " ({:g}% interval {:.3f} to {:.3f})".format(100 * fit.curves.level, *fit.curves.cure_fraction())
     found = sample_facts(fit) | {
         "Cure fraction": f"{fit.cure_fraction:.3f}{bounds}",
-        "By latency model": cure_by_latency(fit),
+        **cure_by_latency(fit),
         **fit.model.latency.facts(),
         **_baseline_facts(fit),
         "Log-likelihood": f"{fit.log_likelihood:.3f}"

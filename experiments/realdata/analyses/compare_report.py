@@ -42,7 +42,7 @@ def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict
         Statement("bad", "Warning.", text) for text in (*fit.other_warnings, *(f"mSIC: {text}" for text in own))
     ]
     follow_up, title = Statement(*fit.follow_up.verdict), f"Comparison of cure models: {file_name}"
-    facts = call | sample_facts(fit) | {"Cure by latency model": cure_by_latency(fit)}
+    facts = call | sample_facts(fit) | cure_by_latency(fit)
     if follow_up.tone == "bad":
         why = "So no models are compared. The scores and the test in scores.csv count as cured rows that may not be."
         survival = Picture("survival", "The logistic model against Kaplan-Meier.", partial(_draw_survival, found))

@@ -94,8 +94,11 @@ def test_the_summary_opens_with_the_verdict_and_shows_each_latency(capsys):
     msic.LogisticCureFitter().fit_arrays(data["time"], data["cens"], data[["age"]]).print_summary()
     text, plateau = capsys.readouterr().out, KaplanMeierFitter().fit(data["time"], data["cens"]).predict(1e9)
     assert text.splitlines()[1].startswith("Warning: The cure fraction cannot be estimated")
-    assert f"(Kaplan-Meier) {plateau:.3f}, Weibull 0.384" in text and "log-normal 0.277" in text  # as in Stata
+    assert f"Kaplan-Meier {plateau:.3f}, Weibull 0.384" in text and "log-normal 0.277" in text  # as in Stata
     assert text.count("cannot be estimated") == 1
+    for law, name in (("cox", "Cox"), ("loglogistic", "log-logistic")):
+        model = msic.LogisticCureFitter(latency_model=law).fit_arrays(data["time"], data["cens"], data[["age"]])
+        assert f"{name} {model.cure_fraction_:.3f}" in text.split("By latency model")[1].splitlines()[0]
 
 
 def test_the_reports_open_with_it_and_a_comparison_then_finds_nothing(cli, no_figures):

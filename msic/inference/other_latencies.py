@@ -1,0 +1,27 @@
+"""How the cure fraction moves when the same covariates are fitted with each latency model."""
+
+import numpy as np
+
+from ..estimation.data import SurvivalData
+from ..estimation.em import run_em
+from ..estimation.incidence.logistic import LogisticIncidence
+from ..estimation.latency import Latency
+from ..estimation.latency.cox import CoxLatency
+from ..estimation.latency.parametric import PARAMETRIC
+
+MOST_WORK = 3e6  # rows times parameters squared, so that a summary waits for seconds at most
+
+
+def refit_with_each_latency(data: SurvivalData) -> list[tuple[str, float, float]]:
+    """Each one's name, cure fraction and deviance beside a logistic incidence, Cox first; or none, if too slow."""
+    covariates = len(data.x.names) + len(data.z.names)
+    if not covariates or data.n * (covariates + 3) ** 2 > MOST_WORK or np.count_nonzero(data.deaths) < 2:
+        return []
+    return [_refit(data, model) for model in (CoxLatency(), *PARAMETRIC.values())]
+
+
+def _refit(data: SurvivalData, model: Latency) -> tuple[str, float, float]:
+    w, latency = model.start(data)
+    logistic = LogisticIncidence(data, w)
+    latency = run_em(data, logistic, latency, max_iter=1000, tol=1e-7).model.latency
+    return latency.name, 1 - float(logistic.p.mean()), -2 * latency.log_likelihood(logistic.p)
