@@ -15,6 +15,7 @@ from ..errors import CureModelWarning, InputError
 from ..estimation.data import SurvivalData
 from ..inference.bootstrap import Bootstrap, run_bootstrap
 from ..inference.bootstrap_intervals import CONSTRUCTIONS, BootstrapIntervals
+from ..inference.effect_checks import group_doubts
 from ..inference.information import wald_intervals
 from ..inference.intervals import Intervals
 from ..inference.scores import SCORES
@@ -174,7 +175,7 @@ class CureFitter(Predictor, Options):
             _warn(problems or ["This model has no intervals until you call bootstrap()."])
         elif not intervals.has_effects:
             _warn(["This model's bootstrap was saved without its survival curves. Call bootstrap() again."])
-        _warn(exposure.doubts(interventions))
+        _warn([*exposure.doubts(interventions), *group_doubts(self._fitted, exposure)])
         return effect_table(self.findings(), interventions, until)
 
     def score(self, test: Any, scoring_method: str = "log_likelihood") -> float:

@@ -26,6 +26,7 @@ from ..estimation.model import CureModel
 from ..estimation.ties import TIES, with_ties
 from ..inference import scores
 from ..inference.diagnostics import diagnose
+from ..inference.effect_checks import horizon_doubts
 from ..inference.effects import population_sums
 from ..inputs.labels import check_same_rows
 from ..inputs.matrices import ArrayInputs, Inputs, as_times, times_by_row
@@ -216,13 +217,10 @@ class Predictor(Options, ABC):
         return lambda times: survival(times) / alive, after, len(Z)
 
     def _horizon(self, horizon: Any) -> float:
-        times, end = as_times(horizon, "horizon", self._inputs.in_days), self._fitted.data.time[-1]
+        times = as_times(horizon, "horizon", self._inputs.in_days)
         if len(times) != 1 or not 0 < times[0] < np.inf or isinstance(horizon, bool):
             raise InputError(f"horizon must be one positive, finite time, not {horizon!r}.")
-        if times[0] > end:
-            message = (
-                f"The horizon {times[0]:g} is after the end of follow-up, at {end:g}, so the result is extrapolated."
-            )
+        for message in horizon_doubts(self._fitted, times.item()):
             warnings.warn(message, CureModelWarning, stacklevel=3)
         return times.item()
 

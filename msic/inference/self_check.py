@@ -41,7 +41,7 @@ class SelfCheck:
         time = events.item(9 * (len(events) - 1) // 10)
         survival = 1 - p * (1 - model.uncured_survival(data.z.original, np.array([time])))
         fitted = np.bincount(group, survival) / np.bincount(group)
-        return cls(group, time, fitted, *_kaplan_meier(data.time, data.event, group, time))
+        return cls(group, time, fitted, *kaplan_meier_by_group(data.time, data.event, group, time))
 
     def warnings(self) -> list[str]:
         gaps = np.abs(self.observed - self.fitted) * (self.size > 0)
@@ -79,7 +79,7 @@ def _groups(risk: Floats) -> Ints:
     return np.append(0, np.cumsum(share[1:] > share[:-1]))[value]
 
 
-def _kaplan_meier(time: Floats, event: Floats, group: Ints, at: float) -> tuple[Floats, Floats]:
+def kaplan_meier_by_group(time: Floats, event: Floats, group: Ints, at: float) -> tuple[Floats, Floats]:
     """Each group's survival to the time `at`, and Peto's effective size: its rows times the chance of no censoring."""
     order = np.lexsort((-event, time, group))  # at a tie, events leave the risk set before anyone is censored
     time, event, rows = time[order], event[order], np.bincount(group)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from msic.errors import CureModelWarning
 from msic.fitters.base import CureFitter
+from msic.inference.effect_checks import group_doubts
 from msic.inputs.interventions import Exposure
 from msic.inputs.validation import check_memory
 
@@ -43,10 +44,9 @@ class Questions:
         check_memory(len(rows) * len(self.times), 8, "survival.csv, as a table and as text,", remedy)
         with warnings.catch_warnings(record=True, action="always", category=CureModelWarning) as caught:
             self.by_row(model, rows[:1])
-            for column in self.columns:
-                model.exposure(column)
-        doubts, end = [str(each.message) for each in caught or ()], model.findings().model.data.time[-1]
-        if max(self.times, default=0) > end:
+        doubts, fitted = [str(each.message) for each in caught or ()], model.findings().model
+        doubts += dict.fromkeys(text for name in self.columns for text in group_doubts(fitted, model.exposure(name)))
+        if max(self.times, default=0) > (end := fitted.data.time[-1]):
             doubts.append(f"Follow-up ends at {end:g}, so survival.csv is extrapolated after that.")
         return doubts
 

@@ -52,7 +52,7 @@ def fit_file(
         if effects := asked.effects(model):
             tables["effects.csv"] = effects_csv(effects)
         added = [
-            *(Statement("unsure", "Warning.", text) for text in doubts),
+            *(Statement("bad", "Warning.", text) for text in doubts),
             *effect_blocks(model, effects, asked.horizon),
         ]
 

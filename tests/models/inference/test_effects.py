@@ -198,6 +198,17 @@ def test_refusals_and_warnings():
         model.effect("x")
 
 
+@pytest.mark.filterwarnings("error:The effect of")
+def test_it_warns_where_a_group_leaves_its_own_curve():
+    df = trial(3000, confounding=2.0)
+    msic.LogisticCureFitter().fit(df, "time", "event", "arm + x", "arm").effect("arm")
+    df["time"] = np.where(df["arm"] == "new", df["time"] ** 0.4, df["time"])  # so that the curves cross
+    with pytest.warns(msic.CureModelWarning, match="effect of 'arm' cannot be trusted"):
+        msic.LogisticCureFitter().fit(df, "time", "event", "arm + x", "arm").effect("arm")
+    with pytest.warns(msic.CureModelWarning, match="times as recorded"):
+        fitted("grouped")[1].effect("arm", horizon=3)
+
+
 def test_the_lattice_gives_the_plain_sums():
     rng = np.random.default_rng(0)
     a, b = np.append(rng.normal(0, 3, 900), [1e9, -1e9]), np.append(rng.normal(0, 3, 400), [np.inf, -np.inf])

@@ -1,0 +1,57 @@
+"""Reasons not to trust an effect.
+
+Where a column has few values, each value's rows have a Kaplan-Meier curve. The model's mean over those same rows, at
+their own covariates, should follow it whether or not anything confounds. It fails to where curves cross.
+"""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..estimation.model import CureModel
+from ..inputs.interventions import Exposure
+from .self_check import FEWEST_ROWS, MATTERS, kaplan_meier_by_group
+
+SHARES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)  # of the events, at whose times the curves are compared
+LIMIT = 3.0  # standard errors of Kaplan-Meier's, which are larger than those of its gap from a right model
+FEW_STEPS = 10
+
+
+def group_doubts(model: CureModel, exposure: Exposure) -> list[str]:
+    if not (groups := exposure.groups):
+        return []
+    data, group = model.data, np.searchsorted(list(groups.values()), exposure.observed)
+    p, rows = model.uncured_probability(data.x.original), np.bincount(group)
+    found = []
+    for time in np.unique(np.quantile(data.time[data.event == 1], SHARES, method="lower")):
+        fitted = np.bincount(group, 1 - p * (1 - model.uncured_survival(data.z.original, np.array([time])))) / rows
+        seen, size = kaplan_meier_by_group(data.time, data.event, group, time)
+        z = 2 * np.sqrt(size) * np.abs(_angle(seen) - _angle(fitted))
+        suspect = (z > LIMIT) & (np.abs(seen - fitted) > MATTERS) & (size >= FEWEST_ROWS)
+        found += [(z[k], k, time, fitted[k], seen[k]) for k in np.flatnonzero(suspect)]
+    if not found:
+        return []
+    _, k, time, fitted, seen = max(found)
+    advice = "Its hazards may not be proportional" if len(exposure.parts) > 1 else "It may belong in both parts"
+    return [
+        f"The effect of {exposure.name!r} cannot be trusted: in the rows where it is {list(groups)[k]!r}, the model's "
+        f"survival at time {time:g} is {fitted:.2f} and Kaplan-Meier's is {seen:.2f}. {advice}, or the incidence may "
+        "shrink it. See plot_effect(), or the report's figure."
+    ]
+
+
+def _angle(share: Floats) -> Floats:
+    """The scale on which a share's variance does not depend on it."""
+    return np.arcsin(np.sqrt(share.clip(0, 1)))
+
+
+def horizon_doubts(model: CureModel, horizon: float) -> list[str]:
+    data, found = model.data, []
+    if horizon > data.time[-1]:
+        found.append(f"Follow-up ends at {data.time[-1]:g}, so a result at the horizon {horizon:g} is extrapolated.")
+    steps = np.count_nonzero(data.deaths[data.time <= horizon])
+    if data.grouped and np.isfinite(model.latency.zero_after) and steps < FEW_STEPS:
+        found.append(
+            f"The restricted mean is that of the times as recorded, which take only {steps} value(s) up to the "
+            "horizon. A parametric latency_model estimates that of the exact times."
+        )
+    return found
