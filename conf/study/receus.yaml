@@ -7,7 +7,6 @@ defaults:
 
 name: receus
 n: [100, 500]
-replicates: 1000
 published: receus.csv
 sweep:
   scenario.receus.cured: [0, 0.3, 0.6]
