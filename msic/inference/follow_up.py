@@ -1,8 +1,8 @@
 """Whether follow-up is long enough to estimate a cure fraction, by the RECeUS rule of Selukar and Othus (2023).
 
-A parametric mixture without covariates says what share of those still free of the event at the end of follow-up are
-uncured: S_u / S. The rule asks for a share under 5% and a cure fraction over 2.5%. A mixture can be wrong about
-the tail, so the events that it expects there are also set beside those that are seen.
+A parametric mixture without covariates gives the survival at the end of follow-up: S_u of the uncured, and S of all.
+The rule asks for a ratio S_u / S under 0.05, and a cure fraction over 2.5%. A mixture can be wrong about the tail, so
+the events that it expects there are also set beside those that are seen.
 """
 
 from collections.abc import Callable
@@ -26,9 +26,9 @@ NO_PLATEAU = "Little or no plateau"  # the warning's kind in the records of a st
 NOT_ESTIMABLE = "The cure fraction cannot be estimated from these data."
 ADVICE = "The cured cannot be told from late events, so report survival at a fixed time instead."
 OPEN_END = "Events go on to the end of follow-up, so the cure fraction is only the survival at that time."
-LEAST_CURE, MOST_UNCURED = 0.025, 0.05
-MOST_UNDER_HEAVY_TAILS = 0.15  # those laws overstate the share, so only a larger one overrules the Weibull
-NO_DOUBT = 1e-6  # with so small a share under the Weibull, the plateau is long under any model
+LEAST_CURE, MOST_RATIO = 0.025, 0.05
+MOST_UNDER_HEAVY_TAILS = 0.15  # those laws overstate the ratio, so only a larger one overrules the Weibull
+NO_DOUBT = 1e-6  # with so small a ratio under the Weibull, the plateau is long under any model
 PLAUSIBLE = 2.0  # a model whose AIC is within this of the best
 LATE, LATE_LEVEL = 2 / 3, 0.01  # events after this part of follow-up are tested against the mixtures at this level,
 FEWEST_LATE, LATE_SHARE = 3, 0.01  # if they are so many, and this share of the rows still followed
@@ -42,12 +42,16 @@ class Mixture(NamedTuple):
 
     name: str
     cure_fraction: float
-    uncured_share: float  # of those free of the event at the end of follow-up
+    uncured_left: float  # S_u at the end of follow-up
     aic: float  # without a constant that all share
     survival: Callable[[Floats], Floats]
 
-    def shows_cure(self, most_uncured: float = MOST_UNCURED) -> bool:
-        return self.cure_fraction > LEAST_CURE and self.uncured_share < most_uncured
+    @property
+    def ratio(self) -> float:
+        return self.uncured_left / max(self.cure_fraction + (1 - self.cure_fraction) * self.uncured_left, TINY)
+
+    def shows_cure(self, most: float = MOST_RATIO) -> bool:
+        return self.cure_fraction > LEAST_CURE and self.ratio < most
 
 
 class Verdict(NamedTuple):
@@ -79,8 +83,7 @@ class FollowUp:
             return family.survival(intercept + k * axis(times))
 
         left = uncured(np.array([end])).item()
-        share = left / max(cure + (1 - cure) * left, TINY)
-        return Mixture(family.name, cure, share, 2 * maximum.loss, lambda times: cure + (1 - cure) * uncured(times))
+        return Mixture(family.name, cure, left, 2 * maximum.loss, lambda times: cure + (1 - cure) * uncured(times))
 
     @cached_property
     def weibull(self) -> Mixture:
@@ -103,19 +106,19 @@ class FollowUp:
             return self._refusal(self.weibull)
         if reason := self._late_events():
             return Verdict("bad", NOT_ESTIMABLE, f"{reason} {ADVICE}")
-        judges = [self.weibull] if self.weibull.uncured_share < NO_DOUBT else self.plausible
+        judges = [self.weibull] if self.weibull.ratio < NO_DOUBT else self.plausible
         if not any(each.shows_cure(MOST_UNDER_HEAVY_TAILS) for each in judges):
             return self._refusal(judges[0])
         if fault := self._fault_of_the_fit():
             return fault
         if self._data.n - self._data.plateau < FEWEST_ROWS and np.isfinite(self.model.latency.zero_after):
-            return Verdict("unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts them all as cured.")
+            return Verdict("unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts those as cured.")
         events, times = self._data.deaths.sum(), np.count_nonzero(self._data.deaths)
         if events < FEWEST_EVENTS or times == 1:
             reason = f"There are {events:g} event(s) at {times} time(s), which do not show how late events can come."
             return Verdict("unsure", "Follow-up cannot be judged.", reason)
         if against := [each for each in judges if not each.shows_cure()]:
-            reason = f"Follow-up is long enough if the latency is Weibull. {self._finding(against[0])}"
+            reason = f"A Weibull mixture finds follow-up long enough. {self._finding(against[0])}"
             return Verdict("unsure", "The cure fraction depends on the latency model.", reason)
         return Verdict("good", "Follow-up is long enough to estimate the cure fraction.", self._finding(judges[0]))
 
@@ -128,8 +131,11 @@ class FollowUp:
     def _finding(self, mixture: Mixture) -> str:
         if not mixture.cure_fraction > LEAST_CURE:
             return f"By a {mixture.name} mixture, at most {LEAST_CURE:.1%} are cured."
-        share = f"{mixture.uncured_share:.0%}" if mixture.uncured_share >= 0.01 else "under 1%"
-        return f"By a {mixture.name} mixture, {share} of those free of the event at time {self.end:g} are not cured."
+        left = f"{mixture.uncured_left:.0%}" if mixture.uncured_left >= 0.01 else "under 1%"
+        return (
+            f"By a {mixture.name} mixture, {left} of the uncured have their event after time {self.end:g} "
+            f"(RECeUS ratio {mixture.ratio:.3f}; the limit is {MOST_RATIO})."
+        )
 
     def _expected_events(self, mixture: Mixture, after: float) -> float:
         """From then to the end of follow-up: the sum of the rows' cumulative hazards."""
@@ -173,7 +179,7 @@ class FollowUp:
             )
         else:
             alive, cure = self.model.mean_survival(np.array([self.end, np.inf])).tolist()
-            if cure > LEAST_CURE and alive - cure < MOST_UNCURED * alive:
+            if cure > LEAST_CURE and alive - cure < MOST_RATIO * alive * (1 - cure):
                 return None
             reason = (
                 f"Its survival is {alive:.3f} at the end of follow-up, time {self.end:g}, and reaches the plateau of "

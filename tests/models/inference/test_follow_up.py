@@ -95,6 +95,8 @@ def test_the_summary_opens_with_the_verdict_and_shows_each_latency(capsys):
     text, plateau = capsys.readouterr().out, KaplanMeierFitter().fit(data["time"], data["cens"]).predict(1e9)
     assert text.splitlines()[1].startswith("Warning: The cure fraction cannot be estimated")
     assert f"Kaplan-Meier {plateau:.3f}, Weibull 0.384" in text and "log-normal 0.277" in text  # as in Stata
+    left = np.exp(-np.exp(-11.10519) * 2551 ** np.exp(0.448163))  # Stata's Weibull, at the fifth longest time
+    assert f"{left:.0%} of the uncured" in text and f"ratio {left / (0.3839 + 0.6161 * left):.3f}" in text
     assert text.count("cannot be estimated") == 1
     for law, name in (("cox", "Cox"), ("loglogistic", "log-logistic")):
         model = msic.LogisticCureFitter(latency_model=law).fit_arrays(data["time"], data["cens"], data[["age"]])
