@@ -7,6 +7,7 @@ parts:
   ties      a fit to coarse times, beside Breslow's rule on the same rows
   effects   an effect with intervals on 100,000 rows, beside the fit
   learners  the share of a learner's fit that its classifier takes
+  weibull   a Weibull mixture without covariates, beside lifelines' MixtureCureFitter
   scaling   a run at ten times the replicates
   reading   a CSV file of a million rows, beside pandas.read_csv
 """
@@ -171,6 +172,17 @@ def learners(options: argparse.Namespace) -> None:
     show("A learner's fit in scenario A.", ["Classifier", "n", "CPU seconds", "Its fits", "Share in it"], rows)
 
 
+def weibull(options: argparse.Namespace) -> None:
+    rows = []
+    for n in (10_000, 100_000, 1_000_000):
+        (ours, cure), *peer = workload("weibull", n, n <= 100_000).value
+        rows.append([f"{n:,}", f"{ours:.4f}", "", "", ""])
+        for theirs, their_cure in peer:
+            rows[-1][2:] = f"{theirs:.2f}", f"{theirs / ours:.0f}", f"{abs(their_cure - cure):.0e}"
+    columns = ["n", "Ours, s", "lifelines, s", "Times faster", "Difference in cure"]
+    show("A Weibull mixture without covariates on scenario A: least CPU time.", columns, rows)
+
+
 def scaling(options: argparse.Namespace) -> None:
     rows = []
     for replicates in (2000, 20_000):
@@ -196,7 +208,7 @@ def reading(options: argparse.Namespace) -> None:
     show("Reading 1,000,000 rows of 6 columns: least CPU time of 3, and peak memory above the imports.", columns, rows)
 
 
-PARTS = {part.__name__: part for part in (commands, peers, growth, ties, effects, learners, scaling, reading)}
+PARTS = {part.__name__: part for part in (commands, peers, growth, ties, weibull, effects, learners, scaling, reading)}
 
 
 def main() -> None:

@@ -131,6 +131,19 @@ def one_learner(name: str, rows: str) -> tuple[float, float, int]:
     return whole, sum(seconds for _, seconds in spent), sum(method == "fit" for method, _ in spent)
 
 
+def weibull(rows: str, beside_lifelines: str) -> list[list[float]]:
+    """For each library, the least CPU seconds of a Weibull mixture without covariates, and its cure fraction."""
+    from lifelines import MixtureCureFitter, WeibullFitter
+
+    times, events = sample(int(rows))[:2]
+    ours, theirs = msic.LogisticCureFitter(latency_model="weibull"), MixtureCureFitter(WeibullFitter())
+    seconds = min(cpu_seconds(partial(ours.fit_arrays, times, events, None)) for _ in range(4))
+    found = [[seconds, ours.cure_fraction_]]
+    if beside_lifelines == "True":
+        found.append([min(cpu_seconds(partial(theirs.fit, times, events)) for _ in range(2)), theirs.cured_fraction_])
+    return found
+
+
 def one_read(reader: str, file: str) -> float:
     """CPU seconds."""
     import pandas as pd
