@@ -13,6 +13,7 @@ from .self_check import FEWEST_ROWS, MATTERS, kaplan_meier_by_group
 
 SHARES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)  # of the events, at whose times the curves are compared
 LIMIT = 3.0  # standard errors of Kaplan-Meier's, which are larger than those of its gap from a right model
+GAP = MATTERS / 2  # two groups err in opposite directions, so their difference errs by twice this
 FEW_STEPS = 10
 
 
@@ -26,7 +27,7 @@ def group_doubts(model: CureModel, exposure: Exposure) -> list[str]:
         fitted = np.bincount(group, 1 - p * (1 - model.uncured_survival(data.z.original, np.array([time])))) / rows
         seen, size = kaplan_meier_by_group(data.time, data.event, group, time)
         z = 2 * np.sqrt(size) * np.abs(_angle(seen) - _angle(fitted))
-        suspect = (z > LIMIT) & (np.abs(seen - fitted) > MATTERS) & (size >= FEWEST_ROWS)
+        suspect = (z > LIMIT) & (np.abs(seen - fitted) > GAP) & (size >= FEWEST_ROWS)
         found += [(z[k], k, time, fitted[k], seen[k]) for k in np.flatnonzero(suspect)]
     if not found:
         return []
