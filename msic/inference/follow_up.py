@@ -17,7 +17,7 @@ from ..arrays import Floats
 from ..estimation.data import SurvivalData
 from ..estimation.latency.log_times import LogTimes
 from ..estimation.latency.parametric import PARAMETRIC
-from ..estimation.latency.parametric_search import local_maxima, parametric_problem
+from ..estimation.latency.parametric_search import best_maximum, parametric_problem
 from ..estimation.model import CureModel
 from ..estimation.ties import with_ties
 from ..kernels.likelihood import TINY
@@ -75,7 +75,7 @@ class FollowUp:
     def mixture(self, latency_model: str, end: float) -> Mixture:
         data, axis, family = self._data, LogTimes.of(self._data), PARAMETRIC[latency_model]
         problem = parametric_problem(family.law, axis, data.time, data.event, np.ones((1, data.n)), data.z.values[:0])
-        maximum = next(local_maxima(problem))  # without covariates, the other starts end at the same point
+        maximum = best_maximum(problem)[0]
         log_odds, intercept, k = maximum.point.tolist()
         cure = float(expit(-log_odds))
 

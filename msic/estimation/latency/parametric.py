@@ -19,7 +19,7 @@ from . import FittedLatency, Latency
 from .curves import ShiftedCurves, TimeSum, extreme_value_density, extreme_value_survival
 from .log_times import LogTimes
 from .parametric_information import ParametricInformation, reported
-from .parametric_search import doubts, local_maxima, maximize, parametric_problem
+from .parametric_search import best_maximum, maximize, parametric_problem
 
 ROUNDING_MATTERS = 0.04  # a relative change in beta
 
@@ -40,10 +40,10 @@ class ParametricLatency(Latency):
             )
         axis, x = LogTimes.of(data), with_intercept(data.x.values)
         problem = parametric_problem(self.law, axis, data.time, data.event, x, data.z.values)
-        maxima = sorted(local_maxima(problem), key=lambda each: each.loss)
-        gamma, point = np.split(maxima[0].point, [len(x)])
+        best, doubts = best_maximum(problem)
+        gamma, point = np.split(best.point, [len(x)])
         survival = self.survival(point[:-2] @ data.z.values + point[-2] + point[-1] * axis(data.time))
-        warnings = [*axis.doubts(data), *doubts(maxima), *self._rounding_doubts(data, axis, maxima[0].point)]
+        warnings = [*axis.doubts(data), *doubts, *self._rounding_doubts(data, axis, best.point)]
         fitted = FittedParametric(data, self, axis, point, survival, warnings, self.name)
         return e_step(data.event, expit(gamma @ x), survival), fitted
 

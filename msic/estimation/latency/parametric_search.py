@@ -11,6 +11,7 @@ from ...kernels.parametric import Maximum, ParametricProblem, fit_parametric
 from .log_times import LogTimes
 
 SAME_MAXIMUM, RIVAL, STEP_WITHIN = 1e-3, 2.0, 10.0  # differences in log-likelihood
+STEP = 10.0  # the standard deviation of the log odds
 
 
 def parametric_problem(
@@ -27,7 +28,35 @@ def maximize(problem: ParametricProblem, start: Floats) -> Maximum:
     return fit_parametric(problem, start, np.einsum("ij,ij->j", problem.design, problem.design) + 1e-300)
 
 
-def local_maxima(problem: ParametricProblem) -> Iterator[Maximum]:
+def best_maximum(problem: ParametricProblem) -> tuple[Maximum, list[str]]:
+    """The highest that is found, and the doubts about it.
+
+    A step in the incidence can be higher still by curing a few outlying rows. Its slopes are infinite, and so useless.
+    """
+    maxima, steps = list(_local_maxima(problem)), []
+    for each in _near_a_step(problem, maxima[0]):
+        log_odds = problem.design[:, : problem.split] @ each.point[: problem.split]
+        (steps if log_odds.std() > STEP else maxima).append(each)
+    best = min(maxima, key=lambda each: each.loss)
+    gaps = [each.loss - best.loss for each in maxima if each.converged]
+    if not best.converged:
+        doubt = "The search for the maximum likelihood did not converge. Remove terms, or try another latency model."
+    elif (gain := max((best.loss - each.loss for each in steps), default=0.0)) > SAME_MAXIMUM:
+        doubt = (
+            f"The likelihood has several maxima: its log is {gain:.2g} higher if only the rows beyond every event are "
+            "cured. That has infinite slopes, so it is not kept, but the data do not settle the incidence."
+        )
+    elif rivals := [gap for gap in gaps if SAME_MAXIMUM < gap < RIVAL]:
+        doubt = (
+            f"The likelihood has several maxima, and the next is only {min(rivals):.2g} lower in log-likelihood. The "
+            "highest found is kept, but the data hardly prefer it. Remove terms from the incidence or the latency."
+        )
+    else:
+        return best, []
+    return best, [doubt]
+
+
+def _local_maxima(problem: ParametricProblem) -> Iterator[Maximum]:
     """The likelihood is flat between many cured rows and few that have late events, so starts span that range."""
     split, event = problem.split, problem.event
     log_times = problem.design[event == 1, -1]
@@ -36,41 +65,29 @@ def local_maxima(problem: ParametricProblem) -> Iterator[Maximum]:
     # Rows after the last event start as cured, and of those censored earlier, half.
     cured = (len(event) - len(log_times) + np.count_nonzero(problem.design[:, -1] > log_times[-1])) / 2
     plain[0] = math.log(len(log_times) / (cured + 0.5))
-    yield (first := maximize(problem, plain))
+    yield maximize(problem, plain)
+    if len(plain) == 3:  # without covariates, the other starts end at the same point
+        return
 
-    latency = problem._replace(design=np.ascontiguousarray(problem.design[:, split:]), split=0)
+    latency, x = _latency_alone(problem), np.ascontiguousarray(problem.design[:, :split].T)
     all_uncured = maximize(latency, plain[split:]).point
     yield maximize(problem, np.concatenate(([2.5], np.zeros(split - 1), all_uncured)))
-    if split > 1 or len(plain) > 3:
-        x = np.ascontiguousarray(problem.design[:, :split].T)
-        gamma = fit_logistic(x, event, np.zeros(split), np.empty(len(event)))
-        only_events = maximize(latency._replace(weight=event), plain[split:]).point
-        yield maximize(problem, np.concatenate((gamma, only_events)))
-    if split > 1:
-        for slopes in (first.point[1:split], -first.point[1:split]):
-            yield from _near_a_step(problem, latency, all_uncured, slopes, first.loss + STEP_WITHIN)
+    gamma = fit_logistic(x, event, np.zeros(split), np.empty(len(event)))
+    only_events = maximize(latency._replace(weight=event), plain[split:]).point
+    yield maximize(problem, np.concatenate((gamma, only_events)))
 
 
-def _near_a_step(
-    problem: ParametricProblem, latency: ParametricProblem, start: Floats, slopes: Floats, most_loss: float
-) -> Iterator[Maximum]:
-    """With little follow-up, it can be best to cure only the rows whose index lies below that of every event."""
-    index = problem.design[:, 1 : problem.split] @ slopes
-    edge, spread = index[problem.event == 1].min(), index.std()
-    uncured = maximize(latency._replace(weight=latency.weight * (index >= edge)), start)
-    if spread > 0 and uncured.loss < most_loss:
-        for steepness in (5 / spread, 500 / spread):
-            yield maximize(problem, np.concatenate(([3 - steepness * edge], steepness * slopes, uncured.point)))
+def _near_a_step(problem: ParametricProblem, found: Maximum) -> Iterator[Maximum]:
+    """With little follow-up, it can be best to cure only the rows whose index lies beyond that of every event."""
+    split = problem.split
+    for slopes in (found.point[1:split], -found.point[1:split]) if found.point[1:split].any() else ():
+        index = problem.design[:, 1:split] @ slopes
+        edge, latency = index[problem.event == 1].min(), _latency_alone(problem)
+        uncured = maximize(latency._replace(weight=latency.weight * (index >= edge)), found.point[split:])
+        if uncured.loss < found.loss + STEP_WITHIN:
+            for steepness in np.array([5.0, 500.0]) / index.std():
+                yield maximize(problem, np.concatenate(([3 - steepness * edge], steepness * slopes, uncured.point)))
 
 
-def doubts(maxima: list[Maximum]) -> list[str]:
-    """Given the local maxima, with the best first."""
-    if not maxima[0].converged:
-        return ["The search for the maximum likelihood did not converge. Remove terms, or try another latency model."]
-    gaps = [each.loss - maxima[0].loss for each in maxima if each.converged]
-    if rivals := [gap for gap in gaps if SAME_MAXIMUM < gap < RIVAL]:
-        return [
-            f"The likelihood has several maxima, and the next is only {rivals[0]:.2g} lower in log-likelihood. The "
-            "highest found is kept, but the data hardly prefer it. Remove terms from the incidence or the latency."
-        ]
-    return []
+def _latency_alone(problem: ParametricProblem) -> ParametricProblem:
+    return problem._replace(design=np.ascontiguousarray(problem.design[:, problem.split :]), split=0)
