@@ -12,12 +12,13 @@ import numpy as np
 from scipy.special import expit, logit, ndtr, softmax
 
 from ...arrays import Floats
+from ...kernels.likelihood import e_step
 from ...kernels.linalg import combine
 from ...kernels.posterior import NODES, PosteriorProblem, fit_link
 from ..data import SurvivalData
 from ..links import MonotoneLink
 from .index import IndexIncidence
-from .logistic import LogisticIncidence
+from .logistic import LogisticIncidence, level_shift
 from .monotone import EPSILON, MonotoneIncidence
 
 # The priors of `family` and these constants were chosen on the development designs of scenario=random.
@@ -63,6 +64,8 @@ class AdaptiveIncidence(IndexIncidence):
         fit = [np.log(problem.offset + problem.factor * np.interp(index, points, curve)).sum() for curve in curves]
         stacked = softmax(np.log([1, *MSIC_ODDS.values()]) + TEMPER * np.array(fit)) @ curves
         levels = np.maximum.accumulate(averaged + reliability**RELIABILITY_POWER * (stacked - averaged))
+        p = np.interp(index, points, levels)  # smoothing moves its mean where the index is skewed
+        levels = expit(logit(levels) + level_shift(logit(p), e_step(data.event, p, survival)))
         self.link = MonotoneLink(levels, (points[1:] + points[:-1]) / 2, 1.6 * float(points[1] - points[0]))
         self.p = self.link(index)
 

@@ -15,7 +15,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 from ...arrays import Floats, Ints
@@ -23,7 +22,7 @@ from ...kernels.logistic import fit_logistic
 from ..data import SurvivalData
 from . import FittedIncidence, Incidence
 from .classifier import Classifier, Trained
-from .logistic import with_intercept
+from .logistic import level_shift, with_intercept
 
 SUREST = 1e-6  # a tree predicts 0 and 1, which have no log odds
 OVERFITTED = 0.5  # a slope b under this: held-out rows bear out less than half of the classifier's log odds
@@ -58,7 +57,7 @@ class LearnerIncidence(Incidence):
         if not self._settled:
             self._learn(w)
         x = self._learned * (_slope(self._learned, w) if self._folds > 1 else 1.0)
-        self.p = expit(x + _shift(x, w))
+        self.p = expit(x + level_shift(x, w))
 
     def _learn(self, w: Floats) -> None:
         """EM's steps keep their direction. Once one turns back, only the classifier's own jitter is left."""
@@ -76,7 +75,7 @@ class LearnerIncidence(Incidence):
 
     def fitted(self, w: Floats) -> FittedLearner:
         trained = self._classifier.fit(self._X, w)
-        return FittedLearner(trained, _shift(_log_odds(trained, self._X), w), self._doubts(w))
+        return FittedLearner(trained, level_shift(_log_odds(trained, self._X), w), self._doubts(w))
 
     def _doubts(self, w: Floats) -> list[str]:
         held_out = self._learned if self._folds > 1 else self._held_out(w, 5)
@@ -99,10 +98,3 @@ def _slope(log_odds: Floats, w: Floats) -> float:
 
 def _log_odds(trained: Trained, X: Floats) -> Floats:
     return logit(np.clip(trained(X), SUREST, 1 - SUREST))
-
-
-def _shift(log_odds: Floats, w: Floats) -> float:
-    """What makes the mean probability that of w. It is 0 for a logistic regression with a free intercept."""
-    mean = np.clip(w.mean(), SUREST, 1 - SUREST)
-    reach = np.abs(log_odds).max() + 20
-    return brentq(lambda shift: expit(log_odds + shift).mean() - mean, -reach, reach)

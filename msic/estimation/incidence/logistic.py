@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from ...arrays import Floats
 from ...kernels.linalg import extent, unit
@@ -73,3 +74,11 @@ def with_intercept(x: Floats) -> Floats:
     design = np.empty((1 + len(x), x.shape[1]))
     design[0], design[1:] = 1.0, x
     return design
+
+
+def level_shift(log_odds: Floats, w: Floats) -> float:
+    """What makes the mean probability that of w. It is 0 for a logistic regression with a free intercept."""
+    from scipy.optimize import brentq  # slow to import, and most fits do without
+
+    mean, reach = np.clip(w.mean(), 1e-6, 1 - 1e-6), np.abs(log_odds).max() + 20
+    return brentq(lambda shift: expit(log_odds + shift).mean() - mean, -reach, reach)

@@ -51,6 +51,12 @@ def test_a_count_with_many_zeros():
     assert model.predict_cure_probability(pd.DataFrame({"nodes": [0]})).item() == pytest.approx(0.802, abs=0.03)
 
 
+def test_adaptive_msic_has_kaplan_meiers_cure_fraction_on_that_count():
+    frame = pd.read_csv(ROOT / "tests" / "inputs" / "nodes.csv")
+    model = msic.AdaptiveIndexCureFitter().fit(frame, "time", "event", "nodes + age")
+    assert model.cure_fraction_ == pytest.approx(0.666, abs=0.003)
+
+
 def test_an_arm_gets_its_kaplan_meier_plateau():
     cure = fit("arm_only", "arm", "arm").predict_cure_probability(pd.DataFrame({"arm": ["treated"]}))
     assert cure.item() == pytest.approx(0.599, abs=0.005)
