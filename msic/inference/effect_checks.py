@@ -26,7 +26,7 @@ def group_doubts(model: CureModel, exposure: Exposure) -> list[str]:
     for time in np.unique(np.quantile(data.time[data.event == 1], SHARES, method="lower")):
         fitted = np.bincount(group, 1 - p * (1 - model.uncured_survival(data.z.original, np.array([time])))) / rows
         seen, size = kaplan_meier_by_group(data.time, data.event, group, time)
-        z = 2 * np.sqrt(size) * np.abs(_angle(seen) - _angle(fitted))
+        z = 2 * np.sqrt(size) * np.abs(_angle(seen, size) - _angle(fitted, size))
         suspect = (z > LIMIT) & (np.abs(seen - fitted) > GAP) & (size >= FEWEST_ROWS)
         found += [(z[k], k, time, fitted[k], seen[k]) for k in np.flatnonzero(suspect)]
     if not found:
@@ -40,9 +40,9 @@ def group_doubts(model: CureModel, exposure: Exposure) -> list[str]:
     ]
 
 
-def _angle(share: Floats) -> Floats:
-    """The scale on which a share's variance does not depend on it."""
-    return np.arcsin(np.sqrt(share.clip(0, 1)))
+def _angle(share: Floats, size: Floats) -> Floats:
+    """Anscombe's scale, on which a share's variance is 1 / (4 size), even near 0 and 1."""
+    return np.arcsin(np.sqrt((share * size + 3 / 8) / (size + 3 / 4)))
 
 
 def horizon_doubts(model: CureModel, horizon: float) -> list[str]:
