@@ -14,6 +14,7 @@ from support import ROOT
 
 OUTPUTS = {
     "times": {},
+    "learners": {},
     "tutorial": {
         "melanoma-comparison/scores.csv": 6,
         "melanoma-fit/predictions.csv": 3,
