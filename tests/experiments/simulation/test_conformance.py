@@ -31,10 +31,17 @@ def test_conformance(cli, tmp_path):
         assert not np.array_equal(draws[0].sample["time"][:200], draws[0].test["time"])
 
         first, again = (fit_record(draw, procedure)[0] for draw in draws[:2])
+        names = arm.terms["incidence"]
+        if not names and arm.method not in ("lc", "mine"):
+            assert "An index model needs at least one covariate" in first["message"]
+            continue
         assert first["status"] != "failed" and "measure_failures" not in first, first
         assert first | {"seconds": 0} == again | {"seconds": 0}
+        if not names:  # these designs have short follow-up on purpose, so the estimate may be far off
+            gap = first["cure_fraction:estimate"] - trial.truth["estimands"]["cure_fraction"]
+            assert first["mse"] == pytest.approx(gap**2)
+            continue
         assert 0 < first["mse"] < 0.1 and 0 < first["test_mse"] < 0.1 and 0.3 < first["auc"] < 1
-        names = arm.terms["incidence"]
         true = np.array([trial.truth["incidence"][name] for name in names])
         gamma = np.array([first[f"gamma_{k}"] for k in range(1, len(names) + 1)])
         cosine = gamma @ true / (np.linalg.norm(gamma) * np.linalg.norm(true))
