@@ -33,7 +33,7 @@ def best_maximum(problem: ParametricProblem) -> tuple[Maximum, list[str]]:
 
     A step in the incidence can be higher still by curing a few outlying rows. Its slopes are infinite, and so useless.
     """
-    maxima, steps = list(_local_maxima(problem)), []
+    maxima, steps = list(_local_maxima(problem)), list[Maximum]()
     for each in _near_a_step(problem, maxima[0]):
         log_odds = problem.design[:, : problem.split] @ each.point[: problem.split]
         (steps if log_odds.std() > STEP else maxima).append(each)
