@@ -104,6 +104,7 @@ def test_balanced_arms_have_fixed_sizes_in_random_order():
 
 
 PARAMETERS = {name: values for name, values in (*distcont, *distdiscrete) if isinstance(name, str)}
+PARAMETERS["trapz"] = PARAMETERS["trapezoid"]  # its other name in an old scipy
 
 
 @pytest.mark.filterwarnings("ignore")
