@@ -52,7 +52,10 @@ def test_set_params_checks_and_discards_the_fit(melanoma):
 
 def test_a_released_pickle_has_its_options():
     models = pickle.loads((ROOT / "tests" / "stored" / "models_0_1.pickle").read_bytes())[0]
-    assert [clone(model).get_params() for model in models] == [type(model)().get_params() for model in models]
+    released = {"ties": "breslow", "as_published": True}
+    for model in models:
+        defaults = type(model)().get_params()
+        assert clone(model).get_params() == {name: released.get(name, value) for name, value in defaults.items()}
 
 
 @pytest.mark.parametrize("scoring", ["log_likelihood", "concordance_index"])
