@@ -108,6 +108,7 @@ def test_an_objects_token_changes_with_any_edit_and_with_nothing_else():
     assert restarted.stdout.strip() == token(CELL)
 
 
+@pytest.mark.slow
 def test_the_notebook(tmp_path, monkeypatch):
     """It runs as it is shipped. Then its method is edited, and only that method's fits are redone."""
     monkeypatch.delenv("MPLBACKEND")

@@ -16,6 +16,7 @@ from support import ROOT, records
 SMALL = ["replicates=3", "application.bootstrap=5", "application.splits=2", "jobs=1", "out=paper"]
 
 
+@pytest.mark.slow
 def test_the_whole_paper(cli):
     printed = cli("paper", *SMALL)
     assert f"{3 * (24 + 8 + 32 + 4)} fits to compute" in printed  # shared fits are computed once

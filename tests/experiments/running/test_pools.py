@@ -67,6 +67,7 @@ def test_parallel_runs_equal_the_serial_one(cli, serial, runner):
     assert records("out").equals(serial)
 
 
+@pytest.mark.slow
 def test_a_standing_dask_cluster(cli, serial, in_process):
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
@@ -85,11 +86,13 @@ def test_other_work_keeps_its_order_and_its_output_and_reports_a_death(capsys):
         parallel_map(os._exit, [1], 2)
 
 
+@pytest.mark.slow
 def test_submitit_launcher(cli, serial):
     cli(*RUN, LINK, "-m", "seed=1,2", "hydra/launcher=submitit_local")
     assert records("out").query("seed == '1'").drop(columns="seed").equals(serial)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGINT], ids=["kill", "ctrl-c"])
 def test_a_stopped_run_resumes_to_the_same_records(cli, in_process, sent):
     write("hang", "")
@@ -139,6 +142,7 @@ def test_what_a_signals_handler_raises_is_no_failed_fit(cli, monkeypatch, error,
     assert "2 fits to compute" in cli(*command) and set(records("out")["status"]) == {"ok"}
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_its_last_worker_ends_the_run(cli, in_process):
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     write("hang", "")

@@ -95,6 +95,7 @@ def workers():
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("runner", ["jobs=1", "jobs=2", "jobs=2 runner=dask"])
 def test_exactly_the_guilty_fits_fail(cli, runner):
     others = workers()
@@ -129,6 +130,7 @@ def test_no_fit_is_blamed_for_a_schedulers_signal(cli):
     assert len(list(Path("signals").iterdir())) == 2 and set(records("out")["status"]) == {"ok"}
 
 
+@pytest.mark.slow
 def test_twenty_kills_change_no_record(cli):
     command, others, kills = [*RUN, "replicates=200", "jobs=2"], workers(), []
     cli(*command, "out=clean")
@@ -152,6 +154,7 @@ def test_twenty_kills_change_no_record(cli):
     assert len(kills) == 20 and records("out").equals(records("clean"))
 
 
+@pytest.mark.slow
 def test_output_goes_to_the_log_and_warnings_are_counted(cli):
     arm({3: "talk", 4: "talk", 0: "leak"})
     printed = cli(*RUN, "jobs=1")

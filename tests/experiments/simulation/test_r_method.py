@@ -52,6 +52,7 @@ def test_the_template_equals_scikit_learn_and_an_edit_is_noticed(cli):
     assert "mine_method.R defines no function predict_cure" in cli(*RUN, "intervals=model", status=2)
 
 
+@pytest.mark.slow
 @needs_r
 def test_seeds_errors_warnings_and_output(cli):
     cli("new", "method", "mine", "--language", "r")
