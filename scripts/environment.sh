@@ -13,10 +13,12 @@ prepare() {
     if ! cmp -s "$root/pyproject.toml" "$stamp"; then
         echo "Installing msic[$1] into .venv ..." >&2
         [ -x "$venv/bin/pip" ] || "${PYTHON:-python3}" -m venv "$venv"
-        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile --editable "$root[$1]"
-        # pip would do this on one core. Some packages hold files that are not meant to compile.
-        "$venv/bin/python" -W ignore -m compileall -qq -j 0 "$venv/lib" "$root/msic" "$root/experiments" 2>/dev/null || true
+        local pip=("$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile)
+        # uv is several times as fast, but does not read pip's settings, such as a mirror.
+        "${pip[@]}" uv && "$venv/bin/uv" pip install --quiet --python "$venv/bin/python" --editable "$root[$1]" ||
+            "${pip[@]}" --editable "$root[$1]"
         cp "$root/pyproject.toml" "$stamp"
     fi
     export PATH="$venv/bin:$PATH"
+    unset PYTHONDONTWRITEBYTECODE  # or every process would compile the libraries again
 }
