@@ -96,3 +96,17 @@ def assert_all_end(processes):
             return
         time.sleep(0.05)
     raise AssertionError(f"Still running: {[p.cmdline() for p in processes]}")
+
+
+class WeightedMeans:
+    """A classifier for tests/stored, which a new scikit-learn cannot break: a mean on each side of x1's median."""
+
+    def fit(self, X, y, sample_weight):
+        self.cut = np.median(X[:, 0])
+        side = X[:, 0] > self.cut
+        self.means = np.bincount(side, y * sample_weight) / np.bincount(side, sample_weight)
+        return self
+
+    def predict_proba(self, X):
+        p = self.means[(X[:, 0] > self.cut).astype(int)]
+        return np.column_stack([1 - p, p])
