@@ -13,7 +13,9 @@ import pytest
 from support import ROOT
 
 OUTPUTS = {
+    "default": {},
     "times": {},
+    "latencies": {},
     "learners": {},
     "tutorial": {
         "melanoma-comparison/scores.csv": 6,
@@ -31,7 +33,7 @@ OUTPUTS = {
 @pytest.mark.parametrize("page", OUTPUTS)
 def test_walk_through(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "LOKY_MAX_CPU_COUNT": "1"}  # test_workers.py covers parallel runs
+    environment = os.environ | {"PATH": path, "LOKY_MAX_CPU_COUNT": "1"}  # test_pools.py covers parallel runs
     for language, code in re.findall(
         r"```(sh|python)\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(), re.DOTALL
     ):

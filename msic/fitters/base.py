@@ -30,13 +30,13 @@ if TYPE_CHECKING:  # pandas and matplotlib load only when they are used
 
 
 class CureFitter(Predictor, Options):
-    """A mixture cure model: S(t | x, z) = 1 - p(x) + p(x) S_u(t | z), with a Cox model for S_u.
+    """A mixture cure model: S(t | x, z) = 1 - p(x) + p(x) S_u(t | z), with a Cox or a parametric S_u.
 
     After `fit`, new rows are a DataFrame. After `fit_arrays` they are X, or (X, Z) where the latency matters.
 
     Attributes:
         gamma_: The incidence's coefficients. A higher index gamma'x means a lower chance of cure.
-        beta_: The latency's log hazard ratios.
+        beta_: The latency's log hazard ratios, or log time ratios if it is log-normal or log-logistic.
         link_: The function from gamma'x to p, the probability of being uncured.
         cure_fraction_: The mean fitted probability of cure.
         converged_, n_iter_, log_likelihood_: How EM ended.
