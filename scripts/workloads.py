@@ -22,7 +22,9 @@ def fitter(method: str, scenario: str = "A") -> Any:
     """With the paper's options."""
     if method == "msic":
         truncation = "cv" if scenario == "B" else 1e-6
-        return msic.MonotoneIndexCureFitter(as_published=True, standardize=False, truncation=truncation)
+        model = msic.MonotoneIndexCureFitter(standardize=False, truncation=truncation)
+        model.as_published = True  # not an argument, which a baseline may lack
+        return model
     if method == "sic":
         return msic.SingleIndexCureFitter(standardize=False, empty_window="zero")
     return msic.LogisticCureFitter() if method == "lc" else msic.AdaptiveIndexCureFitter()
