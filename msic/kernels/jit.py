@@ -50,7 +50,7 @@ def explain_first_pause() -> None:
     folder = _cache_folder()
     if not (folder and any(folder.glob("*/*"))):
         kept = "kept for later runs" if folder else "no cache folder is writable to keep it"
-        print(f"msic: compiling each estimator at its first fit (up to half a minute; {kept}) ...", file=sys.stderr)
+        print(f"msic: compiling each estimator at its first fit (up to a minute; {kept}) ...", file=sys.stderr)
 
 
 def _decorator(fastmath: bool | set[str] = False, **options: Any) -> Callable[[F], F]:
