@@ -12,8 +12,8 @@ from msic import checks
 from msic.errors import InputError
 
 from . import workflows
+from .outputs import Outputs
 from .reporting import results
-from .reporting.outputs import Outputs
 from .running import configs, user_files
 from .running.arm import cell_name
 from .running.catalog import NAMED, resolve_config_dir

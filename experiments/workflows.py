@@ -10,10 +10,10 @@ from typing import Any
 from msic.errors import InputError
 
 from . import studies as packaged_studies
+from .outputs import Outputs
 from .paper.report import STUDIES, paper_report
 from .paper.report import sections as paper_sections
 from .reporting import published
-from .reporting.outputs import Outputs
 from .reporting.page import Report, publish
 from .reporting.printed import parse
 from .reporting.results import Result, load

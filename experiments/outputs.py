@@ -7,15 +7,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from . import run_tables
-from .page import block_html
-from .parameter_blocks import estimand_blocks, parameter_blocks
-from .parameters import estimands, parameters
-from .results import Result
-from .run_report import replicates_csv, shortfalls
-from .statistics import summary
-from .tabular import Table
-from .text import to_csv
+from .reporting import run_tables
+from .reporting.page import block_html
+from .reporting.parameter_blocks import estimand_blocks, parameter_blocks
+from .reporting.parameters import estimands, parameters
+from .reporting.results import Result
+from .reporting.run_report import replicates_csv, shortfalls
+from .reporting.statistics import summary
+from .reporting.tabular import Table
+from .reporting.text import to_csv
 
 
 class Outputs:
