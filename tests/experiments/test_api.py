@@ -50,6 +50,7 @@ class Guess:
         return np.zeros(len(X))
 
 
+@pytest.mark.slow
 def test_cells_have_their_own_global_stream_and_simulate_gives_the_fitted_sample():
     np.random.seed(5)
     scenarios = {"A": "A", "noisy": {"_target_": Noisy}}

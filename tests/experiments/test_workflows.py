@@ -131,6 +131,7 @@ def test_replay_exports_the_sample_that_was_fitted(cli):
     assert "exists already" in cli("replay", "out", "method=lc", "replicate=4", "--export", "sample.csv", status=2)
 
 
+@pytest.mark.slow
 def test_a_sweep_and_a_multirun_agree_with_single_runs(cli):
     cli(*RUN, "+sweep.method.msic.bandwidth_scale=[0.5,2]", "+sweep.scenario.A.link.c=[0,1]")
     cli(*RUN, "-m", "method.msic.bandwidth_scale=0.5,2", "scenario.A.link.c=0,1", "out=multi")
@@ -145,6 +146,7 @@ def test_a_sweep_and_a_multirun_agree_with_single_runs(cli):
     assert {"sweep_c.png", "sweep_bandwidth_scale.png"} <= {path.name for path in Path("out/figures").iterdir()}
 
 
+@pytest.mark.slow
 def test_a_multirun_over_seeds_keeps_them_apart(cli):
     cli(*RUN, "-m", "seed=1,2")
     assert list(pd.read_csv("out/summary.csv")["seed"]) == [1, 2]

@@ -43,6 +43,7 @@ def test_the_whole_paper(cli):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_figures")
 def test_without_the_data_extra_the_paper_finishes_and_redraws(cli, monkeypatch):
     monkeypatch.setattr(application, "find_spec", lambda name: None)
@@ -54,6 +55,7 @@ def test_without_the_data_extra_the_paper_finishes_and_redraws(cli, monkeypatch)
     assert Path("paper/report.html").read_text() == page
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_figures")
 def test_the_application_takes_a_file_with_seers_columns(cli, melanoma):
     extract = melanoma.rename(columns={"time": "months", "event": "died", "sex": "male"})
@@ -77,6 +79,7 @@ def test_the_application_keeps_the_papers_rule_for_ties(melanoma):
         assert {study.fit(model, yearly).findings().model.data.grouped for model in application.MODELS} == {grouped}
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_figures")
 def test_the_extended_study_answers_its_questions(cli):
     printed = cli("run", "study=extended", "scenario=C", "n=150", "lambda_c=0.15", "replicates=30", "jobs=1", "out=out")

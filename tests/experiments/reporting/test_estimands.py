@@ -35,6 +35,7 @@ def mean_time(sample):
     return {"mean": {"estimate": time.mean(), "se": time.std(ddof=1) / len(time) ** 0.5}, "long": time.max() > 4}
 
 
+@pytest.mark.slow
 def test_the_size_and_the_power_of_an_exact_test():
     keys = {
         "scenario": {"T": TRIAL},

@@ -77,6 +77,7 @@ class Student:
 T = stats.t.ppf(0.975, 19)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("intervals", "replicates", "coverage", "width"), [("model", 3000, 0.95, 2.77), ("bootstrap", 150, 0.92, 2.45)]
 )

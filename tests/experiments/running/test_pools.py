@@ -61,6 +61,7 @@ def serial(in_process):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("runner", ["joblib", "dask"])
 def test_parallel_runs_equal_the_serial_one(cli, serial, runner):
     cli(*RUN, LINK, "jobs=2", f"runner={runner}")
@@ -79,6 +80,7 @@ def test_a_standing_dask_cluster(cli, serial, in_process):
     assert records("out").equals(in_process()) and not records("out").equals(serial)
 
 
+@pytest.mark.slow
 def test_other_work_keeps_its_order_and_its_output_and_reports_a_death(capsys):
     assert parallel_map(lambda k: print("at", k) or -k, range(5), 2) == [0, -1, -2, -3, -4]
     assert "at 3\n" in capsys.readouterr().err

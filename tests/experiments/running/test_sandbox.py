@@ -12,7 +12,7 @@ import pytest
 
 from support import assert_all_end, records, write
 
-pytestmark = pytest.mark.usefixtures("no_figures", "plug_ins")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_figures", "plug_ins")]
 RUN = ["run", "-cd", "my", "scenario=light", "method=[steady,wild]", "n=20", "replicates=12", "test_size=20", "out=out"]
 # It needs numpy alone, so that a new worker starts quickly. Files named after a sample's number set off its faults.
 CODE = """
@@ -95,7 +95,6 @@ def workers():
     return found
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("runner", ["jobs=1", "jobs=2", "jobs=2 runner=dask"])
 def test_exactly_the_guilty_fits_fail(cli, runner):
     others = workers()
@@ -130,7 +129,6 @@ def test_no_fit_is_blamed_for_a_schedulers_signal(cli):
     assert len(list(Path("signals").iterdir())) == 2 and set(records("out")["status"]) == {"ok"}
 
 
-@pytest.mark.slow
 def test_twenty_kills_change_no_record(cli):
     command, others, kills = [*RUN, "replicates=200", "jobs=2"], workers(), []
     cli(*command, "out=clean")
@@ -154,7 +152,6 @@ def test_twenty_kills_change_no_record(cli):
     assert len(kills) == 20 and records("out").equals(records("clean"))
 
 
-@pytest.mark.slow
 def test_output_goes_to_the_log_and_warnings_are_counted(cli):
     arm({3: "talk", 4: "talk", 0: "leak"})
     printed = cli(*RUN, "jobs=1")

@@ -37,6 +37,7 @@ def test_without_r_the_refusal_says_what_to_install(cli, monkeypatch):
     assert "apt install r-base-dev" in cli(*RUN, status=2)
 
 
+@pytest.mark.slow
 @needs_r
 def test_the_template_equals_scikit_learn_and_an_edit_is_noticed(cli):
     cli("new", "method", "mine", "--language", "r")
@@ -69,6 +70,7 @@ def test_seeds_errors_warnings_and_output(cli):
     assert Path("out/fits.log").read_text().count("hello from R") == 8
 
 
+@pytest.mark.slow
 @needs_r
 def test_an_option_never_takes_the_place_of_the_sample(tmp_path):
     for time, event in (("time", "event"), ("times", "ended")):
@@ -82,6 +84,7 @@ def test_an_option_never_takes_the_place_of_the_sample(tmp_path):
     assert list(map(float, printed.split())) == [5, 1, 2, 0, 7, 8] * 2
 
 
+@pytest.mark.slow
 @needs_r
 def test_a_script_may_give_estimates_and_predict_nothing(cli):
     cli("new", "method", "mine", "--language", "r")

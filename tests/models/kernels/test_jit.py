@@ -64,6 +64,7 @@ def test_other_numba_code_works_after_a_fit(samples):
     assert numba.njit(made["double"])(Box(1.5).value) == 3
 
 
+@pytest.mark.slow
 def test_cache_of_an_unwritable_package_survives_a_kill_and_notices_an_edited_callee(tmp_path):
     kernels, cache = tmp_path / "copied/kernels", tmp_path / "cache"
     shutil.copytree(ROOT / "msic/kernels", kernels, ignore=shutil.ignore_patterns("__pycache__"))
