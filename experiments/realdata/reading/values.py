@@ -78,11 +78,19 @@ def _plain_numbers(table: pd.DataFrame, delimiter: str, query: Query) -> dict[st
     digits = rf"\d*+[{mark}]?+\d*+" if mark else r"\d++"
     plain = re.compile(rf"(?:(?:NA|[-+]?{digits}(?:[eE][-+]?\d+)?)?\0)*+", re.ASCII)
     for name, values in table.items():
-        if not query.stays_text(name) and plain.fullmatch(text := "\0".join(values) + "\0"):
-            cells = text.replace(",", ".").replace("NA", "").split("\0")[:-1]
-            with suppress(ValueError):  # a sign or a mark without digits, or a cell with a NUL
-                found[name] = np.array([float(cell or "nan") for cell in cells]).reshape(len(values))
+        if not query.stays_text(name):
+            blocks = np.array_split(values.to_numpy(), len(values) // _HEAD)  # which stay in the processor's cache
+            with suppress(ValueError):
+                found[name] = np.concatenate([_floats(block.tolist(), plain) for block in blocks])
     return found
+
+
+def _floats(cells: list[str], plain: re.Pattern[str]) -> Floats:
+    """A ValueError means other text, a sign or a mark without digits, or a cell with a NUL."""
+    if not plain.fullmatch(text := "\0".join(cells) + "\0"):
+        raise ValueError
+    numbers = text.replace(",", ".").replace("NA", "").split("\0")[:-1]
+    return np.array([float(number or "nan") for number in numbers]).reshape(len(cells))
 
 
 def _is_text(values: pd.Series) -> bool:
