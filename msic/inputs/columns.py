@@ -109,6 +109,11 @@ def distinct(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
         raise InputError(
             f"{values.name!r} must hold one value in each row (a number, a label or a date), not lists or records."
         ) from None
+    if is_text(values):
+        cells = values[codes >= 0].to_numpy(object)
+        if (cells != found.to_numpy(object)[codes[codes >= 0]]).any():  # pandas compares text only up to a NUL
+            found = {cell: k for k, cell in enumerate(dict.fromkeys(cells))}
+            codes[codes >= 0] = [found[cell] for cell in cells]
     return codes, [plain(value) for value in found]
 
 

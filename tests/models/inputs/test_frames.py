@@ -117,6 +117,16 @@ def test_formulas_equal_columns_made_by_hand(melanoma):
         model.predict_cure_probability(frame.assign(stage="IV"))
 
 
+@pytest.mark.parametrize("kind", [object, "string[python]", "string[pyarrow]"])
+def test_labels_that_differ_after_a_nul_stay_apart(melanoma, kind):
+    def predictions(*labels):
+        site = pd.Series(np.resize(np.array(labels, object), len(melanoma)), melanoma.index, kind)
+        frame = melanoma.assign(site=site)
+        return fit(frame, "site").predict_cure_probability(frame)
+
+    assert_allclose(predictions("a", "a\0x", "a\0y"), predictions("a", "ax", "ay"))
+
+
 def test_a_transform_keeps_its_training_state(melanoma):
     model = fit(melanoma, "scale(age) + bs(thickness, df=3)")
     assert_allclose(model.predict_cure_probability(melanoma.iloc[:3]), model.predict_cure_probability(melanoma)[:3])
