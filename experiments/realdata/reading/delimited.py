@@ -14,6 +14,7 @@ from .decoding import check_guess, detect
 from .tables import HEADER_SEARCH, Cells, Query, Row, best_header, clean, collect, filled
 
 _LONGEST_LINE = 4_000_000  # bytes
+_LOST_SECTOR = "\0" * 512  # what a crash leaves in place of text
 
 
 def read_delimited(file: Path, query: Query) -> Cells:
@@ -68,7 +69,7 @@ class _Layout:
         line, most = self.start, len(self.header) + self.row_names
         with self.file.open(encoding=self.encoding, errors="replace") as stream:
             try:
-                for line, row in islice(enumerate(_split(stream, self.delimiter), 1), self.start, None):
+                for line, row in islice(enumerate(_split(self._intact(stream), self.delimiter), 1), self.start, None):
                     if "\n" in "".join(row) and any(self._swallows_rows(cell, width) for cell in row):
                         raise csv.Error
                     if (len(row) < width and filled(row)) or (len(row) > most and filled(row[most:])):
@@ -79,6 +80,12 @@ class _Layout:
                     yield row
             except csv.Error:
                 raise InputError(f"{self.query.path} has an unclosed quote, at or after row {line}.") from None
+
+    def _intact(self, lines: Iterable[str]) -> Iterator[str]:
+        for number, line in enumerate(lines, 1):
+            if _LOST_SECTOR in line.rstrip("\0"):  # at the file's very end, they are padding
+                raise InputError(f"{self.query.path} is damaged: line {number} has a run of NUL bytes.")
+            yield line
 
     def _swallows_rows(self, cell: str, width: int) -> bool:
         """Whether a quoted cell of several lines has the delimiters that as many rows would have."""

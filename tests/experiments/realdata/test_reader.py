@@ -38,8 +38,8 @@ def test_each_format_gives_the_fit_of_the_frame(path, form):
 
 @pytest.mark.parametrize("form", fuzzing.TEXT)
 def test_a_long_file_is_read_to_the_same_values(path, form):
-    frame = fuzzing.frame(2, 1200)
-    frame.loc[1100, "size"], frame.loc[1101, "size"] = np.nan, 1.23e-19
+    frame = fuzzing.frame(2, 2200)  # several blocks
+    frame.loc[2100, "size"], frame.loc[2101, "size"] = np.nan, 1.23e-19
     fuzzing.WRITERS[form](frame, path)
     pd.testing.assert_frame_equal(read(path).frame.reset_index(drop=True), frame, check_dtype=False, check_exact=True)
 
@@ -62,6 +62,27 @@ def test_an_odd_row_late_in_a_long_file(path, row, result):
             read(path)
     else:
         assert read(path).frame["size"].iloc[-1] == result
+
+
+@pytest.mark.parametrize(
+    ("end", "result"),
+    [
+        ("7,0,\x0031,a\n8,1,\x0094,a\n", [31, 94]),
+        ("7,0,31,a" + "\0" * 4096 + "b\n8,1,94,a\n", "line 10002 has a run of NUL bytes"),
+        ("7,0,31,a" + "\0" * 200_000 + "\n8,1,94,a\n", "line 10002 has a run of NUL bytes"),
+        ("7,0,31,a\0b\n8,1,94,a\n", [31, 94]),
+        ("7,0,31\0\0,a\n8,1,94\0\0,a\n", [31, 94]),
+        ("7,0,31,a\n8,1,94,a\n" + "\0" * 4096, [31, 94]),
+    ],
+    ids=["in a value", "lost sector", "lost sectors", "unused column", "padded value", "padded file"],
+)
+def test_nul_bytes_late_in_a_long_file(path, end, result):
+    path.write_text("days,died,age,note\n" + "120,1,55,none\n" * 10_000 + end)
+    if isinstance(result, str):
+        with pytest.raises(msic.InputError, match=result):
+            read(path, "age")
+    else:
+        assert read(path, "age").frame["age"].tolist() == [55] * 10_000 + result
 
 
 @pytest.mark.parametrize(("delimiter", "mark"), [(";", ","), ("\t", "."), (",", ".")])
