@@ -114,13 +114,15 @@ def best_header(rows: Sequence[Row], required: Sequence[str]) -> tuple[int, tupl
 
 def collect(rows: Iterable[Row], places: Mapping[str, int], query: Query) -> pd.DataFrame:
     """The wanted cells of the rows that are not blank. A row may end early."""
-    rows, count, width = iter(rows), 0, max(places.values(), default=0) + 1
-    blocks = [np.empty((0, len(places)), object)]
+    rows, count = iter(rows), 0
+    parts = [np.empty((0, len(places)), object)]
     while block := list(islice(rows, _BLOCK)):
         query.check_size(count := count + len(block), len(places))
-        block = [row if len(row) >= width else [*row, *[""] * width] for row in block if filled(row)]
-        blocks.append(np.empty((len(block), len(places)), object))
-        for column, k in zip(blocks[-1].T, places.values(), strict=True):
-            cells = [row[k] for row in block]
-            column[:] = list(map({}.setdefault, cells, cells))  # so that equal cells take memory once
-    return pd.DataFrame(np.concatenate(blocks), columns=list(places), dtype=object, copy=False)
+        block = list(filter(filled, block))
+        part = np.empty((len(block), len(places)), object)
+        for column, k in enumerate(places.values()):
+            cells = [row[k] if k < len(row) else "" for row in block]
+            shared = {cell: cell for cell in cells}  # so that equal cells take memory once
+            part[:, column] = list(map(shared.get, cells))
+        parts.append(part)
+    return pd.DataFrame(np.concatenate(parts), columns=list(places), dtype=object, copy=False)
