@@ -101,6 +101,10 @@ def is_text(values: pd.Series) -> bool:
     return values.dtype.kind not in "biufcmM"
 
 
+def is_free_text(values: pd.Series) -> bool:
+    return is_text(values) and not isinstance(values.dtype, pd.CategoricalDtype)
+
+
 def distinct(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
     """Each row's place among the different values, which is -1 where it is missing, and those values."""
     try:
@@ -109,11 +113,13 @@ def distinct(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
         raise InputError(
             f"{values.name!r} must hold one value in each row (a number, a label or a date), not lists or records."
         ) from None
-    if is_text(values):
-        cells = values[codes >= 0].to_numpy(object)
-        if (cells != found.to_numpy(object)[codes[codes >= 0]]).any():  # pandas compares text only up to a NUL
-            found = {cell: k for k, cell in enumerate(dict.fromkeys(cells))}
-            codes[codes >= 0] = [found[cell] for cell in cells]
+    if is_free_text(values):
+        known = codes >= 0
+        cells = values[known].to_numpy(object)
+        if (cells != found.to_numpy(object)[codes[known]]).any():  # pandas compares text only up to a NUL
+            found = list(dict.fromkeys(cells))
+            places = {cell: k for k, cell in enumerate(found)}
+            codes[known] = [places[cell] for cell in cells]
     return codes, [plain(value) for value in found]
 
 

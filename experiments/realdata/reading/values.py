@@ -10,7 +10,7 @@ import pandas as pd
 
 from msic.arrays import Floats
 from msic.errors import InputError, listing
-from msic.inputs.columns import distinct, is_text, meaning, unmarked
+from msic.inputs.columns import distinct, is_free_text, meaning, unmarked
 
 from .tables import Cells, Query, clean
 
@@ -37,7 +37,7 @@ def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
     plain = _plain_numbers(cells.table, cells.delimiter, query) if cells.delimiter and len(cells.table) > _HEAD else {}
     evidence = {name: _texts(table[name][:_HEAD], query)[1] for name in plain}
     table |= {name: pd.Series(numbers, copy=False) for name, numbers in plain.items()}
-    texts = {name: _texts(values, query) for name, values in table.items() if _is_text(values)}
+    texts = {name: _texts(values, query) for name, values in table.items() if is_free_text(values)}
     evidence |= {name: found for name, (_, found) in texts.items()}
     usual = query.usual[1] if cells.delimiter == query.usual[0] else None
     mark = query.decimal or _decimal_mark(evidence, cells.delimiter, usual)
@@ -91,10 +91,6 @@ def _floats(cells: list[str], plain: re.Pattern[str]) -> Floats:
         raise ValueError
     numbers = text.replace(",", ".").replace("NA", "").split("\0")[:-1]
     return np.array([float(number or "nan") for number in numbers]).reshape(len(cells))
-
-
-def _is_text(values: pd.Series) -> bool:
-    return is_text(values) and not isinstance(values.dtype, pd.CategoricalDtype)
 
 
 def _texts(values: pd.Series, query: Query) -> tuple[np.ndarray, list[Any]]:
