@@ -1,6 +1,7 @@
 """What msic raises and warns."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from difflib import get_close_matches
 
 
@@ -8,8 +9,21 @@ class InputError(ValueError):
     """Data, an option or a config that cannot be used. The message names the cause."""
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A reason not to trust a fit."""
+
+    code: str  # a name for programs, such as no_plateau, which stays the same from release to release
+    message: str  # for people: what was found in these data, and what to try
+    heading: str = ""  # a few words that a study's report shows beside the count of this code
+
+
 class CureModelWarning(UserWarning):
-    """The fit finished, but there is a reason not to trust it."""
+    """The fit finished, but there is a reason not to trust it. Its `code` names the kind of reason."""
+
+    def __init__(self, *args: object, code: str = "", heading: str = "") -> None:
+        super().__init__(*args)
+        self.code, self.heading = code, heading
 
 
 def suggest(name: object, known: Iterable[object]) -> str:

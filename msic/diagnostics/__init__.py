@@ -1,0 +1,1 @@
+"""Checks of a fitted model. Each gives the reasons that it finds not to trust the fit."""
