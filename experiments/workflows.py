@@ -2,17 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from importlib import import_module
 from pathlib import Path
-from pkgutil import iter_modules
 from typing import Any
 
 from msic.errors import InputError
 
-from . import studies as packaged_studies
+from . import study_index
 from .outputs import Outputs
-from .paper.report import STUDIES, paper_report
-from .paper.report import sections as paper_sections
 from .reporting import published
 from .reporting.page import Report, publish
 from .reporting.printed import parse
@@ -74,36 +70,24 @@ def report(folder: Folder, jobs: int, quiet: bool = False) -> list[Result]:
     kind, results = folder.manifest()["kind"], load(folder.arms(), folder.stores())
     if kind in ("fit", "compare"):
         raise InputError(f"{folder.path} comes from msic {kind}, which keeps no copy of the data. Repeat it to redraw.")
-    if kind == "paper":
-        reports = _paper_reports(folder)
-    elif kind == "application":
-        from .realdata.analyses.application_report import application_report  # a simulation is spared its imports
-
-        reports = [application_report(folder)]
+    if kind in study_index.REPORTS:
+        reports = study_index.function(study_index.REPORTS[kind])(folder)
     else:
-        reports = [_run_report(folder, results)]
+        reports = [study_report(folder, results)]
     publish(reports, jobs)
     if not quiet:
         reports[0].print()
     return results
 
 
-def _run_report(folder: Folder, results: Sequence[Result]) -> Report:
+def study_report(folder: Folder, results: Sequence[Result]) -> Report:
+    """The report that any run gets, with what its study and its printed numbers add."""
     name, printed = folder.study(), folder.manifest().get("published")
-    added = [published.sections(folder, results, printed) if printed else paper_sections(folder, results)]
-    if name in (module.name for module in iter_modules(packaged_studies.__path__)):
-        added.insert(0, import_module(f"{packaged_studies.__name__}.{name}").sections(results))
+    added = []
+    if name in study_index.SECTIONS:
+        added.append(study_index.function(study_index.SECTIONS[name])(results))
+    if printed:
+        added.append(published.sections(folder, results, printed))
+    else:
+        added.append(study_index.function(study_index.DEFAULT_COMPARISON)(folder, results))
     return run_report(folder, results, added)
-
-
-def _paper_reports(folder: Folder) -> list[Report]:
-    from .realdata.analyses.application import saved_application
-    from .realdata.analyses.application_report import application_report
-
-    parts = {name: Folder(folder.path / name) for name in STUDIES}
-    results = {name: load(part.arms(), [part.path]) for name, part in parts.items()}
-    real_data, application = Folder(folder.path / "application"), None
-    if not folder.manifest()["skipped"] and (real_data.path / "records").exists() and saved_application(real_data):
-        application = application_report(real_data)
-    studies = [_run_report(parts[name], results[name]) for name in STUDIES]
-    return [paper_report(folder, results, application), *studies, *filter(None, [application])]

@@ -20,7 +20,14 @@ MOVED = {  # old module: {name: its module now}
         "experiments.simulation.scenarios.links",
     ),
     "experiments.simulation.r_method": {"RMethod": "experiments.simulation.methods.r_method"},
-    "experiments.simulation.random_design": {"RandomDesign": "experiments.simulation.scenarios.random_design"},
+    "experiments.simulation.random_design": {"RandomDesign": "experiments.studies.random.scenario"},
+    "experiments.simulation.scenarios.random_design": {"RandomDesign": "experiments.studies.random.scenario"},
+    "experiments.simulation.scenarios.registry": {"RegistryDesign": "experiments.studies.registry.scenario"},
+    "experiments.simulation.scenarios.two_arms": {"TwoArms": "experiments.studies.effects.scenario"},
+    "experiments.simulation.methods.arm_effects": dict.fromkeys(
+        ("standardised", "unadjusted"), "experiments.studies.effects.methods"
+    ),
+    "experiments.simulation.methods.receus": {"receus": "experiments.studies.receus.methods"},
     "experiments.simulation.trial": {"Trial": "experiments.simulation.replicates.trial"},
 }
 

@@ -32,7 +32,7 @@ def fits():
 
 @pytest.fixture
 def melanoma():
-    from msic.experiments.realdata.analyses.application import melanoma
+    from msic.experiments.paper.application import melanoma
 
     return melanoma()
 

@@ -13,18 +13,18 @@ sweep:
   scenario: {two_arms: {confounding: [0, 1]}}
 
 scenario:
-  two_arms: {_target_: msic.experiments.simulation.scenarios.two_arms.TwoArms, confounding: 0, horizon: 3}
+  two_arms: {_target_: msic.experiments.studies.effects.scenario.TwoArms, confounding: 0, horizon: 3}
 
 method:
   km:
-    _target_: msic.experiments.simulation.methods.arm_effects.unadjusted
+    _target_: msic.experiments.studies.effects.methods.unadjusted
     horizon: ${scenario.two_arms.horizon}
   lc:
-    _target_: msic.experiments.simulation.methods.arm_effects.standardised
+    _target_: msic.experiments.studies.effects.methods.standardised
     horizon: ${scenario.two_arms.horizon}
     fitter: LogisticCureFitter
   msic_default:
-    _target_: msic.experiments.simulation.methods.arm_effects.standardised
+    _target_: msic.experiments.studies.effects.methods.standardised
     horizon: ${scenario.two_arms.horizon}
     fitter: MonotoneIndexCureFitter
     resamples: 100

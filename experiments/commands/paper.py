@@ -15,7 +15,7 @@ from .arguments import Parser
 def main(arguments: Sequence[str]) -> None:
     options = Parser("paper", __doc__).parse_with_overrides(arguments)
 
-    from .. import paper_flow
+    from ..paper import flow
     from ..running.catalog import resolve_config_dir
 
-    paper_flow.paper(options.overrides, resolve_config_dir(options.config_dir))
+    flow.paper(options.overrides, resolve_config_dir(options.config_dir))

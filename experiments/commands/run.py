@@ -44,7 +44,7 @@ def main(arguments: Sequence[str]) -> None:
         return multirun.run(options.overrides, config_dir)
     settings = settings_for(options.overrides, config_dir)  # a mistyped key is refused before the slow imports
     if settings.application:
-        from ..paper_flow import application
+        from ..paper.flow import application
 
         return application(settings)
     from ..workflows import run

@@ -1,1 +1,1 @@
-"""What a packaged study adds to its report: `sections(results)` in the module that has the study's name."""
+"""The packaged studies that need code. Each folder has one study's scenarios, methods and additions to the report."""

@@ -22,7 +22,7 @@ def fingerprint(targets: Iterable[str] = (), text: str = "") -> str:
 
 @cache
 def _own_fingerprint() -> str:
-    layers = ("kernels", "estimation", "inputs", "inference", "fitters")
+    layers = ("kernels", "estimation", "inputs", "inference", "diagnostics", "fitters")
     folders = [*(_LIBRARY / name for name in layers), Path(__file__).parents[1]]
     return _digest([file for folder in folders for file in sorted(folder.rglob("*.py"))], "")
 

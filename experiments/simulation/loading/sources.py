@@ -15,9 +15,11 @@ def module_sources(module_name: str) -> list[Path]:
     Of an installed package only the module's own file counts: its neighbours are other packages.
     """
     filename = getattr(sys.modules.get(module_name), "__file__", None)
-    if not filename or module_name.partition(".")[0] == "msic":
+    if not filename:
         return []
     first = Path(filename)
+    if module_name.partition(".")[0] == "msic":
+        return [first]
     installed = {"site-packages", "dist-packages"} & set(first.parts) or first.is_relative_to(
         sysconfig.get_path("stdlib")
     )

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from msic.experiments.realdata.analyses import application
+from msic.experiments.paper import application
 
 from support import ROOT, records
 

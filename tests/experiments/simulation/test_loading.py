@@ -18,11 +18,19 @@ from msic.experiments.simulation.loading import fingerprints, plugins
         ("measure", "link_test", "inference.link_test"),
         ("measure", "link", "link_error.link_error"),
         ("scenario", "random", "random_design.RandomDesign"),
+        ("scenario", "random", "scenarios.random_design.RandomDesign"),
+        ("scenario", "registry", "scenarios.registry.RegistryDesign"),
+        ("method", "receus", "methods.receus.receus"),
     ],
 )
 def test_a_released_target_loads_what_the_packaged_config_does(group, name, released):
     then = plugins.load(f"msic.experiments.simulation.{released}", name, None)
     assert then is plugins.load(packaged(group, name)["_target_"], name, None)
+
+
+def test_the_effects_study_keeps_its_released_targets():
+    for name in ("scenarios.two_arms.TwoArms", "methods.arm_effects.standardised", "methods.arm_effects.unadjusted"):
+        assert ".studies.effects." in plugins.load(f"msic.experiments.simulation.{name}", name, None).__module__
 
 
 def test_the_fingerprint_reads_every_file_of_the_simulation(monkeypatch):

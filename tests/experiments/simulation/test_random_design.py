@@ -5,7 +5,7 @@ import pytest
 from lifelines import CoxPHFitter
 from numpy.testing import assert_allclose
 
-from msic.experiments.simulation.scenarios.random_design import LINKS, RandomDesign
+from msic.experiments.studies.random.scenario import LINKS, RandomDesign
 
 
 @pytest.mark.parametrize("number", range(len(LINKS)))

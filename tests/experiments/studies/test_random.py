@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import gmean
 
-from msic.experiments.simulation.scenarios.random_design import RandomDesign
+from msic.experiments.studies.random.scenario import RandomDesign
 
 
 @pytest.mark.usefixtures("no_figures")

@@ -6,7 +6,7 @@ import pytest
 from scipy.special import expit
 
 from msic.experiments import run
-from msic.experiments.studies.rates import slope
+from msic.experiments.studies.rates.report import slope
 
 
 def test_the_slope_and_its_standard_error():

@@ -8,7 +8,7 @@ from scipy.special import expit, logsumexp
 
 import msic
 from msic.estimation.incidence.adaptive import family
-from msic.experiments.simulation.scenarios.random_design import RandomDesign
+from msic.experiments.studies.random.scenario import RandomDesign
 from msic.kernels import posterior
 
 from support import draw, finite_differences, grid, scenario

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import msic
 from msic.estimation.em import run_em
 from msic.estimation.links import KernelLink
-from msic.experiments.simulation.scenarios.registry import KINDS, RegistryDesign
+from msic.experiments.studies.registry.scenario import KINDS, RegistryDesign
 from msic.fitters import predictor
 
 from support import FITTERS, ROOT, draw, grid, scenario

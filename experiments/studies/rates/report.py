@@ -10,12 +10,12 @@ from scipy import stats
 
 from msic.arrays import Floats
 
-from ..reporting.drawing import MOST_PANELS, Picture, legend_above, panels, style
-from ..reporting.page import Block, Statement
-from ..reporting.results import Result
-from ..reporting.run_tables import with_error
-from ..reporting.statistics import Estimate, mean
-from ..reporting.tabular import Table, headings
+from ...reporting.drawing import MOST_PANELS, Picture, legend_above, panels, style
+from ...reporting.page import Block, Statement
+from ...reporting.results import Result
+from ...reporting.run_tables import with_error
+from ...reporting.statistics import Estimate, mean
+from ...reporting.tabular import Table, headings
 
 ERRORS = {"gamma_error": "γ", "beta_error": "β", "link_error": "Link"}
 PARTS = {"gamma": ("γ", "incidence"), "beta": ("β", "latency")}

@@ -12,9 +12,9 @@ from scipy.special import expit
 
 from msic import checks
 
-from .covariates import CovariateLaws
-from .design import YamlScenario
-from .random_design import PILOT_ROWS, log_uniform
+from ...simulation.scenarios.covariates import CovariateLaws
+from ...simulation.scenarios.design import YamlScenario
+from ..random.scenario import PILOT_ROWS, log_uniform
 
 PATH = "scenario.registry"
 LAWS: dict[str, dict[str, Any]] = {

@@ -8,7 +8,7 @@ import msic
 from msic import checks
 from msic.inference.effects import QUANTITIES
 
-from .estimates import Estimates
+from ...simulation.methods.estimates import Estimates
 
 
 def standardised(sample: Any, fitter: str, horizon: float, resamples: int = 0) -> Estimates:

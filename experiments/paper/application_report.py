@@ -10,14 +10,18 @@ from matplotlib.figure import Figure
 from msic.display.plots import draw_kaplan_meier, draw_rug
 from msic.errors import InputError
 
-from ...reporting.drawing import Picture, panels, style
-from ...reporting.page import Report, Statement, provenance
-from ...reporting.results import title
-from ...reporting.tabular import Table, headings, number
-from ...running.folder import Folder
+from ..reporting.drawing import Picture, panels, style
+from ..reporting.page import Report, Statement, provenance
+from ..reporting.results import title
+from ..reporting.tabular import Table, headings, number
+from ..running.folder import Folder
 from .application import MELANOMA, MODELS, WIDE, saved_application
 
 Split = Mapping[str, Any]
+
+
+def reports(folder: Folder) -> list[Report]:
+    return [application_report(folder)]
 
 
 def application_report(folder: Folder) -> Report:

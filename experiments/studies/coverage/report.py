@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..reporting.page import Block
-from ..reporting.parameters import Parameter, parameters_of
-from ..reporting.results import Result
-from ..reporting.tabular import Table, headings, number
+from ...reporting.page import Block
+from ...reporting.parameters import Parameter, parameters_of
+from ...reporting.results import Result
+from ...reporting.tabular import Table, headings, number
 
 SHARES = {
     "percentile_covered_largest": "Largest γ, by percentiles",

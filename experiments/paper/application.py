@@ -25,14 +25,14 @@ from msic.inference.scores import epecp
 from msic.inputs.columns import several
 from msic.inputs.frames import FrameInputs
 
-from ...running.arm import digest
-from ...running.files import write_atomically
-from ...running.folder import Folder
-from ...running.pools import parallel_map
-from ...running.settings import Settings
-from ...simulation.keys import section
-from ...simulation.loading.fingerprints import fingerprint
-from ..reading.dataset import Source
+from ..realdata.reading.dataset import Source
+from ..running.arm import digest
+from ..running.folder import Folder
+from ..running.pools import parallel_map
+from ..running.settings import Settings
+from ..running.store import Store
+from ..simulation.keys import section
+from ..simulation.loading.fingerprints import fingerprint
 
 MODELS = ("lc", "sic", "msic")
 WIDE = "sic_wide"  # SIC with its bandwidth searched up to 5, as in the paper's appendix
@@ -148,17 +148,17 @@ def run_application(application: Application, rows: Rows, settings: Settings, fo
         "models": {model: _coefficients(fitted) for model, fitted in fits.items()},
         "splits": splits,
     }
-    write_atomically(_record_path(folder), json.dumps(results), durable=True)
-
-
-def _record_path(folder: Folder) -> Path:
-    return folder.path / "records" / f"{folder.manifest()['record']}.json"
+    Store(folder.path).save(key, [{"replicate": 0, **results}])
 
 
 def saved_application(folder: Folder) -> Mapping[str, Any] | None:
-    try:
-        return json.loads(_record_path(folder).read_bytes())
-    except (FileNotFoundError, ValueError):  # not computed yet, or cut short
+    """The study's one record, or None if it has not been computed."""
+    key = folder.manifest()["record"]
+    for (record,) in Store(folder.path).pieces(key):
+        return record
+    try:  # up to format 3, it was a plain JSON file
+        return json.loads((folder.path / "records" / f"{key}.json").read_bytes())
+    except (FileNotFoundError, ValueError):
         return None
 
 

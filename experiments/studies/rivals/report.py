@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..reporting.page import Block, Statement
-from ..reporting.results import Result, by_cell
-from ..reporting.statistics import difference, mean
-from ..reporting.tabular import Table, headings
+from ...reporting.page import Block, Statement
+from ...reporting.results import Result, by_cell
+from ...reporting.statistics import difference, mean
+from ...reporting.tabular import Table, headings
 
 METRIC = "test_mse"
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..reporting.drawing import Picture
-from ..reporting.page import Block, Statement
-from ..reporting.results import Result, by_cell, title
-from ..reporting.run_tables import with_error
-from ..reporting.statistics import Estimate, ratio
-from ..reporting.tabular import Table, headings
-from ..simulation.scenarios.random_design import LINKS, RandomDesign
-from .families import across_designs, draw_ratios
+from ...reporting.drawing import Picture
+from ...reporting.page import Block, Statement
+from ...reporting.results import Result, by_cell, title
+from ...reporting.run_tables import with_error
+from ...reporting.statistics import Estimate, ratio
+from ...reporting.tabular import Table, headings
+from ..families import across_designs, draw_ratios
+from .scenario import LINKS, RandomDesign
 
 RATIOS = {  # field of Ratios: heading
     "to_msic": "Adaptive / mSIC",

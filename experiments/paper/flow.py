@@ -7,14 +7,17 @@ from dataclasses import replace
 
 from msic.errors import InputError
 
-from .paper.report import STUDIES
-from .realdata.analyses.application import NO_DATA, Application, run_application
-from .running.configs import settings_for
-from .running.folder import Folder
-from .running.plan import plan
-from .running.runner import LOG, complete
-from .running.settings import Settings
-from .workflows import begin, report, tried_pool
+from ..reporting.page import Report
+from ..reporting.results import load
+from ..running.configs import settings_for
+from ..running.folder import Folder
+from ..running.plan import plan
+from ..running.runner import LOG, complete
+from ..running.settings import Settings
+from ..workflows import begin, report, study_report, tried_pool
+from .application import NO_DATA, Application, run_application, saved_application
+from .application_report import application_report
+from .report import STUDIES, paper_report
 
 
 def application(settings: Settings) -> None:
@@ -53,3 +56,14 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
         with tried_pool(plans, real_data) as pool:
             complete(plans, pool, workers, config_dir, root / LOG)
         report(folder, workers.jobs)
+
+
+def reports(folder: Folder) -> list[Report]:
+    """The report on the whole paper, followed by that of each study in its folder."""
+    parts = {name: Folder(folder.path / name) for name in STUDIES}
+    results = {name: load(part.arms(), [part.path]) for name, part in parts.items()}
+    real_data, on_real_data = Folder(folder.path / "application"), None
+    if not folder.manifest()["skipped"] and (real_data.path / "records").exists() and saved_application(real_data):
+        on_real_data = application_report(real_data)
+    studies = [study_report(parts[name], results[name]) for name in STUDIES]
+    return [paper_report(folder, results, on_real_data), *studies, *filter(None, [on_real_data])]

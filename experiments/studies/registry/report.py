@@ -8,13 +8,13 @@ import numpy as np
 
 from msic.inference.self_check import DISAGREES
 
-from ..reporting.drawing import Picture
-from ..reporting.page import Block, Statement
-from ..reporting.results import Result, by_cell, title
-from ..reporting.statistics import Estimate, mean, ratio
-from ..reporting.tabular import Table, headings
-from ..simulation.scenarios.registry import KINDS, RegistryDesign
-from .families import across_designs, draw_ratios
+from ...reporting.drawing import Picture
+from ...reporting.page import Block, Statement
+from ...reporting.results import Result, by_cell, title
+from ...reporting.statistics import Estimate, mean, ratio
+from ...reporting.tabular import Table, headings
+from ..families import across_designs, draw_ratios
+from .scenario import KINDS, RegistryDesign
 
 
 class Score(NamedTuple):

@@ -14,9 +14,9 @@ from scipy.special import expit, ndtr
 from msic import checks
 from msic.arrays import Floats
 
-from .covariates import CovariateLaws
-from .design import YamlScenario
-from .times import weibull
+from ...simulation.scenarios.covariates import CovariateLaws
+from ...simulation.scenarios.design import YamlScenario
+from ...simulation.scenarios.times import weibull
 
 Curve = Callable[[Floats], Floats]
 PATH = "scenario.random"

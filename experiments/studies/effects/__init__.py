@@ -1,0 +1,1 @@
+"""The bias and coverage of a fitter's `effect`."""

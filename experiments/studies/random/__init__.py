@@ -1,0 +1,1 @@
+"""Adaptive mSIC on whole designs that are drawn at random."""

@@ -1,0 +1,1 @@
+"""The RECeUS rule for whether a cure model suits."""

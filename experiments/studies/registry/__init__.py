@@ -1,0 +1,1 @@
+"""The index models on covariates like those of a registry."""
