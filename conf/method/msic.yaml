@@ -1,4 +1,4 @@
-# The monotone single-index model, as in the paper.
+# mSIC (paper): the monotone single-index model as published. `msic fit` uses msic_default instead.
 msic:
   _target_: msic.MonotoneIndexCureFitter
   as_published: true

@@ -10,34 +10,40 @@ from pathlib import Path
 
 from msic.errors import InputError
 
+from .. import study_index
+from ..running.catalog import GROUPS, config_files, packaged, packaged_dir, read_text, resolve_config_dir
 from .arguments import Parser
 
 
 def main(arguments: Sequence[str]) -> None:
     parser = Parser("list", __doc__)
     parser.add_config_dir()
-    options = parser.parse_args(arguments)
-
-    from ..running.catalog import GROUPS, config_files, packaged, packaged_dir, read_text, resolve_config_dir
-
-    def lines_of(path: Path) -> list[str]:
-        try:
-            return read_text(path).splitlines()
-        except InputError as error:
-            return [f"# {error}"]
-
-    config_dir = resolve_config_dir(options.config_dir)
+    config_dir = resolve_config_dir(parser.parse_args(arguments).config_dir)
     for group in GROUPS:
         print(f"{group}=")
         ours, theirs = config_files(group, packaged_dir()), config_files(group, config_dir)
-        width = max([13, *map(len, theirs | ours)]) + 2
-        for name, path in (theirs | ours).items():
-            lines = itertools.takewhile(lambda line: line.startswith("#"), lines_of(path))
-            about = next((line.lstrip("# ") for line in lines if "@package" not in line), "")
-            print(f"  {name:<{width}}{about}")
-            if group == "method" and name in ours and len(packaged(group, name)) > 1:
-                keys = ", ".join(key for key in packaged(group, name) if key != "_target_")
-                print(f"  {'':<{width}}  options: {keys}")
-            if name in ours and name in theirs:
-                print(f"  {'':<{width}}  {theirs[name]} is ignored, because it has the same name. Rename it.")
+        files = theirs | ours
+        sections: dict[str, Sequence[str]] = {"": list(files)}
+        if group == "study":
+            sections = {"Yours": [name for name in theirs if name not in ours], **study_index.GROUPS}
+        width = max([13, *map(len, files)]) + 2
+        for heading, names in sections.items():
+            if heading and names:
+                print(f" {heading}:")
+            for name in names:
+                lines = [_first_comment(files[name])]
+                if group == "method" and name in ours and len(packaged(group, name)) > 1:
+                    lines.append("  options: " + ", ".join(key for key in packaged(group, name) if key != "_target_"))
+                if name in ours and name in theirs:
+                    lines.append(f"  {theirs[name]} is ignored, because it has the same name. Rename it.")
+                print(f"  {name:<{width}}" + f"\n  {'':<{width}}".join(lines))
     print("\nexample: msic run 'scenario=[A,C]' 'method=[msic,lc]' method.msic.bandwidth_scale=2 replicates=100")
+
+
+def _first_comment(path: Path) -> str:
+    """The comment that opens a config file, or the reason why the file cannot be read."""
+    try:
+        comments = itertools.takewhile(lambda line: line.startswith("#"), read_text(path).splitlines())
+    except InputError as error:
+        return str(error)
+    return next((line.lstrip("# ") for line in comments if "@package" not in line), "")
