@@ -14,7 +14,11 @@ from ..errors import InputError, listing, suggest
 
 
 def as_frame(table: Any) -> pd.DataFrame:
-    """A data frame of any library that narwhals knows, a dict of columns, or one row as a Series or a dict."""
+    """Return the table as a pandas DataFrame.
+
+    It may be a data frame of any library that narwhals knows, a dict of columns, or one row as a Series or a dict.
+    Raises InputError for anything else, and for a dict whose columns differ in length.
+    """
     if isinstance(table, pd.DataFrame):
         return table
     if isinstance(table, pd.Series):
@@ -31,16 +35,20 @@ def as_frame(table: Any) -> pd.DataFrame:
         frame = frame.collect()
     if not isinstance(frame, nw.DataFrame):
         raise InputError(f"Expected a data frame, not {type(table).__name__}. For arrays, use fit_arrays.")
-    if frame.implementation.is_polars():  # its own conversion needs pyarrow
+    if frame.implementation.is_polars():  # polars' to_pandas needs pyarrow, which may not be installed
         return pd.DataFrame({name: _converted(frame[name], _from_polars) for name in frame.columns})
     try:
         return frame.to_pandas()
-    except Exception:  # some column's fault
+    except Exception:  # a column may have a type that pandas lacks, so convert them one by one
         return pd.DataFrame({name: _converted(frame[name], nw.Series.to_pandas) for name in frame.columns})
 
 
 def _converted(values: Any, convert: Callable[[Any], Any]) -> Any:
-    """A column that pandas has no type for must not stop a fit. As lists, it is refused by name if it is used."""
+    """Return `convert(values)`, or a column of empty lists if that fails.
+
+    A column that pandas has no type for must not stop a fit that does not use it. If the fit does use it, `distinct`
+    refuses the lists, with an error that names the column.
+    """
     try:
         return convert(values)
     except Exception:
@@ -53,7 +61,8 @@ def _from_polars(values: Any) -> Any:
     array = (values.cast(nw.Float64) if values.dtype in (nw.Int128, nw.UInt128) else values).to_numpy()
     if values.dtype == nw.Enum:
         return pd.Categorical(array, list(values.dtype.categories))
-    if values.dtype == nw.Categorical:  # its own order is that in which the levels happened to appear
+    # Sort the levels, because polars keeps them in the order in which they happened to appear.
+    if values.dtype == nw.Categorical:
         return pd.Categorical(array, sorted(set(array) - {None}, key=lambda level: (folded(level), level)))
     return array if array.ndim == 1 else list(array)
 
@@ -64,26 +73,35 @@ def folded(name: object) -> str:
 
 
 def meaning(value: object) -> float | str:
-    """A value as a number where it is one, so that 2, 2.0 and "02" are the same, and else as its folded text."""
+    """Return the form in which values are compared: a float if the value reads as a number, else its folded text.
+
+    So 2, 2.0 and "02" all compare equal.
+    """
     word = folded(value)
     return float(word) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", word) else word
 
 
 def plain(value: Any) -> Any:
-    """2.0 as 2, so that a value's label does not depend on how the column was stored."""
+    """Return a numpy scalar as a Python one, and a whole float such as 2.0 as an int.
+
+    A value's label then does not depend on how its column was stored.
+    """
     value = value.item() if isinstance(value, np.generic) else value
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def several(values: Any) -> list[Any]:
-    """An option that takes nothing, one value or many."""
+    """Return an option as a list: empty for None, and of one item for a string or another single value."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [] if values is None else [values]
     return list(values)
 
 
 def position(names: Sequence[object], name: object) -> int:
-    """Where that name is or, failing that, the only one that folds to it."""
+    """Return the position of `name` in `names`. Without an exact match, case, spacing and Unicode form are ignored.
+
+    Raises InputError if no name matches, or if several do.
+    """
     matches = [k for k, label in enumerate(names) if str(label) == str(name)]
     matches = matches or [k for k, label in enumerate(names) if folded(label) == folded(name)]
     if not matches:
@@ -106,7 +124,10 @@ def is_free_text(values: pd.Series) -> bool:
 
 
 def distinct(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
-    """Each row's place among the different values, which is -1 where it is missing, and those values."""
+    """Return (codes, values): the column's distinct values, and each row's position among them, or -1 if missing.
+
+    Raises InputError if the cells hold lists or records.
+    """
     try:
         codes, found = pd.factorize(values)
     except TypeError:
@@ -129,7 +150,8 @@ def unmarked(values: pd.Series, markers: Sequence[object]) -> pd.Series:
         return values
     meant = set(map(meaning, markers))
     if values.dtype.kind in "iuf":
-        single = str(values.dtype).lower() == "float32"  # Stata's usual type, in which 99.9 is another number
+        # In float32, Stata's usual type, 99.9 is not equal to the float64 99.9. So compare in the column's precision.
+        single = str(values.dtype).lower() == "float32"
         sought = np.array([marker for marker in meant if isinstance(marker, float)], np.float32 if single else float)
         return values.mask(values.isin(sought))
     codes, found = distinct(values)
@@ -149,7 +171,7 @@ def numbers(values: pd.Series) -> Floats:
 
 
 def remedy(odd: Sequence[object]) -> str:
-    """The values that keep a column from being numbers, and what to do about them."""
+    """Return the end of an error message, which lists a column's non-numeric values and says how to mend them."""
     markers = [str(value) for value in odd if not re.match(r"\W*\d", str(value))][:6]
     others = [value for value in odd if re.match(r"\W*\d", str(value))]
     text = f"{listing(map(repr, [*markers, *others[:3]]), 9)}."

@@ -19,8 +19,10 @@ CUTOFF_ADVICE = (
     "If those rows were still open when follow-up ended, give that date with --cutoff YYYY-MM-DD (cutoff in Python)."
 )
 _DAY = pd.Timedelta(1, "D").as_unit("s")
-_YEARS = (1678, 2262)  # in which follow-up may start
-_FAR, _LIFETIME = 50, 150  # years: after the last start or event, and after the last start
+_YEARS = (1678, 2262)  # the first and last year in which follow-up may start
+# Limits on end dates, in years. Without a cutoff, an end may be at most _FAR after the latest start or event. An event
+# may be at most _LIFETIME after the latest start.
+_FAR, _LIFETIME = 50, 150
 
 
 def as_cutoff(value: object) -> date:
@@ -30,10 +32,15 @@ def as_cutoff(value: object) -> date:
 
 
 def close_open_rows(start: pd.Series, end: pd.Series, censored: Bools, cutoff: date | None) -> list[pd.Series]:
-    """Both columns as dates. With a cutoff, a censored row that has no end gets one after it."""
+    """Return the start and end columns as dates, with an end filled in for the rows that are still open.
+
+    An open row is censored and has no end date. If there is a cutoff, it gets the day after, which `days_between` then
+    cuts back to the cutoff. Raises InputError for an implausible year, and for a start after the cutoff.
+    """
     first, last = as_dates(start, end)
     _refuse(first.notna() & ~first.dt.year.between(*_YEARS), f"{start.name!r} has a year that cannot be meant")
-    # Far is judged by the data, since some registries shift all their dates by a century to hide them.
+    # End dates are compared with the other dates and not with today, because some registries shift all their dates by a
+    # century to hide the real ones.
     years, latest = last.dt.year, first.dt.year.max()
     _refuse(~censored & (years > latest + _LIFETIME), f"{end.name!r} is far in the future for an event")
     if cutoff is None:
@@ -45,12 +52,15 @@ def close_open_rows(start: pd.Series, end: pd.Series, censored: Bools, cutoff: d
 
 
 def is_after(dates: pd.Series, cutoff: date) -> pd.Series:
-    """Any hour of the cutoff's own day is still within it."""
+    """Return which dates fall on a later day than the cutoff. No hour of the cutoff's own day counts as after it."""
     return dates >= pd.Timestamp(cutoff, tz="UTC") + _DAY
 
 
 def days_between(first: pd.Series, last: pd.Series, cutoff: date | None) -> Floats:
-    """Up to the cutoff at most."""
+    """Return the days from `first` to `last`, or to the cutoff if `last` is on a later day.
+
+    Raises InputError if a row ends before it starts.
+    """
     _refuse(last < first, f"{last.name!r} is before {first.name!r}")
     if cutoff is not None:
         last = last.mask(is_after(last, cutoff), pd.Timestamp(cutoff, tz="UTC"))
@@ -63,7 +73,11 @@ def _refuse(wrong: pd.Series, fault: str, advice: str = "") -> None:
 
 
 def as_dates(start: pd.Series, end: pd.Series, layout: str | None = None) -> list[pd.Series]:
-    """Both columns as dates. Text must have one reading, but either column can prove the order of day and month."""
+    """Return the start and end columns as dates, reading text by the strptime format `layout` if it is given.
+
+    Text such as 01/02/2020 may have the day or the month first. If only one order fits both columns, that order is
+    used. Raises InputError if the order stays in doubt, or if a value is not a date.
+    """
     readings = [_readings(values, layout) for values in (start, end)]
     shared = {name for name in readings[0] if name in readings[1]}
     columns = []
@@ -78,7 +92,10 @@ def as_dates(start: pd.Series, end: pd.Series, layout: str | None = None) -> lis
 
 
 def _readings(values: pd.Series, layout: str | None) -> dict[str, pd.Series]:
-    """The column under each order of day, month and year that fits all its values."""
+    """Return the column as dates under each format that fits all its values, keyed by the format.
+
+    A column that is empty or already holds dates has the one key "dates". Raises InputError if no format fits.
+    """
     if values.isna().all():
         return {"dates": pd.Series(pd.NaT, values.index, "datetime64[us, UTC]", values.name)}
     if values.dtype.kind == "M":
@@ -126,5 +143,5 @@ def _parsed(texts: pd.Series, form: str) -> pd.Series:
 
 
 def _in_utc(dates: pd.Series) -> pd.Series:
-    """In microseconds, which reach the year 9999."""
+    """Return the dates in microseconds, because pandas' nanoseconds cannot hold a year as late as 9999."""
     return dates.astype("datetime64[us, UTC]")

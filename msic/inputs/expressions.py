@@ -1,4 +1,8 @@
-"""The Python expressions in a formula, tried on the training rows and made independent of them."""
+"""Checks the Python expressions in a formula by evaluating them on the training rows.
+
+A summary such as np.mean(age) is fixed at its training value, so that a prediction for one row does not depend on
+which other rows are predicted with it.
+"""
 
 import ast
 import numbers
@@ -24,10 +28,16 @@ class Expressions(ast.NodeTransformer):
         self.rows, self.shown = len(frame), shown
         self.names = FUNCTIONS | {name: frame[name] for name in frame}
         self.summaries: list[tuple[str, Any]] = []  # the text and the value of each
-        self.rowwise = True  # so far, by construction: each expression is at most one of FUNCTIONS
+        # True while every expression seen has at most one call, and no attribute or subscript. Such an expression is
+        # taken to use only its own row, so `Design` skips its test for that.
+        self.rowwise = True
 
     def settle(self, expression: str) -> SimpleFormula:
-        """The formula with its summaries replaced. One that is too wide is refused before it is built."""
+        """Return the formula with each summary replaced by its placeholder.
+
+        Raises InputError if a term cannot be computed, if a spline repeats the intercept, or if the matrix would be
+        past the size limits. The size is checked here so that such a matrix is never built.
+        """
         terms: Any = Formula(expression)
         for term in map(str, terms):
             if re.fullmatch(r"c[rsc]\([^:]*\)", term) and "constraints" not in term:
@@ -87,7 +97,7 @@ class Expressions(ast.NodeTransformer):
         elif isinstance(node, ast.Call | ast.Attribute | ast.Subscript) and self._is_summary(
             value := self._value(node)
         ):
-            self.summaries[count:] = [(self.shown(text), value)]  # in place of those inside it
+            self.summaries[count:] = [(self.shown(text), value)]  # this summary replaces any that are nested in it
             self.names[name := placeholder("summary", count)] = value
             return ast.Name(name, ast.Load())
         return node

@@ -17,7 +17,11 @@ _QUANTITY = re.compile(r"(?P<before>[<>≤≥=~$€£¥ ]*)[-+−]?[.,]?\d[\d.,'
 
 
 def is_factor(values: pd.Series) -> bool:
-    """Whether a column that is not wrapped in C() is a factor. Text that looks like a mistake is refused."""
+    """Return whether a column that is not wrapped in C() is a factor.
+
+    Raises InputError for text that looks like a mistake: numbers mixed with words or units, too many distinct values,
+    or two spellings of one level.
+    """
     if isinstance(values.dtype, pd.CategoricalDtype):
         return True
     if not is_text(values):
@@ -42,7 +46,11 @@ def is_factor(values: pd.Series) -> bool:
 
 
 def _are_quantities(found: list[Any]) -> bool:
-    """Whether exact numbers in one unit outnumber the codes. Words do not count: they may be markers."""
+    """Return whether the values look like measurements with a unit, such as "75 years", and not codes such as "T1".
+
+    They do if at least two exact numbers (not bounds such as "<5") share a unit, and outnumber the codes. Values
+    without a digit are ignored, because they may mark missing values.
+    """
     matches = [_QUANTITY.fullmatch(text) for text in map(folded, found) if re.search(r"\d", text)]
     units = Counter(
         match.group("before", "after") for match in matches if match and not re.search(r"[<>≤≥+]", match[0])
@@ -66,7 +74,7 @@ def levels_of(values: pd.Series) -> list[Any]:
 
 
 def lone_levels(values: pd.Series) -> list[str]:
-    """A note on the levels that one row has, if there are any."""
+    """Return a list with one note that names the levels found in only one row, or an empty list if there are none."""
     lone = listing(repr(plain(value)) for value in values[~values.duplicated(keep=False)])
     return [f"{values.name!r} has levels with a single row: {lone}. Check their spelling."] if lone else []
 

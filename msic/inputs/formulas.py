@@ -21,7 +21,11 @@ from .syntax import PLACEHOLDER, Translation, placeholder
 
 @dataclass
 class Design:
-    """One part's formula. The first call of `matrix` fixes its levels, its summaries and its transforms' state."""
+    """The formula of the incidence or of the latency, which turns a frame into a matrix of covariates.
+
+    The first call of `matrix` is on the training rows. It fixes the factors' levels, the summaries such as
+    np.mean(age), and the state of transforms such as splines. Later calls reuse them.
+    """
 
     part: str
     columns: list[str]
@@ -34,7 +38,7 @@ class Design:
 
     def matrix(self, df: pd.DataFrame) -> Floats:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")  # what matters in them is a value that is not finite
+            warnings.simplefilter("ignore")  # a warning that matters leaves a non-finite value, reported below
             warnings.simplefilter("error", DataMismatchWarning)
             values = self._learn(df) if self._spec is None else self._evaluate(self._frame(df), df.index)
         for term, bad in zip(self.terms, ~np.isfinite(values.T), strict=True):
@@ -44,7 +48,7 @@ class Design:
         return values
 
     def levels(self, name: str) -> list[Any] | None:
-        """None unless that column is a factor here."""
+        """Return the levels of the column `name`, or None if this formula does not use it as a factor."""
         return next(
             (self._levels[k] for k, at in self._placeholders().items() if at == name and k in self._levels), None
         )
@@ -64,12 +68,19 @@ class Design:
         return matrix
 
     def _placeholders(self) -> dict[str, str]:
-        """The column that each stands for. Those past `columns` are in terms that the formula removes."""
+        """Return the name of the column that each placeholder in the expression stands for.
+
+        Placeholders numbered beyond `columns` are left out: they occur only in terms that the formula subtracts.
+        """
         found = PLACEHOLDER.finditer(self.expression)
         return {match[0]: self.columns[int(match[2])] for match in found if int(match[2]) < len(self.columns)}
 
     def _is_factor(self, key: str, values: pd.Series) -> bool:
-        """Inside C() a column is a factor. Elsewhere its numbers stay numbers, and its text needs no checks."""
+        """Return whether the placeholder `key` stands for a factor. Directly inside C(), it always does.
+
+        A column may appear both inside C() and outside it. Outside, its numbers stay numbers, and its text is a factor
+        without the checks of `is_factor`, because the user has already declared it one.
+        """
         if "factor" in key:
             return True
         if key.replace("column", "factor") in self.expression and is_text(values):
@@ -106,7 +117,11 @@ class Design:
         return values
 
     def _check_rowwise(self, frame: pd.DataFrame, matrix: Floats) -> None:
-        """Ranks, running sums, group means and the like show themselves when some rows are evaluated alone."""
+        """Raise InputError if a term depends on other rows, as a rank, a running sum or a group mean does.
+
+        Such a term changes when only some rows are evaluated. So this evaluates a random subset, and then single rows
+        with extreme values, and compares them with `matrix`.
+        """
         extremes = np.unique([matrix.argmin(axis=0), matrix.argmax(axis=0)])[:10]
         some = np.random.default_rng(0).permutation(len(frame))[: min(len(frame) // 2, 1000)]
         for rows in (some, *extremes[:, None]):
@@ -119,7 +134,7 @@ class Design:
                 )
 
     def _shown(self, text: str) -> str:
-        """Text in the user's own names."""
+        """Return the text with each placeholder replaced by the column name or summary that the user wrote."""
         summaries = [source for source, _ in self._summaries]
         return PLACEHOLDER.sub(
             lambda match: (summaries if match[1] == "summary" else self.columns)[int(match[2])], text
@@ -127,7 +142,10 @@ class Design:
 
 
 def mentioned(formula: str | None, part: str, header: Sequence[str], outcome: Sequence[str]) -> list[str]:
-    """The columns that a frame needs for this formula to be read, with those of the terms that it removes."""
+    """Return every column that the formula names.
+
+    That includes the columns of subtracted terms, since a frame must have them too for the formula to be parsed.
+    """
     translation = Translation(formula, part, header, outcome)
     translation.expression()
     return translation.mentioned

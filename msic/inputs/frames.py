@@ -20,7 +20,9 @@ from .matrices import Sample
 from .status import Coding, Counts, tally
 from .validation import Names, check_outcome, check_size
 
-_UNEVEN = 0.25  # the share of one status that is kept, over the other's, at which dropping rows draws a warning
+# Dropping incomplete rows draws a warning if the share of events that is kept is at most this multiple of the share of
+# censored rows that is kept, or the other way round.
+_UNEVEN = 0.25
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,10 @@ class FrameInputs:
         missing: object = None,
         cutoff: object = None,
     ) -> tuple[Self, Sample, Bools]:
-        """The rules, the sample that they give, and which rows of `df` are in it. The arguments are `fit`'s."""
+        """Learn from the training frame how to read rows. The arguments are those of a fitter's `fit`.
+
+        Returns the new FrameInputs, the training sample, and a mask of the rows of `df` that the sample keeps.
+        """
         df = as_frame(df)
         check_size(len(df), 0)
         if len(several(duration_col)) not in (1, 2):
@@ -87,7 +92,8 @@ class FrameInputs:
         notes = self._coding.check(statuses) if statuses.notna().any() else []
         table = self._table(df, used)
         complete, gaps = self._complete(table)
-        notes += self._dropped(table, complete, gaps, drop_missing) if gaps else []
+        if gaps:
+            notes += self._dropped(table, complete, gaps, drop_missing)
         if not complete.any():
             raise InputError("No rows.")
         sample, statuses = self.sample(table[complete]), statuses[complete]
@@ -100,7 +106,12 @@ class FrameInputs:
 
     @property
     def names(self) -> Names:
-        time = f"days from {self.start} to {self.time}" if self.start else self.time + " (days)" * self.in_days
+        if self.start:
+            time = f"days from {self.start} to {self.time}"
+        elif self.in_days:
+            time = f"{self.time} (days)"
+        else:
+            time = self.time
         return Names(time, self.event, self.x.terms, self.z.terms)
 
     def incidence(self, new: Any) -> Floats:
@@ -157,7 +168,10 @@ class FrameInputs:
         return numbers(values / pd.Timedelta(1, "D") if self.in_days and values.dtype.kind == "m" else values)
 
     def _table(self, new: Any, names: Sequence[str]) -> pd.DataFrame:
-        """These columns under their training names, without their missing markers, and with open rows closed."""
+        """Return the columns `names` of `new`, spelt as in training, with their missing markers turned into NaN.
+
+        If the start, the end and the status are all among them, the dates go through `close_open_rows`.
+        """
         df = as_frame(new)
         columns = {name: unmarked(column(df, name), [m for at, m in self.missing if at == name]) for name in names}
         if self.start and {self.start, self.time, self.event} <= columns.keys():
@@ -173,7 +187,10 @@ class FrameInputs:
         return table
 
     def _dropped(self, table: pd.DataFrame, complete: Bools, gaps: str, allowed: bool) -> list[str]:
-        """Notes on the rows that have gaps, or a refusal to drop them."""
+        """Return notes on dropping the incomplete rows, with a warning of bias if they are mostly of one status.
+
+        Raises InputError if dropping is not `allowed`, or if it would take every event or every censored row.
+        """
         event, lost = self._coding.read(table[self.event]), int((~complete).sum())
         open_rows = int((table[self.time].isna() & (event == 0)).sum()) if self.start else 0
         advice = f" {open_rows} censored row(s) have no end date. {CUTOFF_ADVICE}" if open_rows else ""
@@ -192,7 +209,10 @@ class FrameInputs:
         return notes
 
     def _complete(self, table: pd.DataFrame) -> tuple[Bools, str]:
-        """As `complete_rows`, where a status that is neither event nor censoring is missing too, and is named."""
+        """Return `complete_rows(table)`, but count a status that is neither an event nor censoring as missing too.
+
+        The text that describes the gaps then lists those statuses.
+        """
         if self.event not in table:
             return complete_rows(table)
         event = self._coding.read(table[self.event])

@@ -13,7 +13,10 @@ from .validation import MAX_COLUMNS
 
 
 class OutOfRange(InputError):
-    """A spline's refusal of the row at `position`, whose label the spline does not know."""
+    """Raised when a value is outside a spline's range.
+
+    The spline does not know the rows' labels, so it gives the row's `position`, and `Design` looks up the label.
+    """
 
     position: int
 
@@ -39,7 +42,10 @@ def bs(x: Any, df: Any = None, knots: Any = None, degree: int = 3, *more: Any, _
 
 @stateful_transform
 def ns(x: Any, df: int = 1, knots: Any = None, *, _state: Any) -> dict[int, Any]:
-    """Natural cubic splines on R's knots. Column k is 1 at knot k and 0 at the others; the lowest is knot 0."""
+    """Return a natural cubic spline basis, with the knots that R's ns() would choose.
+
+    The knots are numbered from 0, and column k is 1 at knot k and 0 at the others. Knot 0 has no column.
+    """
     from scipy.interpolate import CubicSpline
 
     x = np.asarray(x, dtype=float)
@@ -65,7 +71,8 @@ def log(x: Any, base: float = math.e) -> Any:
 
 
 FUNCTIONS: dict[str, Any] = {
-    **{name: each for name, each in TRANSFORMS.items() if name not in ("lag", "Q", "exp10")},  # its exp10(x) is x ** 10
+    # formulaic's exp10(x) is left out because it computes x ** 10, not 10 ** x.
+    **{name: each for name, each in TRANSFORMS.items() if name not in ("lag", "Q", "exp10")},
     **{each.__name__: each for each in (bs, ns, poly, log, len, int, float, bool, str)},
     **{name: getattr(np, name) for name in ("sqrt", "abs", "log1p", "floor", "round", "sin", "cos")},
     **{name: getattr(np, name) for name in ("mean", "median", "min", "max", "quantile")},

@@ -15,7 +15,7 @@ FEW_NUMBERS = 5  # a column with no more than these is shown value by value, as 
 
 
 class Intervention(NamedTuple):
-    """The rows are in the order of the sorted data."""
+    """The training matrices X and Z with one column set to `value`. Their rows are in the order of the sorted data."""
 
     value: Any
     X: Floats
@@ -34,13 +34,19 @@ class Exposure:
 
     @property
     def groups(self) -> dict[Any, float]:
-        """Each value with its number in `observed`, if the values are few or are levels."""
+        """A dict from each of the column's values to the number that stands for it in `observed`.
+
+        It is empty for a numeric column with more than FEW_NUMBERS distinct values.
+        """
         if self.levels is not None:
             return {level: k for k, level in enumerate(self.levels)}
         return {_short(x): x for x in distinct} if len(distinct := np.unique(self.observed)) <= FEW_NUMBERS else {}
 
     def interventions(self, values: Any, data: SurvivalData) -> list[Intervention]:
-        """By default the `groups`, or else the quartiles."""
+        """Return an Intervention for each of `values`, which default to the `groups` or, without any, the quartiles.
+
+        Raises InputError if there is no value, if the column cannot take one of them, or if memory is too short.
+        """
         from .columns import several
 
         chosen = self._usual() if values is None else list(map(self._checked, several(values)))
@@ -84,7 +90,11 @@ def _short(number: float) -> float:
 
 
 def array_exposure(column: Any, data: SurvivalData, labels: Sequence[Sequence[str] | None]) -> Exposure:
-    """`labels` are those of X and Z, if they had any. A column of the other part with the same values is the same."""
+    """Return the Exposure for a column of a model that was fitted to arrays.
+
+    `labels` holds the column labels of X and of Z, or None for one that had none. Every column of X or Z that equals
+    the named one in all rows is taken to be the same covariate, and is set along with it.
+    """
     both = data.x, data.z
     columns = {
         name: values

@@ -25,7 +25,10 @@ def column_labels(values: Any) -> list[str] | None:
 
 
 def check_same_rows(**arrays: Any) -> None:
-    """Refuse pandas objects whose rows are labelled differently: neither label nor position is sure to be meant."""
+    """Raise InputError if pandas objects of one length have different indexes.
+
+    The user may mean their rows to be matched by label or by position, and a wrong guess would go unnoticed.
+    """
     labelled = [(name, index) for name, each in arrays.items() if (index := row_labels(each)) is not None]
     for name, index in labelled[1:]:
         if len(index) == len(labelled[0][1]) and not index.equals(labelled[0][1]):
@@ -36,7 +39,10 @@ def check_same_rows(**arrays: Any) -> None:
 
 
 def by_label(values: Any, index: Any, name: str) -> Any:
-    """`values` in the order of `index`, if both have labels."""
+    """Return `values` in the order of `index`, or unchanged if either has no labels.
+
+    Raises InputError if they must be reordered, but repeat a label or lack one of `index`.
+    """
     own = row_labels(values)
     if own is None or index is None or own.equals(index):
         return values
@@ -49,7 +55,11 @@ def by_label(values: Any, index: Any, name: str) -> Any:
 
 
 def select(values: Any, names: Sequence[str] | None) -> Any:
-    """The columns that had these names in training, if `values` has names too."""
+    """Return the columns of `values` that have the training `names`, in that order.
+
+    If either side has no names, `values` is returned unchanged, to be matched by position. Raises InputError if a
+    column is missing or repeated.
+    """
     if not names:
         return values
     from .columns import as_frame, position
@@ -68,5 +78,5 @@ def select(values: Any, names: Sequence[str] | None) -> Any:
 
 
 def _is_default(names: Sequence[str]) -> bool:
-    """pandas numbers the columns that have no names."""
+    """Return whether the names are "0", "1", ..., which pandas gives to columns that have none."""
     return list(names) == list(map(str, range(len(names))))

@@ -46,7 +46,7 @@ class Inputs(Protocol):
     def sample(self, test: Any) -> Sample: ...
 
     def exposure(self, name: Any, data: SurvivalData) -> Exposure:
-        """That column of the training rows, of which `data` is the sorted form."""
+        """Return the Exposure for the training column `name`. `data` is the training sample, sorted by time."""
 
     def row_labels(self, new: Any) -> Any:
         """The index of `new`, or None."""
@@ -144,7 +144,7 @@ def as_times(values: Any, name: str, in_days: bool) -> Floats:
 
 
 def times_by_row(values: Any, name: str, inputs: Inputs, new: Any, rows: int) -> Floats:
-    """One time, or one for each row of `new`."""
+    """Return a vector with one time for all rows of `new`, or one for each. Raises InputError for any other length."""
     times = as_times(by_label(values, inputs.row_labels(new), name), name, inputs.in_days)
     if len(times) not in (1, rows):
         raise InputError(f"{name} has {len(times)} times for {rows} rows. Give one, or one per row.")

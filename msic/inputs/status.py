@@ -16,12 +16,13 @@ from .columns import distinct, folded, meaning
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
 _BARE = {0.0, 1.0, "true", "false"}
 _CENSORING = re.compile(r"cnsr|zensiert|(?<![a-z])(is|right|[rl])?cens(?!us)")
-_CENSORED = re.compile(r"cnsr|zensiert|censored")  # a mere "cens" or "censor" is 1 for an event in many textbooks
+# Names that surely mean 1 for a censored row. "cens" and "censor" do not: many textbooks use them with 1 for an event.
+_CENSORED = re.compile(r"cnsr|zensiert|censored")
 Counts = Mapping[str, Mapping[str, int]]  # under "event" and "censored", the rows that have each value
 
 
 def status(value: object) -> float | str:
-    """A status as 1 or 0 if it is a way to say yes or no, and else as `meaning` has it."""
+    """Return 1.0 for a word that says yes, 0.0 for one that says no, and `meaning(value)` for any other value."""
     meant = meaning(value)
     return _WORDS.get(str(meant), meant)
 
@@ -35,9 +36,11 @@ def says_censored(name: object) -> bool:
 
 
 def _matches(named: Sequence[object], found: Sequence[object]) -> set[float | str]:
-    """The meanings of the values that the user has named. A word never stands for another: F is not N.
+    """Return the `meaning` of each value `found` in a column that the user has `named`.
 
-    Only in a column that has one way to say yes and one to say no does 1 or true stand for a word, or the reverse.
+    If the column holds only one spelling of yes and one of no, then 1 and true match its yes, and 0 and false its no.
+    In turn, any word for yes or no matches a column of 1/0 or true/false. Other words never match each other: F does
+    not match N, since such letters may be codes for different things.
     """
     wanted, have = set(map(meaning, named)), set(map(meaning, found))
     if len(have) == len(set(map(status, have)) & {0.0, 1.0}):
@@ -71,7 +74,11 @@ class Coding:
         return np.array([*taken, np.nan])[codes]
 
     def check(self, values: pd.Series) -> list[str]:
-        """Refuse a coding that is in doubt, and return notes on the named values that no row has."""
+        """Return notes on a doubtful coding: a column name that hints at censoring, or a named value that no row has.
+
+        Raises InputError if the name says that the column marks censored rows and the user has named no values, or if
+        none of the named event values, or none of the named censoring values, occurs.
+        """
         found, notes = distinct(values)[1], []
         if not self.events and not self.censored and mentions_censoring(values.name):
             spelt = {status(value): shlex.quote(str(value)) for value in found}
@@ -92,7 +99,11 @@ class Coding:
         return notes
 
     def warn_of_new(self, values: pd.Series, event: Floats, training: Counts) -> None:
-        """Held-out rows may be coded in another way, which "all else is censoring" would hide."""
+        """Warn if held-out rows are read as censored for a status that no censored training row had.
+
+        When only `event_value` is given, every other value counts as censoring. That would hide a different coding of
+        the held-out rows.
+        """
         if training and self.events and not self.censored:
             known = _matches(list(training["censored"]), distinct(values)[1])
             if new := [value for value in tally(values[event == 0]) if meaning(value) not in known]:
@@ -101,7 +112,7 @@ class Coding:
 
 
 def tally(values: pd.Series) -> dict[str, int]:
-    """The rows that have each value, the most frequent first."""
+    """Return the number of rows that have each value, the most frequent first."""
     counts: dict[str, int] = {}
     codes, found = distinct(values.dropna())
     for value, count in zip(found, np.bincount(codes).tolist(), strict=True):

@@ -1,4 +1,4 @@
-"""A formula's text to an expression that formulaic reads as the writer meant it, or to a refusal.
+"""Translates a user's formula into an expression that formulaic reads as it was meant, or raises InputError.
 
 formulaic evaluates a formula as Python. It is given placeholders for the columns, so that nothing in the data,
 not even a column's name, is ever evaluated.
@@ -22,7 +22,7 @@ from .functions import FUNCTIONS, INSTEAD
 
 # A column as it stands, the same column directly inside C(), or a summary of the training rows.
 PLACEHOLDER = re.compile(r"msic_(column|factor|summary)_(\d+)_")
-_MOST_PRODUCTS = 20_000  # that formulaic may form for one operator
+_MOST_PRODUCTS = 20_000  # the most products of terms that one operator may ask formulaic to form
 _TOKENS = r"""
     (?<![\w.])Q\(\s*(?P<mark>["'])(?P<patsy>.*?)(?P=mark)\s*\) | `(?P<quoted>[^`]+)`
   | (?<![\w.])(?!(?:np|contr)\.\w+\s*\()(?P<bare>{names})
@@ -45,7 +45,7 @@ class Translation:
     formula: str | None
     part: str
     header: Sequence[str]
-    outcome: Sequence[str]  # which "." leaves out
+    outcome: Sequence[str]  # the time and status columns, which "." in a formula leaves out
     numeric: Sequence[str] = ()  # the columns of numbers
     mentioned: list[str] = field(default_factory=list)  # placeholder k stands for entry k
     notes: list[str] = field(default_factory=list)
@@ -94,9 +94,10 @@ class Translation:
             return match[0]
         if match["call"] and name not in FUNCTIONS:
             if "." in name and not name.startswith(("as.", "is.")):
-                self._column(name.partition(".")[0])  # the method of a misspelt column
+                # In `agee.clip()` the fault may be a misspelt column. If so, this raises the better error.
+                self._column(name.partition(".")[0])
             raise self._refusal(f"There is no function {name}(). {INSTEAD.get(name) or suggest(name, FUNCTIONS)}")
-        # Besides a function that is called, only an argument (a contrast, a type or a truth value) is not a column.
+        # Any other name is a column, unless it is called or is an argument: a contrast, a type, TRUE or FALSE.
         argument = name in ("TRUE", "FALSE") or isinstance(FUNCTIONS.get(name), type)
         return match[0] if match["call"] or argument else self._column(name)
 
@@ -107,7 +108,11 @@ class Translation:
         return placeholder("column", self.mentioned.index(name))
 
     def _check(self, node: Any) -> list[Any]:
-        """The terms under a node of the syntax tree. An operator that would silently lose a term is refused."""
+        """Return the terms under a node of the syntax tree.
+
+        Raises InputError where an operator would silently do something other than the user meant, as in a*a, or in a -
+        b with no term b, and where it would form too many interactions.
+        """
         if not isinstance(node, ASTNode):
             return list(node.to_terms())
         symbol = node.operator.symbol

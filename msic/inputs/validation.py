@@ -58,7 +58,11 @@ def prepare(
 
 
 def as_numbers(values: Any, name: str) -> Floats:
-    """Refuses what numpy would turn into a wrong number: dates and time spans, complex and masked values."""
+    """Return the values as an array of floats, with NaN for masked ones.
+
+    Raises InputError for what is not numbers. That includes dates, time spans and complex numbers, which numpy would
+    convert to misleading floats.
+    """
     if type(values) is np.ndarray and values.dtype.kind in "fiub":
         return values.astype(float, copy=False)
     try:
@@ -97,7 +101,7 @@ def check_size(rows: int, columns: int) -> None:
 
 
 def check_memory(rows: int, columns: int, what: str, remedy: str) -> None:
-    """Refuse a table of numbers that the free memory cannot hold, with the copies that working it out takes."""
+    """Raise InputError if free memory cannot hold a table of this size and the copies made while computing it."""
     if (needed := _WORKING_COPIES * 8 * rows * columns) < 10**8:
         return
     import psutil
