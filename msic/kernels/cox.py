@@ -23,7 +23,10 @@ from .sums import dot, total
 
 
 class CoxProblem(NamedTuple):
-    """`w` may stop short of the last rows, if theirs is 0. The last three are written at each trial beta."""
+    """The data of `cox_loss`, and the arrays `risk`, `inverse` and `hazard`, which it overwrites at each trial beta.
+
+    `w` may be shorter than the data, if the rows left off at the end have weight 0.
+    """
 
     z: Floats  # (q, n)
     deaths: Floats
@@ -36,7 +39,7 @@ class CoxProblem(NamedTuple):
 
 class CoxFit(NamedTuple):
     beta: Floats
-    shift: float  # taken from every beta'z in `risk`
+    shift: float  # subtracted from every beta'z before exp() gives `risk`, to avoid overflow
     hazard: Floats
     risk: Floats
     survival: Floats
@@ -49,13 +52,15 @@ def cox_problem(z: Floats, event: Floats, deaths: Floats, w: Floats) -> CoxProbl
 
 @inlined
 def relative_risk(z: Floats, beta: Floats, rows: int, risk: Floats) -> float:
-    """Write exp(beta'z - shift) into `risk`. So that nothing overflows, the shift is the largest beta'z of the first
-    `rows`, which are those in a risk set: an outlier after them must not push them all to the floor.
+    """Write exp(beta'z - shift) into `risk`, and return the shift, which prevents overflow.
+
+    The shift is the largest beta'z among the first `rows` rows, which must be in a risk set. Later rows are ignored,
+    because an outlier among them would push the risks that matter down to the floor of exp(-200).
     """
     combine_into(z, FIRST, beta, risk)
     _, shift = extent(risk[:rows])
     for i in range(len(risk)):
-        power = risk[i] - shift  # its floor keeps every risk set's total positive
+        power = risk[i] - shift  # the floor of -200 on the next line keeps every risk set's total positive
         risk[i] = exp(200.0 if power > 200.0 else power if power > -200.0 else -200.0)
     return shift
 
@@ -108,7 +113,10 @@ def cox_loss(beta: Floats, problem: CoxProblem) -> tuple[float, Floats, Floats]:
 
 @kernel
 def fit_cox(z: Floats, event: Floats, deaths: Floats, w: Floats, plateau: int, start: Floats) -> CoxFit:
-    """From the row `plateau` on, w is 0, and so is the survival."""
+    """Return the weighted Cox fit, found by Newton's method from the coefficients `start`.
+
+    `plateau` is the first row later than the last event. From there on `w` must be 0, and the fitted survival is 0.
+    """
     n = len(w)
     risk, inverse, hazard = np.empty(n), np.empty(n), np.empty(n)
     problem = CoxProblem(z, deaths, w[:plateau], matvec(z, event), risk[:plateau], inverse, hazard)

@@ -1,4 +1,4 @@
-"""exp and log in plain arithmetic. The C library's take one number at a time; a loop over these is vectorised."""
+"""exp and log in plain arithmetic, so that a loop that calls them can be vectorised, unlike with the C library's."""
 
 import math
 
@@ -6,7 +6,8 @@ import numpy as np
 
 from .jit import scalar
 
-LN2_HIGH, LN2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10  # a whole number times the first is exact
+# log(2) in two parts. The first has few enough bits that its product with the k of `exp` is exact.
+LN2_HIGH, LN2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10
 ROUNDER = 1.5 * 2.0**52  # adding this rounds to a whole number, which the sum's last bits then hold
 ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
@@ -15,7 +16,10 @@ ATANH_SERIES = tuple(2 / k for k in range(19, 0, -2))
 
 @scalar
 def exp(x: float) -> float:
-    """For x up to 709, as 2**k exp(r) with |r| under 0.35. It is 0 where the result would be subnormal."""
+    """Return e**x for x up to 709, or 0 for x below -708, where the result nears the subnormal floats.
+
+    It is computed as 2**k exp(r), with k whole and |r| under 0.35.
+    """
     rounded = x * (1 / math.log(2)) + ROUNDER
     k = rounded - ROUNDER
     r, series = x - k * LN2_HIGH - k * LN2_LOW, 0.0
@@ -27,7 +31,10 @@ def exp(x: float) -> float:
 
 @scalar
 def log(x: float) -> float:
-    """For a positive, normal x, as k log(2) + 2 atanh((m - 1) / (m + 1)) with m within a factor of 1.42 of 1."""
+    """Return the natural logarithm of x, which must be positive and not subnormal.
+
+    With x = 2**k m, and m within a factor of 1.42 of 1, it is k log(2) + 2 atanh((m - 1) / (m + 1)).
+    """
     bits = np.float64(x).view(np.int64)
     k = (bits - ROOT_HALF) >> 52
     m = np.int64(bits - (k << 52)).view(np.float64)

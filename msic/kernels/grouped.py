@@ -58,7 +58,7 @@ def grouped_problem(z: Floats, event: Floats, deaths: Floats, w: Floats) -> Grou
 
 @scalar
 def _failing(x: float) -> float:
-    """1 - exp(-x), which for a small x would be all rounding error."""
+    """Return 1 - exp(-x). A small x uses the series, because the subtraction would lose most of its digits."""
     return x * (1.0 - x / 2 * (1.0 - x / 3)) if x < 1e-4 else 1.0 - exp(-x)
 
 
@@ -76,8 +76,10 @@ def _sum_outliving(values: Floats, outlived: Ints, sums: Floats) -> None:
 
 @inner
 def _best_jump(outliving: float, risk: Floats, slope: Floats, bend: Floats) -> float:
-    """For one time's events, solve sum(slope) / jump = outliving. The left side is convex and nearly linear in
-    1 / jump, and the start is above the root, so Newton's method descends to it, mostly in three steps.
+    """Return the best jump of the baseline hazard at one event time, and write its events' `slope` and `bend`.
+
+    The jump solves sum(slope) / jump = outliving. As a function of 1 / jump, the left side is convex and nearly linear.
+    Newton's method in 1 / jump starts above the root and so descends to it, mostly in three steps.
     """
     jump = len(risk) / (outliving + total(risk) / 2)
     for _ in range(500):
@@ -95,7 +97,7 @@ def _best_jump(outliving: float, risk: Floats, slope: Floats, bend: Floats) -> f
 
 @loop
 def fit_jumps(problem: GroupedProblem, spare: Floats) -> None:
-    """The best baseline for the problem's `risk` and `w`."""
+    """Write the baseline hazard that is best for the problem's `risk` and `w` into its `jumps` and `cumulative`."""
     risk, jumps, outliving = problem.risk, problem.jumps, problem.outliving
     for i in range(len(risk)):
         spare[i] = problem.w[i] * risk[i]
@@ -145,7 +147,11 @@ def grouped_loss(beta: Floats, problem: GroupedProblem) -> tuple[float, Floats, 
 
 @kernel
 def fit_grouped(z: Floats, event: Floats, deaths: Floats, w: Floats, tail: int, start: Floats) -> CoxFit:
-    """`tail` is the first row at the last event time. From there on the survival is 0, as is a censored row's w."""
+    """Return the fit for grouped times, found by Newton's method from the coefficients `start`.
+
+    `tail` is the first row at the last event time. From there on a censored row's `w` must be 0, and the fitted
+    survival is 0.
+    """
     n = len(w)
     problem = grouped_problem(z, event, deaths, w)
     beta = newton(grouped_loss, start, problem)

@@ -7,8 +7,13 @@
     until p has moved by less than the tolerance                         line 8
 
 The isotonic regression of w is the slope of the greatest convex minorant of its running sum. That is a chain of
-chords, here called blocks, between some of the sum's corners. Two things make the rounds cheap. Only the w of open
-rows, which are censored and have S_u > 0, can change. And a round starts from the last one's blocks.
+straight lines (chords) between points of the running sum. The terms used here:
+
+    corner      a point of the running sum at which the link may jump
+    block       the rows under one chord, which share a level of the link: the chord's slope
+    open row    a censored row with S_u > 0
+
+Two things make the rounds cheap. Only an open row's w can change, and each round starts from the last round's blocks.
 """
 
 from typing import NamedTuple
@@ -31,7 +36,10 @@ _BLOCK = record(start=int, height=float, level=float, rise=float, gap=float)
 
 
 class LinkSpace(NamedTuple):
-    """Arrays for `monotone_link` to work in, at every trial gamma. Little of them is ever touched."""
+    """Work arrays for `monotone_link`, allocated once and reused at every trial gamma.
+
+    They are sized for the worst case, and a call usually touches only a small part of them.
+    """
 
     corners: Records
     open_rows: Records
@@ -88,14 +96,16 @@ def monotone_link(
 def _find_corners(
     index: Floats, event: Floats, survival: Floats, w: Floats, corners: Records, open_rows: Records
 ) -> int:
-    """Write the corners and the open rows, without branches that depend on the data. Returns the last corner.
+    """Fill `corners` and `open_rows`, and return the position of the last corner.
 
-    Tied rows share a level by definition. So do neighbours whose w does not increase, and w is 1 for an
-    event and 0 in the plateau whatever the link. That leaves about a quarter as many corners as rows.
+    The link cannot jump between rows with the same index, nor where w does not increase. Whatever the link, w is 1 for
+    an event and 0 for a censored row with S_u = 0. So no corner is needed just after such a 1 or just before such a 0,
+    unless that row's index is tied. That leaves about a quarter as many corners as rows. For speed, the loop has no
+    branch that depends on the data.
     """
     corners[0].rows, corners[0].events, corners[0].open_rows, open_rows[0].w_before = 0.0, 0.0, 0, 0.0
     n, last, opened, events, total = len(index), 1, 0, 0.0, 0.0
-    rises_before, rises_after = True, n == 1 or index[0] < index[1]  # the index, on each side of row i
+    rises_before, rises_after = True, n == 1 or index[0] < index[1]  # whether the index rises into and out of row i
     for i in range(n):
         is_open = (event[i] == 0) & (survival[i] > 0)
         open_rows[U(opened)].survival = survival[i]  # the next row overwrites this, unless row i is open
@@ -127,10 +137,14 @@ def _e_step(corners: Records, open_rows: Records, blocks: Records, count: int) -
 
 @inner
 def _isotonic(corners: Records, open_rows: Records, old: Records, old_count: int, new: Records, pending: Ints) -> int:
-    """Split each old block at the corner furthest below its chord, until there is none; pool adjacent violators.
+    """Write the blocks of the isotonic regression of w into `new`, starting from the `old` ones. Return their number.
 
-    The rows of an old block shared a level, so their w have all moved one way, and no corner within it has moved
-    against its chord by more than its sum has. Until the sum has moved by the block's gap, it needs no new search.
+    Each old block is split at the corner furthest below its chord, until no corner is below. Each part is then pooled
+    with the blocks before it whose level is no lower.
+
+    Most blocks need no search for such a corner. The rows of an old block shared a level, so their w have all moved in
+    the same direction. No corner has therefore moved towards the chord by more than the block's sum of w has changed.
+    While that change is less than the block's `gap`, every corner is still above the chord.
     """
     count, first = 0, U(0)
     new[0].start, new[0].height = 0, 0.0
@@ -169,7 +183,7 @@ def _isotonic(corners: Records, open_rows: Records, old: Records, old_count: int
 
 @inner
 def _is_close(corners: Records, last: int, old: Records, new: Records, tolerance: float) -> bool:
-    """Whether two step functions are within a Euclidean distance of each other, over the rows."""
+    """Return whether the links `old` and `new`, as vectors over the rows, are less than `tolerance` apart."""
     change, done, a, b = 0.0, 0, U(0), U(0)
     while done < last and change < tolerance * tolerance:
         old_end, new_end = old[a + U(1)].start, new[b + U(1)].start

@@ -12,9 +12,11 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
-U: Any = np.uint64  # an unsigned position spares numba its test for a negative one, which stops vectorising
+# U(i) makes an array index unsigned. numba then omits its test for a negative index, which would prevent vectorising.
+U: Any = np.uint64
 F = TypeVar("F", bound=Callable[..., Any])
-Int: Any = np.int64  # for a plain number as an argument, numba would compile the callee once more
+# Pass Int(1) to a kernel in place of 1. numba gives a literal a type of its own, and would compile the kernel again.
+Int: Any = np.int64
 Records = Any  # an array of a `record` type
 _HERE = Path(__file__).parent
 
@@ -26,9 +28,11 @@ def record(**fields: type) -> np.dtype[Any]:
 
 @cache
 def _cache_folder(*elsewhere: Path) -> Path | None:
-    """The first writable place for compiled code. `elsewhere` is a file of kernels outside this folder.
+    """Return the first writable folder for compiled code, or None if there is none.
 
-    numba misses edits to a callee in another file, so the place is named after all the kernels' source.
+    numba does not notice when a function that a kernel calls is edited in another file. So the folder's name has a hash
+    of all the kernels' source, and any edit leads to a new one. `elsewhere` adds files of kernels outside this package
+    to the hash.
     """
     sources = [*sorted(_HERE.glob("*.py")), *elsewhere]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
@@ -72,13 +76,16 @@ def _decorator(fastmath: bool | set[str] = False, **options: Any) -> Callable[[F
 
 # Floating point is strict: equal rows get equal outputs, which ties rely on, and every process gets the same bits.
 kernel = _decorator()
-# A product and a sum may be fused. Only for functions that no other kernel calls, since each caller gets its own copy.
+# A kernel in which a * b + c may become one instruction, which changes the last bits. Use it only for functions that no
+# other kernel calls, because each caller compiles its own copy, and the copies could round differently.
 fused = _decorator(fastmath={"contract"})
 # A kernel that neither makes nor returns an array. numba's private `_nrt` spares it the counting of references.
 loop = _decorator(_nrt=False)
-# A private loop, which Python must not call: an entry point for Python takes as long to compile as a short loop.
+# Like `loop`, but only kernels may call it. It has no entry point for Python, which would take as long to compile as a
+# short loop does.
 inner = _decorator(_nrt=False, no_cpython_wrapper=True)
 # A function of numbers that becomes part of the loop that calls it, which can then be vectorised.
 scalar = _decorator(_nrt=False, forceinline=True)
-# Its body is pasted into each kernel that calls it. Only so can a caller that passes it a function be cached.
+# A function whose body is pasted into each kernel that calls it. One that takes a function as an argument needs this,
+# or numba could not cache its callers.
 inlined = _decorator(inline="always")

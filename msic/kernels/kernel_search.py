@@ -59,7 +59,7 @@ def order_by(gamma: Floats, problem: KernelProblem) -> None:
 
 @loop
 def bandwidth_loss(h: float, problem: KernelProblem) -> float:
-    """At the gamma that `order_by` had last."""
+    """Return the leave-one-out loss at bandwidth h, for the gamma of the latest call of `order_by`."""
     index, w, s, p = problem.sorted_index, problem.sorted_w, problem.s, problem.p
     centre, scale = index[len(index) // 2], 1.0 / (REACH * h)
     for i in range(len(s)):
@@ -87,10 +87,12 @@ def gamma_loss(gamma: Floats, fixed: tuple[KernelProblem, float]) -> tuple[float
 
 @kernel
 def gamma_gradient(h: float, fixed: tuple[KernelProblem, float]) -> Floats:
-    """At the gamma that `gamma_loss` had last, with 0 for the first coefficient, which is fixed.
+    """Return the loss's gradient at the gamma of the latest call of `gamma_loss`.
 
-    With c[i] the loss's derivative in p[i] over weight[i], each pair in reach adds 2 c[i] (s[j] - s[i]) (w[j] - p[i])
-    to the derivative in s[i], and takes the same from that in s[j].
+    Its first element is 0, because the first coefficient is held fixed.
+
+    Let c[i] be the loss's derivative in p[i], divided by weight[i]. Each pair of rows within the kernel's reach adds 2
+    c[i] (s[j] - s[i]) (w[j] - p[i]) to the derivative in s[i], and subtracts the same from that in s[j].
     """
     problem, _ = fixed
     w, s, p, sums, pulls = problem.sorted_w, problem.s, problem.p, problem.sums, problem.pulls
@@ -119,7 +121,10 @@ def gamma_gradient(h: float, fixed: tuple[KernelProblem, float]) -> Floats:
 
 @loop
 def fitted_values(problem: KernelProblem, rows: Ints, p: Floats) -> None:
-    """The estimate from all rows, at the latest gamma and h. `rows` gives each one's place in `p`."""
+    """Write each row's estimate at the latest gamma and h into `p`, without leaving the row itself out.
+
+    The i-th row in index order goes to p[rows[i]].
+    """
     s, windows = problem.s, problem.windows
     for i in range(len(s)):
         top, bottom = window_totals(problem.sums, windows[BEGIN, i], windows[END, i], s[i])
@@ -128,7 +133,7 @@ def fitted_values(problem: KernelProblem, rows: Ints, p: Floats) -> None:
 
 @kernel
 def maximize_likelihood(start: Floats, problem: KernelProblem, h: float) -> Floats:
-    """It leaves the problem's arrays at the gamma that it returns."""
+    """Return the gamma that BFGS finds from `start` at bandwidth h. The problem's arrays are left at that gamma."""
     gamma = bfgs(gamma_loss, gamma_gradient, start, (problem, h), len(problem.w), False)
     gamma_loss(gamma, (problem, h))
     return gamma

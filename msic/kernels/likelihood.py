@@ -35,7 +35,10 @@ def bernoulli_loss(w: Floats, p: Floats, spare: Floats) -> float:
 
 @loop
 def observed_likelihoods(event: Floats, deaths: Floats, p: Floats, hazard: Floats, risk: Floats, terms: Floats) -> None:
-    """Turn S_u in `terms` into each row's likelihood. An event's hazard is the baseline's jump at its time."""
+    """Overwrite `terms`, which holds each row's S_u on entry, with each row's likelihood.
+
+    An event's hazard is its `risk` times the jump of the cumulative baseline `hazard` at its time.
+    """
     jump = before = 0.0
     for i in range(len(p)):
         jump = hazard[i] - before if deaths[i] else jump

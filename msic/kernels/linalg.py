@@ -1,6 +1,7 @@
 """Small dense linear algebra. At these sizes loops beat a LAPACK call, and they compile faster.
 
-Covariates are (d, n). A loop that takes `begin` works on a chunk: the rows from there, as many as its vector has.
+Covariates are (d, n). A function that takes `begin` works on a chunk of the n subjects, x[:, begin : begin + m],
+where m is the length of its argument with one value per subject.
 """
 
 import numpy as np
@@ -95,9 +96,11 @@ def gram(x: Floats, weight: Floats) -> Floats:
 
 @loop
 def eliminate(matrix: Floats, a: Floats, b: Floats) -> float:
-    """With `a` a copy of the positive semi-definite `matrix`, turn `b` into the solution of matrix @ solution = b.
+    """Solve matrix @ solution = b by Gaussian elimination, and overwrite `b` with the solution.
 
-    An unidentified coordinate gets 0. Returns the determinant over the product of the diagonal.
+    `matrix` is positive semi-definite, and `a` is a copy of it, which is overwritten. A coordinate that the matrix does
+    not identify gets 0, and its pivot in `a` is set to inf. Returns the determinant divided by the product of the
+    diagonal, which for a covariance matrix is the determinant of the correlations.
     """
     d, determinant = len(b), 1.0
     for k in range(d):

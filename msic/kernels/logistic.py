@@ -38,7 +38,7 @@ def logistic_loss(coefficients: Floats, problem: tuple[Floats, Floats]) -> tuple
 
 @kernel
 def fit_logistic(design: Floats, w: Floats, start: Floats, p: Floats) -> Floats:
-    """The coefficients. Their probabilities are written into `p`."""
+    """Return the fitted coefficients, and write each row's fitted probability into `p`."""
     coefficients = newton(logistic_loss, start, (design, w))
     combine_into(design, FIRST, coefficients, p)
     for i in range(len(p)):

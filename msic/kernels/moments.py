@@ -11,7 +11,10 @@ from .linalg import CHUNK, FIRST, add_gram, add_products, eliminate, extent
 
 
 class Moments(NamedTuple):
-    """Each covariate's largest size and, in units of that, where no square overflows or underflows, its moments."""
+    """Each covariate's largest absolute value, `size`, and the moments of the covariates divided by it.
+
+    Dividing first keeps the squares from overflowing or underflowing.
+    """
 
     size: Floats
     mean: Floats
@@ -57,8 +60,10 @@ def describe(x: Floats) -> Moments:
 
 @loop
 def standardise(x: Floats, centre: Floats, scale: Floats) -> None:
-    """The index models' criteria jump when two rows swap, so the last bits, which depend on the units, could steer
-    their searches. Rounding to 2**-26 standard deviations removes those bits.
+    """Centre and scale each covariate in place, and round it to a multiple of 2**-26.
+
+    The last bits of a standardised value depend on the covariate's units. They could steer an index model's search,
+    because its criterion jumps when two rows swap places. Rounding removes those bits.
     """
     for k in range(len(x)):
         row, mean, deviation = x[k], centre[k], scale[k]

@@ -25,9 +25,10 @@ from .sums import dot
 
 
 class MonotoneProblem(NamedTuple):
-    """What the gamma step holds fixed, and the arrays that it works in. Fresh ones would each cost page faults.
+    """The data that the gamma step holds fixed, and its work arrays, which are reused to avoid page faults.
 
-    The first five are in the order of the last link's index: nearby gammas then read memory almost in sequence.
+    The fields from `places` to `w` are kept in the order of the last link's index. A nearby gamma orders the rows
+    almost the same way, and so reads memory almost in sequence.
     """
 
     places: Ints  # each row's place in the data
@@ -38,7 +39,8 @@ class MonotoneProblem(NamedTuple):
     lower: float
     upper: float
     offset: float  # how far a jump lies from its row towards the next: 0 in the paper, and 0.5 for midway
-    order: Ints  # at the latest gamma: the row of x at each place in index order, which the next five are in
+    # The rows of x, sorted by their index at the latest gamma. The next five arrays are in this order.
+    order: Ints
     sorted_index: Floats
     sorted_event: Floats
     sorted_survival: Floats
@@ -50,7 +52,7 @@ class MonotoneProblem(NamedTuple):
 
 
 def problem_for(x: Floats, lower: float, upper: float, offset: float = 0.0) -> MonotoneProblem:
-    """`hold` gives it the events, S_u and w."""
+    """Return a problem for the covariates x. Call `hold` to fill in its events, S_u and w before using it."""
     n = x.shape[1]
     event, survival, w, sorted_index, sorted_event, sorted_survival, sorted_w, p, spare = np.empty((9, n))
     fixed = np.arange(n), x.copy(), event, survival, w, lower, upper, offset
@@ -98,9 +100,9 @@ def smoothed_loss(gamma: Floats, fixed: tuple[MonotoneProblem, float]) -> tuple[
 
 @inlined
 def smoothed_gradient(state: tuple[Pieces, Floats, Ints], fixed: tuple[MonotoneProblem, float]) -> Floats:
-    """At the gamma that `smoothed_loss` had last."""
+    """Return the gradient of `smoothed_loss` at the gamma of its latest call, which returned `state`."""
     (pieces, levels, jump_rows), (problem, _) = state, fixed
-    sorted_slopes, slopes = problem.spare, problem.p  # p has served by the time that these take its place
+    sorted_slopes, slopes = problem.spare, problem.p  # overwrites p, but only after `loss_slopes` has read it
     index, w = problem.sorted_index, problem.sorted_w
     loss_slopes(pieces, levels, jump_rows, problem.offset, index, w, problem.p, sorted_slopes)
     scatter_into(sorted_slopes, problem.order, slopes)

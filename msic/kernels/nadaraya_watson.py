@@ -21,7 +21,7 @@ BEGIN, END = 0, 1  # the rows of `windows`: the first row within reach of each r
 
 @loop
 def accumulate(s: Floats, w: Floats, sums: Records) -> None:
-    """Write the running sums after the first, which holds zeros."""
+    """Write the running sums into sums[1:]. sums[0] must already hold zeros."""
     sum_s = sum_ss = sum_w = sum_ws = sum_wss = 0.0
     for i in range(len(s)):
         square, after = s[i] * s[i], sums[U(i + 1)]
@@ -52,8 +52,8 @@ def find_windows(s: Floats, keys: Ints, windows: Ints) -> None:
         if s[i] - s[j] < 1:  windows[BEGIN, i] = j, and i moves on
         else:                windows[END, j] = i, and j moves on
 
-    Here arithmetic takes the place of that branch. Each step waits for the last, so the merge runs from both ends at
-    once, and compares whole numbers.
+    For speed, arithmetic takes the place of that branch. Each step depends on the one before, so two merges run at
+    once, one from each end, for the processor to overlap. They compare `keys`, which is s scaled to whole numbers.
     """
     n = len(s)
     _, exponent = math.frexp(max(-s[0], s[-1], 1.0))
@@ -75,7 +75,10 @@ def find_windows(s: Floats, keys: Ints, windows: Ints) -> None:
 
 @loop
 def leave_one_out(s: Floats, w: Floats, sums: Records, windows: Ints, p: Floats, weight: Floats) -> None:
-    """Write each row's estimate from the others, 0 where none is in reach, and their total weight."""
+    """Write into `p` each row's estimate from the other rows, and into `weight` those rows' total kernel weight.
+
+    The estimate is 0 if no other row is within reach.
+    """
     for i in range(len(s)):
         begin, end = windows[BEGIN, i], windows[END, i]
         top, bottom = window_totals(sums, begin, end, s[i])
@@ -87,7 +90,10 @@ def leave_one_out(s: Floats, w: Floats, sums: Records, windows: Ints, p: Floats,
 
 @loop
 def estimate_at(s: Floats, sums: Records, at: float, nearest: bool) -> float:
-    """The estimate from all rows. An empty window gives 0, or the estimate at the nearest row."""
+    """Return the estimate at the position `at`, from all rows.
+
+    If no row is within reach, return the estimate at the nearest row if `nearest` is true, and else 0.
+    """
     top, bottom = window_totals(sums, count_below(s, at - 1.0), count_below(s, at + 1.0), at)
     if not bottom > EMPTY and nearest:
         after = min(count_below(s, at), len(s) - 1)
@@ -98,6 +104,6 @@ def estimate_at(s: Floats, sums: Records, at: float, nearest: bool) -> float:
 
 @loop
 def estimate_into(s: Floats, sums: Records, at: Floats, nearest: bool) -> None:
-    """Each estimate takes the place of its position."""
+    """Overwrite each position in `at` with the estimate there."""
     for i in range(len(at)):
         at[i] = estimate_at(s, sums, at[i], nearest)

@@ -21,7 +21,8 @@ def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
     """
     point = trial = direction = start
     value, step = np.inf, 1.0
-    for _ in range(200):  # the criterion is called in one place, since it is compiled into each
+    # One call of the criterion serves every case, because each call would compile in another copy of it.
+    for _ in range(200):
         new_value, gradient, hessian = criterion(trial, problem)
         if new_value <= value + 1e-12 * abs(value):  # over a million rows, rounding can hide a small gain
             point, value = trial, new_value
@@ -29,7 +30,9 @@ def newton(criterion: Criterion, start: Floats, problem: Any) -> Floats:
             decrement = dot(direction, gradient)
             if not decrement > 1e-14:  # also ends the drift of a coefficient whose optimum is infinite
                 break
-            # Convergence is quadratic, so this step leaves about 1e-7 standard errors. Under separation it may leap.
+            # Take a last step without checking it: convergence is quadratic, so it leaves an error of about 1e-7
+            # standard errors. The step must also be short, because under separation a small decrement can come with a
+            # huge step.
             if decrement < 1e-7 and dot(direction, direction) < 1.0:
                 return moved(point, -1.0, direction)
         elif (step := step / 2) < 1e-10:

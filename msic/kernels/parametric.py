@@ -149,7 +149,10 @@ def parametric_loss(point: Floats, problem: ParametricProblem, gradient: Floats,
 
 @loop
 def _damped_step(hessian: Floats, damping: float, scales: Floats, damped: Floats, spare: Floats, step: Floats) -> bool:
-    """Turn the gradient in `step` into Marquardt's step, if the damped Hessian is positive definite."""
+    """Overwrite the gradient in `step` with Marquardt's step.
+
+    Returns whether the damped Hessian is positive definite. If it is not, `step` must not be used.
+    """
     for j in range(len(step)):
         for m in range(len(step)):
             damped[j, m] = spare[j, m] = hessian[j, m] + (damping * scales[j] if j == m else 0.0)
@@ -162,9 +165,11 @@ def _damped_step(hessian: Floats, damping: float, scales: Floats, damped: Floats
 
 @kernel
 def fit_parametric(problem: ParametricProblem, start: Floats, scales: Floats) -> Maximum:
-    """A local maximum, by Newton's method. The Hessian gains `damping` * `scales` until a step lowers the loss.
+    """Return a local maximum of the likelihood, found by Newton's method with Marquardt's damping.
 
-    It stops when a step promises under 1e-11, which also ends the drift towards an optimum at infinity.
+    `damping` * `scales` is added to the Hessian's diagonal, and `damping` grows until a step lowers the loss. The
+    search has converged when the step times the gradient is under 1e-11 with little damping. That rule also stops a
+    coefficient whose optimum is infinite.
     """
     d = len(start)
     point = trial = start

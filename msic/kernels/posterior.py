@@ -26,7 +26,8 @@ FREEDOM = 3.0  # of the t priors
 SCALE_VARIANCE = 4.0  # of the logarithm of their squared scale, whose median is 1 / (number of slopes)
 
 TOLERANCE = 0.01  # on the squared length of a step, in posterior standard deviations
-PRIOR_STEPS = 20  # after these the prior is held, so that every step climbs one function and the search must end
+# After this many steps the prior is held fixed. All later steps then climb the same function, so the search settles.
+PRIOR_STEPS = 20
 MAX_STEPS = 100
 
 
@@ -41,7 +42,10 @@ class PosteriorProblem(NamedTuple):
 
 @kernel
 def log_likelihood(coefficients: Floats, link: Floats, problem: PosteriorProblem) -> tuple[float, Floats, Floats]:
-    """Its value, its gradient, and the expected information in events of probability `seen` * p."""
+    """Return the log-likelihood, its gradient and the expected information.
+
+    The information treats each row as a Bernoulli trial, whose event is observed with probability `seen` * p.
+    """
     design, offset, factor, seen = problem
     index = combine(design, coefficients)
     score, weight = np.empty(len(index)), np.empty(len(index))
@@ -55,7 +59,7 @@ def log_likelihood(coefficients: Floats, link: Floats, problem: PosteriorProblem
         term = offset[i] + factor[i] * p
         score[i] = factor[i] * slope / term
         weight[i] = slope * slope * seen / (p * (1.0 - p * seen))
-        product *= term  # one logarithm serves many rows
+        product *= term  # multiply the terms, so that one slow logarithm serves many rows
         if product < 1e-280:
             total, product = total + np.log(product), 1.0
     return total + np.log(product), matvec(design, score), gram(design, weight)
@@ -65,7 +69,11 @@ def log_likelihood(coefficients: Floats, link: Floats, problem: PosteriorProblem
 def _normal_step(
     point: Floats, gradient: Floats, information: Floats, precision: Floats
 ) -> tuple[Floats, Floats, float, float]:
-    """Under independent normal priors: the step to the mode, the covariance, its log determinant, the squared step."""
+    """Return one Newton step towards the posterior's mode, under independent normal priors with this `precision`.
+
+    The result is (step, covariance, the covariance's log determinant, the step's squared length in posterior standard
+    deviations).
+    """
     size = len(point)
     matrix, pull, log_determinant = information.copy(), np.empty(size), 0.0
     for k in range(size):
@@ -123,7 +131,8 @@ def fit_link(link: Floats, start: Floats, problem: PosteriorProblem) -> tuple[Fl
             log_scale, _ = _update_prior(point, covariance, log_scale, precision)
         step, _, _, length = _normal_step(point, gradient, information, precision)
         fraction, before = 1.0, value - _penalty(point, precision)
-        while fraction > 0.01:  # Armijo's rule: steps that merely do no harm can swing across the mode for ever
+        # Armijo's rule: a step must gain enough. Steps that only lose nothing could swing across the mode for ever.
+        while fraction > 0.01:
             trial = moved(point, fraction, step)
             trial_value, trial_gradient, trial_information = log_likelihood(trial, link, problem)
             if trial_value - _penalty(trial, precision) >= before + fraction * length / 4:

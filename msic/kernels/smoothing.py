@@ -19,13 +19,13 @@ class Pieces(NamedTuple):
 
     breaks: Floats
     coefficients: Floats  # (pieces, 8): of its polynomial in (index - breaks[k]) / h
-    near: Ints  # (pieces, 2): the first jump in reach, and the first that is not yet
+    near: Ints  # (pieces, 2): jumps near[k, 0] to near[k, 1] - 1 are within h of piece k
     h: float
 
 
 @scalar
 def _taylor(u: float) -> tuple[float, ...]:
-    """K(u + t), by powers of t."""
+    """Return the coefficients of K(u + t) as a polynomial in t, from t**0 to t**7."""
     a, s = 35 / 32, u * u
     value, r = 0.5 + u * (a + s * (-a + s * (21 / 32 - s * (5 / 32)))), 1.0 - s
     return (
@@ -71,9 +71,10 @@ def evaluate(pieces: Pieces, index: Floats, p: Floats) -> None:
         c0, c1, c2, c3, c4, c5, c6, c7 = c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
         at, target = index[begin:end], p[begin:end]
         for i in range(len(at)):
-            t = min((at[i] - origin) * scale, 2.0)  # only a constant piece is longer
+            t = min((at[i] - origin) * scale, 2.0)  # caps t only in a constant piece: others span at most 2h
             value = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
-            target[i] = highest if value > highest else value if value > lowest else lowest  # only rounding is removed
+            # The value can leave the link's range only by rounding error, which this clips.
+            target[i] = highest if value > highest else value if value > lowest else lowest
         begin = end
 
 
@@ -100,10 +101,11 @@ def place_jumps(index: Floats, jump_rows: Ints, offset: float, jumps: Floats) ->
 def loss_slopes(
     pieces: Pieces, levels: Floats, jump_rows: Ints, offset: float, index: Floats, w: Floats, p: Floats, slopes: Floats
 ) -> None:
-    """The derivative of the Bernoulli loss of the smooth link with respect to each row's index.
+    """Write into `slopes` the derivative of the smooth link's Bernoulli loss with respect to each row's index.
 
-    The levels stay fixed until two rows change places. A row's index moves its own p and, if the link jumps
-    beside that row, the p of every row within h. For those, the powers of t are summed over each piece.
+    The levels count as constants, since they change only when two rows swap places. Moving a row's index changes its
+    own p. If a jump lies beside that row, the jump moves too, and changes the p of every row within h. That second
+    effect is computed from sums of the powers of t over each piece, not row by row.
     """
     breaks, coefficients, near, h = pieces
     scale, begin = 1.0 / h, 0

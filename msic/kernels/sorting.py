@@ -17,9 +17,11 @@ def sort(values: Floats) -> tuple[Floats, Ints]:
 
 @loop
 def sort_into(values: Floats, ordered: Floats, order: Ints, spare: Ints) -> None:
-    """An insertion sort needs O(n) moves if the values are nearly in order, or once they are dealt into equal-width
-    buckets. Values that crowd into a few buckets would make it quadratic, so after a budget of moves it hands over
-    to merge sort. `spare` has 2n + 1 places.
+    """Write the sorted values into `ordered`, and the row of each into `order`. `spare` must have 2n + 1 places.
+
+    This is an insertion sort, which needs O(n) moves if the values are nearly in order. If they are not, they are first
+    dealt into buckets of equal width. Values that crowd into a few buckets would still take quadratic time, so after a
+    budget of moves a merge sort takes over.
     """
     n = len(values)
     if _nearly_in_order(values, ordered, order) and _insertion_sort(ordered, order, 2 * n):
@@ -32,7 +34,10 @@ def sort_into(values: Floats, ordered: Floats, order: Ints, spare: Ints) -> None
 
 @inner
 def _nearly_in_order(values: Floats, ordered: Floats, order: Ints) -> bool:
-    """Whether they rise twice as often as they fall. If so, they are copied as they are."""
+    """Return whether the values rise more than twice as often as they fall, from each to the next.
+
+    If so, copy them unsorted into `ordered`, and write 0, 1, 2, ... into `order`.
+    """
     balance = 0
     for i in range(len(values) - 1):
         balance += (values[U(i)] < values[U(i + 1)]) - 2 * (values[U(i)] > values[U(i + 1)])
@@ -66,7 +71,7 @@ def _deal(values: Floats, ordered: Floats, order: Ints, start: Ints) -> None:
 
 @inner
 def _insertion_sort(ordered: Floats, order: Ints, budget: int) -> bool:
-    """Whether it finished within the budget of moves."""
+    """Sort `ordered` in place, and move `order` with it. Give up and return False after more than `budget` moves."""
     for k in range(1, len(order)):
         value, row, to = ordered[U(k)], order[U(k)], k
         while to > 0 and ordered[U(to - 1)] > value:
@@ -81,7 +86,10 @@ def _insertion_sort(ordered: Floats, order: Ints, budget: int) -> bool:
 
 @inner
 def _merge_sort(values: Floats, order: Ints, merged: Ints) -> None:
-    """numba's own argsort would be compiled anew into every search, at seconds in all."""
+    """Sort the rows in `order` by their `values`, in place and stably.
+
+    numba's own argsort is not used because it would be compiled again into every search, which adds up to seconds.
+    """
     n, width = len(order), 1
     while width < n:
         for begin in range(0, n, 2 * width):

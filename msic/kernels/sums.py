@@ -50,7 +50,7 @@ _whole_blocks: Any = _interpreted if config.DISABLE_JIT else intrinsic(_typed)  
 
 @loop
 def dot(a: Floats, b: Floats) -> float:
-    """Over the length of `a`."""
+    """Return the sum of a[i] * b[i] over the length of `a`. `b` may be longer."""
     rest = 0.0
     for i in range(U(len(a) - len(a) % LANES), U(len(a))):
         rest += a[i] * b[i]

@@ -26,7 +26,10 @@ class BoundPath(NamedTuple):
 
 @kernel
 def bound_path(index: Floats, w: Floats, folds: Ints, held_out: int, space: LinkSpace) -> BoundPath:
-    """The path of the rows outside fold `held_out`, from mu = 0 to a = b = mean(w)."""
+    """Return the bounds a and b at each breakpoint of mu, fitted to the rows outside the fold `held_out`.
+
+    The path runs from mu = 0, where nothing is clipped, to the mu at which a = b = mean(w).
+    """
     kept_index, kept_w, rows, total = np.empty(len(w)), np.empty(len(w)), 0, 0.0
     for i in range(len(w)):
         if folds[i] != held_out:
