@@ -23,14 +23,20 @@ from .values import typed
 
 @dataclass(frozen=True)
 class Dataset:
-    """`fitter.fit(rows, **arguments)` fits `frame`, or any of its rows. They are numbered from 1."""
+    """A file's data, ready for `fitter.fit(frame, **arguments)`, or for the same call on some rows of `frame`.
+
+    The rows are numbered from 1.
+    """
 
     frame: pd.DataFrame
     arguments: dict[str, Any]
     query: Query  # with the delimiter and the decimal mark that the file turned out to have
 
     def read_new(self, path: Path, columns: Sequence[str]) -> pd.DataFrame:
-        """These columns of another file, by this one's rules where it proves none of its own."""
+        """Return these columns of another file, read with this file's options.
+
+        Where the other file does not show its delimiter or decimal mark, this file's are assumed.
+        """
         text = [name for name in columns if self.frame[name].dtype == object]
         query = replace(
             self.query,
@@ -44,7 +50,10 @@ class Dataset:
         return typed(read_cells(query), query)[0]
 
     def usable(self) -> tuple[pd.DataFrame, FrameInputs]:
-        """The rows that a fit keeps, and how it reads them. What a fit would refuse in them is refused here."""
+        """Return the rows that a fit would keep, and the FrameInputs by which it would read them.
+
+        Raises the InputError that a fit would raise while reading the frame.
+        """
         inputs, _, complete = FrameInputs.learn(self.frame, **self.arguments)
         return self.frame[complete], inputs
 
@@ -123,7 +132,12 @@ class Source:
         yield from mentioned(self.latency, "latency", header, outcome)
 
     def _statuses(self, labels: Mapping[Any, str], codes: pd.Series) -> dict[str, list[Any]]:
-        """A status with value labels may be named by code or by label. The codes 0 and 1 need no naming."""
+        """Return `fit`'s event_value and censored_value, with each code replaced by its value label, if it has one.
+
+        The frame holds the labels, but the user may name a status by code or by label. If a labelled column is coded
+        0/1 and no event value is named, 1 is the event. Raises InputError if the column's name or that code's label
+        then suggests that 1 marks censoring.
+        """
         words, events = set(map(meaning, labels.values())), several(self.event_value)
         names = {meaning(code): label for code, label in labels.items()}
         if not events and names and set(distinct(codes)[1]) <= {0, 1} and not set(map(status, words)) <= {0, 1}:

@@ -1,4 +1,4 @@
-"""The encoding of a file's text. A guess stands only if the cells that are used bear it out."""
+"""Finds the encoding of a file's text. A guess is refused if it garbles a name or a cell that the fit uses."""
 
 import codecs
 import re
@@ -27,7 +27,11 @@ _WESTERN = re.compile(
 
 
 def detect(file: Path, query: Query) -> tuple[str, bool]:
-    """The encoding, and whether it is sure."""
+    """Return the file's encoding, and whether it is sure. If it is not, the caller should run `check_guess`.
+
+    Raises InputError if the file starts with text that has a NUL byte, or is not valid in the encoding that the user or
+    the file itself gives.
+    """
     with file.open("rb") as stream:
         top = stream.read(100_000)
     encoding = query.encoding or next((name for mark, name in _MARKS if top.startswith(mark)), None)
@@ -56,11 +60,13 @@ def detect(file: Path, query: Query) -> tuple[str, bool]:
     print(
         f"msic: {query.path} is not UTF-8; reading it as {page}. If it is not that, give --encoding.", file=sys.stderr
     )
-    return page, page != _CODE_PAGES[0]  # any other was chosen for having the user's names
+    # The first code page is only the default. Another wins only by matching more of the words that the user gave, which
+    # makes it sure.
+    return page, page != _CODE_PAGES[0]
 
 
 def _first_fault(file: Path, encoding: str) -> tuple[int, bytes]:
-    """The first line that cannot be decoded, or 0, and the bytes around it."""
+    """Return the number of the first line that cannot be decoded and the block of bytes with it, or (0, b"")."""
     decoder, line = codecs.getincrementaldecoder(encoding)(), 1
     with file.open("rb") as stream:
         try:
@@ -73,7 +79,11 @@ def _first_fault(file: Path, encoding: str) -> tuple[int, bytes]:
 
 
 def decode(raw: bytes, query: Query) -> str:
-    """A used name or label of a binary file that does not say its encoding."""
+    """Decode a name or label that the fit uses, from a binary file that does not state its encoding.
+
+    Without --encoding this tries UTF-8, and then cp1252. Raises InputError if the given encoding fails, or if the text
+    looks garbled in cp1252.
+    """
     try:
         return raw.decode(query.encoding or "utf-8")
     except (LookupError, UnicodeError):
@@ -84,7 +94,7 @@ def decode(raw: bytes, query: Query) -> str:
 
 
 def decode_name(raw: bytes, query: Query) -> str:
-    """As `decode`, for a name that may be unused, and so must not stop a fit."""
+    """Decode as `decode` does, but fall back on cp1252 and never raise, because the fit may not use this name."""
     try:
         return decode(raw, query)
     except InputError:

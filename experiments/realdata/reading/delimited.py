@@ -18,7 +18,8 @@ _LOST_SECTOR = "\0" * 512  # what a crash leaves in place of text
 
 
 def read_delimited(file: Path, query: Query) -> Cells:
-    with file.open("rb") as stream:  # a line is split whole, and each of its cells takes memory
+    # Refuse a huge line first: it would be split into all its cells at once, and each cell takes memory.
+    with file.open("rb") as stream:
         while len(block := stream.read(_LONGEST_LINE)) == _LONGEST_LINE:
             if b"\n" not in block and b"\r" not in block:
                 raise InputError(f"{query.path} has a line past the limit of {_LONGEST_LINE // 10**6} MB.")
@@ -39,12 +40,16 @@ class _Layout:
     query: Query
     delimiter: str
     header: Row
-    start: int  # the rows before the body
+    start: int  # the number of rows before the data, including the header
     row_names: bool  # R's write.table begins each row with a name that the header lacks
 
     @classmethod
     def find(cls, file: Path, encoding: str, query: Query) -> "_Layout":
-        """The delimiter is the one that yields the header or, for the error message, the most columns."""
+        """Return the file's layout, judged from its first lines. Raises InputError if it is empty or has no header.
+
+        The delimiter is the one that gives a header with the most required names. Among equals it is the one that gives
+        the most columns, so that an error about a missing column can list the real ones.
+        """
         with file.open(encoding=encoding, errors="replace") as stream:
             lines = stream.readlines(1 << 20)[: 2 * HEADER_SEARCH]
         tops: dict[str, list[Row]] = {each: [] for each in (query.usual[0] or ",", *",;\t| ")}
@@ -54,7 +59,9 @@ class _Layout:
 
         def merit(delimiter: str) -> tuple[int, int, int]:
             names, width = best_header(tops[delimiter][:HEADER_SEARCH], query.required)[1]
-            return names, width * (delimiter != " " and width > 1), width
+            if delimiter == " " or width <= 1:  # blanks also occur within names, so prefer any other that splits
+                return names, 0, width
+            return names, width, width
 
         delimiter = max(tops, key=merit)
         if not any(map(filled, top := tops[delimiter])):
@@ -83,12 +90,15 @@ class _Layout:
 
     def _intact(self, lines: Iterable[str]) -> Iterator[str]:
         for number, line in enumerate(lines, 1):
-            if _LOST_SECTOR in line.rstrip("\0"):  # at the file's very end, they are padding
+            if _LOST_SECTOR in line.rstrip("\0"):  # NULs at the very end of the file are only padding
                 raise InputError(f"{self.query.path} is damaged: line {number} has a run of NUL bytes.")
             yield line
 
     def _swallows_rows(self, cell: str, width: int) -> bool:
-        """Whether a quoted cell of several lines has the delimiters that as many rows would have."""
+        """Return whether a quoted cell of several lines looks like whole rows that a stray quote has joined.
+
+        It does if it holds about as many delimiters as those rows would.
+        """
         breaks, delimiters = len(re.findall("\n+", cell)), cell.count(self.delimiter)
         return delimiters >= (width - 1) * (breaks - 1) if breaks > 1 else breaks == 1 and delimiters == width - 1
 
@@ -100,7 +110,11 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def _has_row_names(header: Row, rows: Sequence[Row], delimiter: str, quoted: bool) -> bool:
-    """Commas and blanks also occur inside values, so there an extra cell in each row is not evidence enough."""
+    """Return whether each row starts with a unique name that has no column in the header, as R's write.table writes.
+
+    A comma or a blank inside a value also gives a row an extra cell. With those delimiters, the names must therefore be
+    quoted, or count 1, 2, 3 and so on.
+    """
     if not all(len(row) == len(header) + 1 for row in rows) or not any(filled(row[-1:]) for row in rows):
         return False
     names = [row[0] for row in rows]

@@ -27,7 +27,8 @@ def _library(name: str, extra: str, query: Query) -> Any:
 
 def read_xlsx(file: Path, query: Query) -> Cells:
     openpyxl = _library("openpyxl", "excel", query)
-    with zipfile.ZipFile(file) as archive:  # which never yields more than the sizes that it declares
+    # zipfile never unpacks more bytes than the archive declares, so the declared sizes are safe to check.
+    with zipfile.ZipFile(file) as archive:
         query.check_bytes(sum(each.file_size for each in archive.infolist()))
 
     def rows(sheet: Any) -> Iterator[Row]:
@@ -68,7 +69,10 @@ def read_parquet(file: Path, query: Query) -> Cells:
 
 
 def _categorical_columns(about: Any, schema: Any) -> set[str]:
-    """Parquet has no categories of numbers, so pandas and Arrow each note theirs beside the table."""
+    """Return the names of the columns that were categorical when the file was saved.
+
+    Parquet has no type for categories of numbers, so pandas and Arrow each record them in the file's metadata.
+    """
     import pyarrow as pa
 
     noted = (schema.pandas_metadata or {}).get("columns", [])

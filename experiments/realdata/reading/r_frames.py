@@ -18,13 +18,13 @@ _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_8
 _EPOCH = np.datetime64("1970-01-01")
 _CLASSES = {
     *("factor", "ordered", "Date", "IDate", "POSIXct", "POSIXlt", "POSIXt", "difftime", "hms", "integer64"),
-    *("haven_labelled", "haven_labelled_spss", "labelled", "labelled_spss"),  # their attributes say it all
+    *("haven_labelled", "haven_labelled_spss", "labelled", "labelled_spss"),  # these are read by their attributes alone
     *("AsIs", "vctrs_vctr", "glue", "matrix", "array", "numeric", "double", "integer", "character", "logical"),
 }
 
 
 class _Unknown(Exception):
-    """What a column has that is not understood."""
+    """Raised for a column that cannot be converted. The message says what it holds, such as a matrix."""
 
 
 def read_r(file: Path, query: Query) -> Cells:
@@ -33,7 +33,9 @@ def read_r(file: Path, query: Query) -> Cells:
     except RecursionError:
         raise InputError(f"{query.path} has an object that is nested too deeply. Save the data frame alone.") from None
     if not query.encoding and encoding not in ("UTF-8", "ANSI_X3.4-1968", "US-ASCII", "ASCII"):
-        query = replace(query, encoding=encoding)  # the others say nothing of the bytes that break them
+        # Use the encoding of the R session that saved the file. UTF-8 and ASCII are not passed on: a string that is
+        # invalid in them is in some other encoding, which `decode` must stay free to guess.
+        query = replace(query, encoding=encoding)
     members = content.value if content.type == r.PAIRLIST else _members(content, query)
     frames = {
         _name(name, query): _members(each, query)
@@ -49,7 +51,8 @@ def read_r(file: Path, query: Query) -> Cells:
         except _Unknown as kind:
             raise query.unknown_kind(name, str(kind)) from None
         query.check_size(len(table[name]), len(table))
-        labels |= {name: found} if found and query.labels else {}
+        if found and query.labels:
+            labels[name] = found
     # With no column wanted, the first one gives the number of rows.
     (rows,) = {len(values) for values in table.values()} or {len(_vector(columns[0][1], query))}
     return Cells(pd.DataFrame(table, range(rows)), labels=labels)
@@ -60,7 +63,7 @@ def _name(name: str | bytes | None, query: Query) -> str:
 
 
 def _members(item: RObject, query: Query) -> list[tuple[str, RObject]]:
-    """The names and items of a list. Two may have one name."""
+    """Return the (name, item) pairs of an R list, or [] for another object. Names may repeat, so it is not a dict."""
     item, names = _unwrapped(item), _attribute(item, "names", query)
     if item.type != r.LIST:
         return []
@@ -72,14 +75,17 @@ def _attribute(item: RObject, name: str, query: Query) -> list[Any]:
 
 
 def _unwrapped(item: RObject) -> RObject:
-    """R wraps a vector to note that it is sorted, or to give it attributes without a copy."""
+    """Return the vector inside R's wrappers, which R adds to mark it as sorted or to set attributes without a copy."""
     while item.type == r.COMPACT and item.value[0].startswith("wrap_"):
         item = item.value[1].value[0][1]
     return item
 
 
 def _vector(item: RObject, query: Query) -> np.ndarray:
-    """The storage of a vector: floats with NaN for NA, or strings with None."""
+    """Return a vector's stored values, ignoring its class: floats with NaN for NA, or strings with None for NA.
+
+    Raises _Unknown for any other kind of object.
+    """
     item = _unwrapped(item)
     if item.type == r.DOUBLE:
         return item.value.astype(float)
@@ -131,7 +137,10 @@ def _column(item: RObject, query: Query) -> Any:
 
 
 def _calendar_times(parts: dict[str, np.ndarray]) -> np.ndarray:
-    """A POSIXlt counts years from 1900 and months from 0. It knows its offset from UTC only at times."""
+    """Return the datetimes that the parts of a POSIXlt describe.
+
+    R counts its years from 1900 and its months from 0. The offset from UTC may be absent or NA, and is then taken as 0.
+    """
     months = (12 * (parts["year"] - 70) + parts["mon"]).astype("timedelta64[M]")
     seconds = 86_400 * (parts["mday"] - 1) + 3600 * parts["hour"] + 60 * parts["min"] + parts["sec"]
     return np.datetime64("1970-01") + months + spans(seconds - np.nan_to_num(parts.get("gmtoff", 0)))

@@ -85,7 +85,8 @@ class _BinaryReader:
     def _value(self, kind: int, flags: int) -> Any:
         if kind in (STRING, SPECIAL, BUILTIN):
             raw = None if (size := self.integer()) == -1 else self.text(size)
-            marked = "utf-8" if flags & _UTF8 else "cp1252" if flags & _LATIN1 else None  # R too takes Latin-1 so
+            # R also reads Latin-1 as cp1252
+            marked = "utf-8" if flags & _UTF8 else "cp1252" if flags & _LATIN1 else None
             return raw.decode(marked or "ascii", "replace") if raw is not None and (marked or raw.isascii()) else raw
         if array := {LOGICAL: "i4", INTEGER: "i4", DOUBLE: "f8", RAW: "u1"}.get(kind):
             return self.numbers(array, self.integer())
@@ -95,7 +96,7 @@ class _BinaryReader:
             return [self.item() for _ in range(self.integer())]
         if kind == SYMBOL:
             return self.item().value
-        if kind == COMPACT:  # the name of its scheme, and what that needs to make the vector
+        if kind == COMPACT:  # a compact vector: the name of its scheme, and the state to rebuild it from
             return self.item().value[0][1].value, self.item()
         return self._pass_over(kind)
 
@@ -115,7 +116,7 @@ class _BinaryReader:
             raise ValueError(f"R has no type {kind}.")
 
     def _pass_over_code(self, kind: int) -> None:
-        """Compiled code, or one of its constants. The calls among those have a layout of their own."""
+        """Read past byte code, or past one of its constants. Constants that are calls have a layout of their own."""
         while kind in (SHARED_DEFINITION, PAIRLIST, CALL, PAIRLIST_WITH_ATTRIBUTES, CALL_WITH_ATTRIBUTES):
             if kind == SHARED_DEFINITION:
                 _number, kind = self.integer(), self.integer()
@@ -128,12 +129,13 @@ class _BinaryReader:
             self.integer()
         else:
             self.item()
-        for _ in range(self.integer() if kind == BYTECODE else 0):
-            self._pass_over_code(self.integer())
+        if kind == BYTECODE:  # its constants follow
+            for _ in range(self.integer()):
+                self._pass_over_code(self.integer())
 
 
 class _AsciiReader(_BinaryReader):
-    """With `ascii = TRUE`, each number or string has a line."""
+    """Reads a file that R saved with `ascii = TRUE`, in which each number or string is on a line of its own."""
 
     def _line(self) -> bytes:
         if not (line := self.stream.readline()).endswith(b"\n"):

@@ -17,7 +17,8 @@ from .decoding import decode, decode_name
 from .tables import Cells, Query, spans
 
 _DAY = 86_400
-# For each program: the names of formats, the date from which they count if they are dates, and their unit in seconds.
+# Each program's formats for dates and time spans, as (a pattern for the format's name, the date from which it counts or
+# None for a time span, its unit in seconds).
 _Formats = list[tuple[str, str | None, float]]
 _STATA: _Formats = [(r"%-?t?d.*", "1960-01-01", _DAY), (r"%-?t[cC].*", "1960-01-01", 0.001)]
 _SPSS: _Formats = [(r"[AEJS]?DATE|DATETIME|YMDHMS|QYR|MOYR|WKYR", "1582-10-14", 1), (r"[DM]?TIME", None, 1)]
@@ -30,16 +31,18 @@ _SAS: _Formats = [
 ]
 # A column with no format has "", or "NULL" in an old pyreadstat.
 _SAS_NUMBERS = r"|NULL|BESTD?X?|[DEFZ]|(COMMA|DOLLAR|EURO|NUM)X?|PERCENTN?|NEGPAREN|PVALUE|NL(NUM|MNY|PCT)\w*"
-_STATA_PERIODS = {"w": 52, "m": 12, "q": 4, "h": 2, "y": 1}  # in a year
+_STATA_PERIODS = {"w": 52, "m": 12, "q": 4, "h": 2, "y": 1}  # how many of each period a year has
 
 
 def read_labelled(kind: str, file: Path, query: Query) -> Cells:
     import pyreadstat
 
-    if kind == "xport" and file.stat().st_size % 80:  # it has no count of rows that would show this
+    # The format stores no count of rows, so only the file's size can show that it was cut short.
+    if kind == "xport" and file.stat().st_size % 80:
         raise InputError(f"{query.path} is cut short or damaged: a SAS transport file has records of 80 bytes.")
     read = partial(getattr(pyreadstat, f"read_{kind}"), str(file), disable_datetime_conversion=True)
-    # Where the file's own word on its encoding will not do, Latin-1 keeps the bytes, for `decode` to judge.
+    # If the user gives an encoding, or the file's own is absent or unreliable, read its text as Latin-1. That keeps
+    # every byte, so `decode` can decode it properly afterwards.
     raw = bool(query.encoding) or kind in ("dta", "xport") or not _is_readable(read)
     read = partial(read, encoding="ISO-8859-1") if raw else read
 
@@ -75,7 +78,7 @@ def _without_width(form: str) -> str:
 
 
 def _is_readable(read: Callable[..., Any]) -> bool:
-    """One bad byte in any column's label is enough to stop pyreadstat."""
+    """Return whether pyreadstat can read the metadata. One undecodable byte in any column's label makes it fail."""
     try:
         read(metadataonly=True)
     except Exception:
@@ -84,7 +87,11 @@ def _is_readable(read: Callable[..., Any]) -> bool:
 
 
 def _by_format(numbers: pd.Series, name: str, kind: str, form: str, query: Query) -> Any:
-    """Dates or time spans, if the format says so. pyreadstat knows too few formats, and fails on far dates."""
+    """Return the column as dates or time spans if its format says that it holds those, and else unchanged.
+
+    pyreadstat's own conversion knows too few formats, and fails on far dates. Raises InputError for Stata's business
+    calendars.
+    """
     counts = numbers.to_numpy(float)
     for pattern, origin, unit in {"dta": _STATA, "sav": _SPSS}.get(kind, _SAS):
         if re.fullmatch(pattern, form):
@@ -94,13 +101,18 @@ def _by_format(numbers: pd.Series, name: str, kind: str, form: str, query: Query
         raise query.unknown_kind(name, f"the business calendar {form}")
     if period is None or (period == "y" and not query.stays_text(name)):  # as a covariate, a year is its number
         return numbers
-    years, part = np.divmod(counts - 1960 * (period == "y"), _STATA_PERIODS[period])
+    if period == "y":  # Stata stores a year as itself, but counts the other periods from 1960
+        counts = counts - 1960
+    years, part = np.divmod(counts, _STATA_PERIODS[period])
     months, days = (0, 7 * part) if period == "w" else (12 / _STATA_PERIODS[period] * part, 0 * part)
     return np.datetime64("1960-01") + (12 * years + months).astype("timedelta64[M]") + spans(days * _DAY)
 
 
 def _from_catalog(values: Any, name: str, form: str, query: Query) -> dict[str, dict[Any, str]]:
-    """SAS keeps value labels in a catalog, under the name of a format. It is looked for beside the file."""
+    """Return {name: value labels} from a SAS catalog beside the file, or {} if none defines the format `form`.
+
+    SAS keeps value labels in a separate catalog, under the format's name. Raises InputError if a catalog is unreadable.
+    """
     import pyreadstat
 
     if re.fullmatch(rf"{_SAS_NUMBERS}|\$(CHAR|F)?", form):

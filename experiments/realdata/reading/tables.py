@@ -1,4 +1,4 @@
-"""What is asked of a file, what comes back, and the way from rows of cells to a table."""
+"""What the readers share: the `Query` that they take, the `Cells` that they return, and helpers for rows of cells."""
 
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ from msic.inputs.validation import MAX_CELLS, MAX_ROWS
 
 MAX_BYTES = 500_000_000
 HEADER_SEARCH = 100  # rows
-_BLOCK = 500  # rows that are held whole at once
+_BLOCK = 500  # rows that `collect` holds at a time with all their columns, wanted or not
 # Invisible marks are dropped, and full-width letters and digits become the ordinary ones.
 _PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a\0")) | {k + 0xFEE0: k for k in range(0x21, 0x7F)}
 Row = Sequence[Any]
@@ -35,10 +35,14 @@ class Query:
     decimal: str | None = None
     sheet: str | None = None
     labels: bool = True
-    usual: tuple[str, str | None] = (",", None)  # the delimiter and the decimal mark where the file proves none
+    # The delimiter and the decimal mark to assume if the file does not show which it uses.
+    usual: tuple[str, str | None] = (",", None)
 
     def places(self, header: Sequence[object]) -> dict[str, int]:
-        """Where the wanted columns are, in the file's order and spelling."""
+        """Return the position of each wanted column, keyed by the file's spelling of its name, in the file's order.
+
+        Raises InputError if a wanted column is missing or repeated.
+        """
         names = [clean(str(name)) for name in header]
         for name in self.required:
             if folded(name) not in map(folded, names):
@@ -46,7 +50,11 @@ class Query:
         return {names[k]: k for k in sorted(position(names, name) for name in (*self.required, *self.others(names)))}
 
     def choose(self, headers: Mapping[str, list[Row]], what: str) -> str:
-        """The one sheet, or data frame, whose first rows have the required names."""
+        """Return the name of the sheet or data frame to read: that of --sheet, or else the one with the best header.
+
+        `headers` holds the first rows of each. Raises InputError if there is none, if --sheet names none of them, or if
+        several have all the required columns and --sheet is not given.
+        """
         if self.sheet is not None:
             if self.sheet not in headers:
                 raise InputError(f"{self.path} has no {what} {self.sheet!r}. {suggest(self.sheet, headers)}")
@@ -96,7 +104,10 @@ def clean(cell: str) -> str:
 
 
 def spans(seconds: Floats) -> np.ndarray:
-    """Time spans. An endless one, which some give to a row that is still open, becomes 9,500 years."""
+    """Return the seconds as time spans, clipped to about 9,500 years either way.
+
+    Some files give an infinite time to a row whose follow-up is still open, and numpy's time spans cannot hold that.
+    """
     return np.round(np.clip(seconds, -3e11, 3e11) * 1e6).astype("timedelta64[us]")
 
 
@@ -105,7 +116,10 @@ def filled(row: Row) -> bool:
 
 
 def best_header(rows: Sequence[Row], required: Sequence[str]) -> tuple[int, tuple[int, int]]:
-    """The row with the most required names, and its score. Among equals, the first of the widest."""
+    """Return the position of the row that looks most like the header, and its score.
+
+    The score is (required names in the row, cells that are not blank). The first row with the highest score wins.
+    """
     wanted = set(map(folded, required))
     names = ([folded(clean(str(cell))) for cell in row] for row in rows)
     scores = [(len(wanted.intersection(row)), sum(map(bool, row))) for row in names] or [(0, 0)]

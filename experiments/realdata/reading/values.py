@@ -29,9 +29,11 @@ _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
-    """The table, with its rows numbered from 1, and the decimal mark if it is known.
+    """Convert the cells to numbers, labels and NaN. Return the frame, and the decimal mark or None if it is unknown.
 
-    A column that is not all numbers keeps its text, for the model to judge.
+    The rows are numbered from 1. A column that is not all numbers keeps its text, and the model later decides whether
+    it is a factor or a mistake. Raises InputError if the decimal mark is in doubt, or if the first row seems to hold
+    units.
     """
     table = dict(cells.table.items())
     plain = _plain_numbers(cells.table, cells.delimiter, query) if cells.delimiter and len(cells.table) > _HEAD else {}
@@ -41,12 +43,11 @@ def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
     evidence |= {name: found for name, (_, found) in texts.items()}
     usual = query.usual[1] if cells.delimiter == query.usual[0] else None
     mark = query.decimal or _decimal_mark(evidence, cells.delimiter, usual)
-    headed = {}  # columns of numbers under one cell of text
+    headed = {}  # numeric columns whose first value alone is text, such as a unit, with that text
     for name, (codes, found) in texts.items():
         parsed = [_value(cell, mark or ".") for cell in found]
-        if [k for k, value in enumerate(parsed) if isinstance(value, str)] == [0] and (codes == 0).sum() == 1 < len(
-            found
-        ):
+        text_codes = [k for k, value in enumerate(parsed) if isinstance(value, str)]
+        if text_codes == [0] and (codes == 0).sum() == 1 and len(found) > 1:
             headed[name] = found[0]
         if query.stays_text(name) or not all(isinstance(value, int | float) for value in parsed):
             table[name] = pd.Series(
@@ -71,7 +72,10 @@ def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
 
 
 def _plain_numbers(table: pd.DataFrame, delimiter: str, query: Query) -> dict[str, Floats]:
-    """A quick way through a long text file: the columns that have only numbers, with the mark of the first rows."""
+    """Return, as floats, the columns that hold only plain numbers, blanks and NA. A fast path for long text files.
+
+    The decimal mark is the user's, or else that of the first rows. The other columns are left to `typed`.
+    """
     mark, found = query.decimal, {}
     with suppress(InputError):
         mark = mark or _decimal_mark({name: _texts(table[name][:_HEAD], query)[1] for name in table}, delimiter, None)
@@ -79,14 +83,17 @@ def _plain_numbers(table: pd.DataFrame, delimiter: str, query: Query) -> dict[st
     plain = re.compile(rf"(?:(?:NA|[-+]?{digits}(?:[eE][-+]?\d+)?)?\0)*+", re.ASCII)
     for name, values in table.items():
         if not query.stays_text(name):
-            blocks = np.array_split(values.to_numpy(), len(values) // _HEAD)  # which stay in the processor's cache
+            blocks = np.array_split(values.to_numpy(), len(values) // _HEAD)  # small enough for the processor's cache
             with suppress(ValueError):
                 found[name] = np.concatenate([_floats(block.tolist(), plain) for block in blocks])
     return found
 
 
 def _floats(cells: list[str], plain: re.Pattern[str]) -> Floats:
-    """A ValueError means other text, a sign or a mark without digits, or a cell with a NUL."""
+    """Return the cells as floats, with NaN for a blank or NA.
+
+    Raises ValueError if a cell holds other text, a sign or a decimal mark without digits, or a NUL.
+    """
     if not plain.fullmatch(text := "\0".join(cells) + "\0"):
         raise ValueError
     numbers = text.replace(",", ".").replace("NA", "").split("\0")[:-1]
@@ -113,7 +120,10 @@ def _value(cell: Any, mark: str) -> Any:
 
 
 def _label(cell: Any, value: Any) -> Any:
-    """A cell of a column that has text. It keeps its spelling, unless it is a number that would then be misread."""
+    """Return the value to keep for a cell in a column of text, given its parsed `value`. An empty cell gives NaN.
+
+    The cell keeps its spelling, unless it is a number that the model would read differently: "1,5" becomes "1.5".
+    """
     if cell == "":
         return np.nan
     misread = isinstance(cell, str) and isinstance(value, float) and meaning(cell) != value
@@ -121,7 +131,11 @@ def _label(cell: Any, value: Any) -> Any:
 
 
 def _labelled(codes: pd.Series, labels: Mapping[Any, str]) -> pd.Series:
-    """A factor in the order of its codes if each has a label, and else labels among numbers, for the model to judge."""
+    """Return the column with its codes replaced by their value labels.
+
+    If every value is then text, the result is a factor with its levels in the order of the codes. Otherwise it mixes
+    labels and numbers, and the model later decides whether to accept it.
+    """
     meant = {meaning(code): clean(label) for code, label in labels.items()}  # the code "1" has become a number
     found = sorted(distinct(codes)[1], key=lambda code: (isinstance(code, str), code))
     names = {code: clean(labels.get(code, "")) or meant.get(meaning(code)) or code for code in found}
@@ -131,7 +145,11 @@ def _labelled(codes: pd.Series, labels: Mapping[Any, str]) -> pd.Series:
 
 
 def _decimal_mark(texts: Mapping[str, Sequence[Any]], delimiter: str, usual: str | None) -> str | None:
-    """The mark that the values prove, if any. 1,234 proves nothing: it is a number under both."""
+    """Return the decimal mark that the values prove, or `usual` if they prove none.
+
+    1,5 proves a comma, but 1,234 proves nothing, since it is a number under either mark. Raises InputError if both
+    marks are proved, or if a mark may be a thousands separator and nothing settles it.
+    """
     proof: dict[str, tuple[str, str]] = {}
     doubtful: dict[str, tuple[str, str]] = {}
     for name, cells in texts.items():
@@ -152,13 +170,18 @@ def _decimal_mark(texts: Mapping[str, Sequence[Any]], delimiter: str, usual: str
             f"{unclear[1]} in {unclear[0]!r} could have a decimal mark or a thousands separator. Say which is "
             "the decimal mark with --decimal . or --decimal ,"
         )
-    for name, cells in texts.items() if doubtful and not usual else ():
-        _refuse_thousands(name, cells, next(iter(proof), "."))
+    if doubtful and not usual:
+        for name, cells in texts.items():
+            _refuse_thousands(name, cells, next(iter(proof), "."))
     return next(iter(proof), usual)
 
 
 def _refuse_thousands(name: str, cells: Sequence[Any], mark: str) -> None:
-    """A column such as 480, 3.598, 912, 1.204, 77 seems to group its thousands, whatever the other columns do."""
+    """Raise InputError if `mark` seems to separate thousands in this column, even if others use it for decimals.
+
+    In 480, 3.598, 912, 1.204, 77, for example, every mark has three digits after it, and at least three whole numbers
+    would be larger than all the decimals.
+    """
     marked = [text for text in cells if isinstance(text, str) and mark in text]
     if not marked or not all(re.fullmatch(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}", text) for text in marked):
         return
