@@ -14,9 +14,10 @@ from ..replicates.trial import Trial
 from ..scenarios.truth import INTERCEPT
 from .grid import grid_for
 
-TIMES = 50  # of the midpoint rule
+TIMES = 50  # points of the midpoint rule that integrates the survival's squared error over time
 SURVIVAL_ROWS = 500
-HORIZON = 0.95  # a quantile of the event times: the last of them can be far out
+# The survival's error is integrated up to this quantile of the event times, because the last event can be far out.
+HORIZON = 0.95
 
 
 def paper(fitted: Any, trial: Trial) -> dict[str, float]:
@@ -39,7 +40,10 @@ def paper(fitted: Any, trial: Trial) -> dict[str, float]:
 
 
 def _aligned(estimate: Floats | None, names: list[str], truth: Mapping[str, float]) -> list[list[float]] | None:
-    """The estimate and the truth over the terms of both. A method estimates 0 for a term that it lacks."""
+    """Return [estimate, truth] as lists over the same terms. A true term that the method lacks is estimated as 0.
+
+    Returns None if there is no estimate or no term, or if the truth lacks one of the method's terms.
+    """
     if estimate is None or not names or not truth.keys() >= set(names):
         return None
     left_out = sorted(truth.keys() - {*names, INTERCEPT})
@@ -52,7 +56,10 @@ def _direction(vector: list[float]) -> list[float]:
 
 
 def prediction(fitted: Any, trial: Trial) -> dict[str, float]:
-    """Errors on the test sample: those that the scenario knows the truth for, and the method has a prediction for."""
+    """Return the AUC for cure, the MSE of the cure probability and the survival's integrated squared errors.
+
+    All are on the test sample. Each is left out unless the scenario knows its truth and the method predicts it.
+    """
     if not predicts(fitted):
         return {}
     test, source = trial.draw.test, trial.draw.source

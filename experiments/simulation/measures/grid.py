@@ -20,14 +20,21 @@ from ..scenarios.design import YamlScenario
 from ..scenarios.terms import Columns, Terms
 from .grid_kernels import kernel_error, polynomial_error
 
-MAX_POINTS = 500_000  # a larger product grid is replaced by
-QUASI_RANDOM_POINTS = 2**14  # this many of its points, from a Sobol' sequence
-MAX_LATTICE = 50_000  # cells; the lattice of `kernel_error` is this long when the lines hardly rise
+# A grid of more than MAX_POINTS is replaced by QUASI_RANDOM_POINTS of its points, chosen by a Sobol' sequence.
+MAX_POINTS = 500_000
+QUASI_RANDOM_POINTS = 2**14
+# `kernel_error` is used only if the lines' offsets span fewer than this many steps. Its lattice has a cell for each
+# step, and so becomes very long when the index hardly changes along a line.
+MAX_LATTICE = 50_000
 
 
 class Grid:
     def __init__(self, values: dict[str, Floats], given: Terms, true_probability: Callable[[Columns], Floats]) -> None:
-        """`values` has each covariate's. `points` are the terms that a method is `given`, at each point."""
+        """Build the product grid of `values`, which maps each covariate to the values on its axis.
+
+        `self.points` holds the terms that the method is `given` at each point, and `self.truth` the true probability of
+        being uncured there.
+        """
         axes = list(values.values()) or [np.zeros(1)]
         self._axes = axes
         self._along = int(np.argmax([len(axis) for axis in axes]))
@@ -45,7 +52,7 @@ class Grid:
             self._regular = False
         at = dict(zip(values or [""], columns, strict=True))
         self.points, self.truth = np.ascontiguousarray(given.matrix(at)), true_probability(at)
-        self.points.flags.writeable = False  # users' estimators see it
+        self.points.flags.writeable = False  # it is passed to users' estimators, which must not change it
 
     def mse(self, fitted: Any) -> float:
         ours = type(fitted).predict_cure_probability is CureFitter.predict_cure_probability
@@ -63,7 +70,10 @@ class Grid:
 
     @cached_property
     def _ends(self) -> dict[bool, Floats]:
-        """The point at which each line's index is least, if it rises along its axis and if it falls."""
+        """The point with the lowest index on each line of the grid, keyed by whether the index rises along the lines.
+
+        That is a line's first point under True, and its last under False.
+        """
         lines = self.points.reshape(-1, len(self._axes[self._along]), len(self._axes))
         return {True: lines[:, 0].copy(), False: lines[:, -1].copy()}
 
@@ -87,7 +97,8 @@ def grid_for(design: YamlScenario, given: Terms) -> Grid:
     grids, key = _grids(design), tuple(given.names)
     if key not in grids:
         axes = {name: design.covariates.axes[name] for name in (*design.x.covariates, *given.covariates)}
-        with warnings.catch_warnings(action="ignore"):  # or they would count against a worker's first fit
+        # The grid is built once, during a worker's first fit, whose record must not get the grid's warnings.
+        with warnings.catch_warnings(action="ignore"):
             grids[key] = Grid(
                 axes, given, lambda at: design.link(np.ascontiguousarray(design.x.matrix(at)) @ design.gamma)
             )

@@ -21,7 +21,7 @@ from msic.kernels.sorting import count_below, sort
 def polynomial_error(
     breaks: Floats, coefficients: Floats, h: float, offsets: Floats, step: float, truth: Floats
 ) -> Floats:
-    """For the smooth monotone link, whose pieces are the polynomials of `msic.kernels.smoothing`."""
+    """Return the squared errors' totals for the smooth monotone link, given as `msic.kernels.smoothing`'s pieces."""
     totals, points = np.zeros(truth.shape[1]), truth.shape[1]
     scale = 1.0 / h if h > 0 else 0.0
     for i in range(len(offsets)):
@@ -44,7 +44,11 @@ def polynomial_error(
 
 @kernel
 def _rational_pieces(s: Floats, sums: Records) -> tuple[Floats, Floats, Floats]:
-    """Where the Nadaraya-Watson window changes, and between them its numerator and denominator, by powers of u."""
+    """Return the Nadaraya-Watson link as (breaks, tops, bottoms): on each piece it is a ratio of two quadratics.
+
+    A break is a position u at which a row enters or leaves the kernel's window. On piece k, which ends at breaks[k],
+    tops[k] and bottoms[k] hold the numerator's and the denominator's coefficients of 1, u and u**2.
+    """
     n = len(s)
     breaks, tops, bottoms = np.full(2 * n + 1, np.inf), np.zeros((2 * n + 1, 3)), np.zeros((2 * n + 1, 3))
     begin = end = 0
@@ -62,7 +66,11 @@ def _rational_pieces(s: Floats, sums: Records) -> tuple[Floats, Floats, Floats]:
 
 @kernel
 def _on_lattice(values: Floats, origin: float, step: float) -> tuple[Floats, Floats, Ints]:
-    """Each value's cell on a lattice; then their positions within a cell, sorted, and the order that sorts them."""
+    """Place the values on a lattice that starts at `origin` and has cells of width `step`.
+
+    Returns each value's cell, the values' fractional positions within their cells in increasing order, and the order
+    that sorts those positions.
+    """
     cells, fractions = np.empty(len(values)), np.empty(len(values))
     for k in range(len(values)):
         position = (values[k] - origin) / step
@@ -74,11 +82,12 @@ def _on_lattice(values: Floats, origin: float, step: float) -> tuple[Floats, Flo
 
 @fused
 def kernel_error(s: Floats, sums: Records, nearest: bool, offsets: Floats, step: float, truth: Floats) -> Floats:
-    """For the Nadaraya-Watson link, with `offsets` and `step` > 0 on the scale of `s`.
+    """Return the squared errors' totals for the Nadaraya-Watson link. `offsets` and `step` > 0 are on the scale of `s`.
 
-    It has as many pieces as a line has points, which leaves no runs to vectorise. But every line has one point
-    in each cell of a lattice of spacing `step`, at the same position within the cell. So the lines are visited in order
-    of position, and `cell_tops` and `cell_bottoms` keep the piece that is in force at that position in each cell.
+    This link has about as many pieces as a line has points, so a loop over one piece's points is too short to
+    vectorise. Instead the index is cut into cells of width `step`. A line has one point in each cell that it crosses,
+    always at the same position within the cell. The lines are visited in order of that position, while `cell_tops` and
+    `cell_bottoms` hold each cell's piece at that position. A whole line is then one vectorised loop over cells.
     """
     breaks, tops, bottoms = _rational_pieces(s, sums)
     origin, points = offsets.min(), truth.shape[1]

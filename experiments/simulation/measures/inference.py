@@ -11,10 +11,11 @@ from ..replicates.trial import Trial
 
 
 def coverage(fitted: Any, trial: Trial, rows: int = 100) -> dict[str, float]:
-    """How the intervals of `rows` new cure probabilities, and that of the cure fraction, cover.
+    """Return how often the fit's intervals cover the truth, or {} if there are no intervals or no true probabilities.
 
-    For a bootstrapped index model, also how wide plain percentile intervals would be, and whether that of gamma's
-    largest coordinate would cover.
+    That is the coverage and mean width for the cure probabilities of the first `rows` test rows, and whether the cure
+    fraction is covered. For a bootstrapped index model, it adds the width of each coefficient's plain percentile
+    interval, and whether that interval covers the true gamma's largest coordinate.
     """
     intervals, test = fitted.findings().curves if hasattr(fitted, "findings") else None, trial.draw.test
     if intervals is None or "cure_probability" not in test:
@@ -39,7 +40,10 @@ def coverage(fitted: Any, trial: Trial, rows: int = 100) -> dict[str, float]:
 
 
 def link_test(fitted: Any, trial: Trial, resamples: int = 39) -> dict[str, float]:
-    """The test's size does not depend on `resamples` if that is one less than a multiple of 20. Its power does."""
+    """Return the link test's p-value and whether it rejects at 5%, or {} if the fit has no such test or no p-value.
+
+    The test's size is the same for any `resamples` that is one less than a multiple of 20, but its power is not.
+    """
     if not hasattr(fitted, "link_test"):
         return {}
     p = fitted.link_test(resamples, int(trial.draw.rng("link test").integers(2**31)), jobs=1)

@@ -72,7 +72,8 @@ class RMethod:
             raise InputError(f"{self.script.name} cannot be loaded: {error}") from None
         if not callable(functions[0]):
             raise InputError(f"{self.script.name} defines no function fit.")
-        if not callable(functions[1]) and "estimates" not in self.source_text():  # its name is misspelt, most likely
+        # A script that neither predicts nor gives estimates has most likely misspelt predict_cure.
+        if not callable(functions[1]) and "estimates" not in self.source_text():
             raise InputError(f"{self.script.name} defines no function predict_cure, and gives no estimates.")
         _scripts[self.script] = functions[0], functions[1]
 
@@ -103,7 +104,10 @@ class RMethod:
 
     @property
     def predict_cure_probability(self) -> Callable[[Floats], Floats | None]:
-        """It has this method only if the script predicts."""
+        """The function from X to cure probabilities, which calls the script's predict_cure.
+
+        Raises AttributeError if the script has none, so that `hasattr` tells whether this method predicts.
+        """
         if not callable(predict := _scripts.get(self.script, (None, None))[1]):
             raise AttributeError(f"{self.script.name} defines no function predict_cure.")
         return lambda X: _numbers(_call(predict, {}, self._model, _matrix(X, "x")))
@@ -114,10 +118,11 @@ def _session() -> Any:
     try:
         from rpy2 import rinterface
         from rpy2.rinterface_lib import callbacks
-    except Exception as error:  # cffi's own, when rpy2 and R do not match
+    except Exception as error:  # cffi raises errors of its own when rpy2 and R do not match
         raise InputError(f"rpy2 cannot load this R: {error}. Install {_EXTRA}.") from None
 
-    callbacks.consolewrite_warnerror = callbacks.consolewrite_print  # rpy2 would put each piece on a line of its own
+    # Print R's messages as ordinary output. rpy2's default would put each fragment of one on a line of its own.
+    callbacks.consolewrite_warnerror = callbacks.consolewrite_print
     rinterface.initr(interactive=False)
     return rinterface
 
@@ -128,7 +133,11 @@ def _function(code: str) -> Any:
 
 
 def _sample_tags(fit: Any, options: Mapping[str, Any]) -> Sequence[str]:
-    """fit's own names for the sample. If these were not given, R would match an option `t` to `time`."""
+    """Return the names of the R function's arguments under which to pass time, event, X and Z.
+
+    They are those four if `fit` has them all, and else its first arguments that are not options. Passing the sample by
+    position would be unsafe: R matches names by prefix first, and would take an option `t` for `time`.
+    """
     names = list(_function("function(f) as.character(names(formals(f)))")(fit))
     if set(_SAMPLE) <= set(names):
         return _SAMPLE
@@ -167,7 +176,11 @@ def _matrix(values: Floats, letter: str) -> Any:
 
 
 def _by_name(value: Any, depth: int = 0) -> Any:
-    """R's named list or vector of estimands as a dict. Each is a number, or has some of FIELDS as its names."""
+    """Return R's named list or vector of estimands as a dict.
+
+    Each value is an array of numbers, or a dict of them if the estimand has named parts, such as those in FIELDS.
+    Raises RError if a name is missing or repeated.
+    """
     names = _function("names")(value)
     names = [] if names is _session().NULL else list(names)
     if depth == 0 or (depth == 1 and (len(names) > 1 or set(names) & set(FIELDS))):
