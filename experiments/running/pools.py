@@ -19,15 +19,20 @@ from .failure import RunFailed
 from .settings import Workers
 from .tasks import Outcome, Task, run_task
 
-FEW_ROWS = 200_000  # over all fits: they take about as long as starting the workers would
+# If all the fits together have no more rows than this, they take at most about as long as starting workers would.
+FEW_ROWS = 200_000
 T = TypeVar("T")
-# Runs the tasks and what remains of each, and yields the outcomes as they come.
+# A pool runs the tasks, and then any that their outcomes list as `remaining`. It yields each outcome as it arrives.
 Pool = Callable[[Iterable[Task]], Iterator[Outcome]]
 
 
 @contextmanager
 def open_pool(workers: Workers, arms: Sequence[Arm]) -> Iterator[Pool]:
-    """Without a timeout, msic's own code runs in this process if there is one job, or too little work to share."""
+    """Yield the Pool that will run these arms' fits, and shut its workers down when the block ends.
+
+    The fits run in this process if they use only msic's own code, there is neither a timeout nor dask, and there is one
+    job or too little work to share. Otherwise they run in sandboxes.
+    """
     rows = sum(arm.n * arm.replicates * (1 + arm.scoring["resamples"]) for arm in arms)
     alone = (workers.jobs == 1 or rows <= FEW_ROWS) and not any(arm.foreign for arm in arms)
     if alone and not workers.dask and not workers.timeout:
@@ -45,7 +50,10 @@ def open_pool(workers: Workers, arms: Sequence[Arm]) -> Iterator[Pool]:
 
 
 def parallel_map(function: Callable[[Any], T], items: Iterable[Any], jobs: int) -> list[T]:
-    """msic's own work other than a study's fits, such as drawing, in sandboxes on this machine."""
+    """Return `function(item)` for each item, computed in `jobs` local sandboxes, or in this process if `jobs` is 1.
+
+    This is for msic's own work other than a study's fits, such as drawing figures.
+    """
     if jobs == 1:
         return list(map(function, items))
 
@@ -57,7 +65,10 @@ def parallel_map(function: Callable[[Any], T], items: Iterable[Any], jobs: int) 
 
 @contextmanager
 def _sandboxes(workers: Workers) -> Iterator[tuple[str, Any]]:
-    """A name for the run, and its threads: our own or a dask client's. Their sandboxes end with the block."""
+    """Yield a unique name for the run, and a thread pool or a dask client to run its work.
+
+    The sandboxes that their threads start are closed when the block ends.
+    """
     from .sandbox import close
 
     run = uuid.uuid4().hex
@@ -82,9 +93,11 @@ def in_process(tasks: Iterable[Task]) -> Iterator[Outcome]:
 
 @contextmanager
 def _signals_pass_through() -> Iterator[None]:
-    """What a signal's handler raises, as submitit's does at a time limit, ends the block and is no fit's failure.
+    """Let an exception from a signal handler leave the block, and not be recorded as a failed fit.
 
-    Python raises it in whatever code is running, which may catch it or, as numba does, turn it into another error.
+    submitit's handler, for example, raises at a job's time limit. Python raises that exception in whatever code is
+    running, which may catch it or, as numba does, turn it into another error. So each handler is wrapped to save its
+    exception and interrupt the fit, and the saved exception is raised again when the block ends.
     """
     raised: list[BaseException] = []
 
@@ -111,7 +124,11 @@ def _signals_pass_through() -> Iterator[None]:
 def _outcomes(
     executor: Executor, work: Callable[[Task], Outcome], size: Callable[[], int], lost: Any, tasks: Iterable[Task]
 ) -> Iterator[Outcome]:
-    """Keep a few tasks submitted for each worker. A task that ends in the error `lost` is submitted again."""
+    """Run the tasks on `executor`, and yield each outcome as it arrives.
+
+    `size()` gives the current number of workers, and up to two tasks for each are kept submitted. A task that raises
+    `lost`, the error for a lost worker, is submitted again up to 10 times. After that, this raises RunFailed.
+    """
     waiting, again = ((task, 0) for task in tasks), deque[tuple[Task, int]]()  # each with its number of losses
     running: dict[Future[Outcome], tuple[Task, int]] = {}
     while True:
@@ -156,7 +173,7 @@ def _on_dask(client: Any, work: Callable[[Task], Outcome], patience: float, task
 
 
 def _on_every_worker(client: Any, action: Callable[[], None]) -> None:
-    with suppress(OSError):  # a sandbox that is out of reach ends with its worker
+    with suppress(OSError):  # if a worker cannot be reached, its sandbox still ends when it does
         client.run(action, on_error="ignore")
 
 

@@ -16,18 +16,20 @@ from .settings import Workers
 from .store import Store
 from .tasks import Task
 
-TASK_SIZE = 25  # replicates: enough to hide the cost of sending and saving, few enough to end together
+# The most replicates in a task: enough to make sending and saving cheap beside the fits, and few enough that the
+# workers finish at about the same time.
+TASK_SIZE = 25
 FUNCTION_TRIALS = 5  # a method that is a function is refused if it fails on this many samples in a row
 LOG = "fits.log"
 
 
 class _Need:
-    """The replicates of one key that each store lacks."""
+    """Tracks which replicates of one arm each store still lacks, and saves new records to the stores that lack them."""
 
     def __init__(self, arm: Arm) -> None:
         self.arm = arm
         self.lacking: dict[Store, set[int]] = {}
-        self.works = False  # whether any fit has not failed
+        self.works = False  # whether at least one of its records is not a failure
 
     def register(self, store: Store) -> None:
         saved = store.statuses(self.arm.key)
@@ -46,7 +48,12 @@ class _Need:
 
 
 def try_out(plans: Mapping[Path, Sequence[Arm]], pool: Pool, config_dir: str | None) -> None:
-    """Refuse a script, a function or a measure whose fault a trial shows, before the run's folder is touched."""
+    """Try the user's own code on one sample, so that a fault in it stops the run before its folder is touched.
+
+    Of the arms with no saved records, one is tried for each pair of a scenario and a method. Raises InputError if a
+    script cannot be loaded, if a measure fails, or if a method that is a plain function fails on FUNCTION_TRIALS
+    samples in a row.
+    """
     first: dict[tuple[str, str], Arm] = {}
     for path, arms in plans.items():
         saved = Store(path).keys()
@@ -54,7 +61,8 @@ def try_out(plans: Mapping[Path, Sequence[Arm]], pool: Pool, config_dir: str | N
             if arm.foreign and arm.key not in saved:
                 first.setdefault((arm.scenario, arm.method), arm)
     by_key = {arm.key: arm for arm in first.values()}
-    # An estimator's failure would prove nothing, so where only it is the user's, it is set up but not fitted.
+    # An estimator may fail on a sample without being faulty. So if it is the only code of the user's in an arm, it is
+    # set up but not fitted.
     tried = [(arm, [] if arm.foreign == ["method"] and not arm.is_function else [(0, 0)]) for arm in first.values()]
     for replicate in range(1, FUNCTION_TRIALS + 1):
         outcomes, tried = list(pool(_task([arm], fits, config_dir) for arm, fits in tried)), []
@@ -114,9 +122,11 @@ def _needs(plans: Mapping[Path, Sequence[Arm]], others: Iterable[Path], retry_fa
 
 
 def _rounds(needs: list[_Need], first: int | None) -> Iterator[list[tuple[Arm, set[int]]]]:
-    """The first replicates of every arm; then the others, of the arms that did not fail in all of those.
+    """Yield the fits to compute in up to two rounds, each a list of (arm, replicates). Finish one before the next.
 
-    So whether a method stops does not depend on the order in which workers finish.
+    The first round has the `first` replicates of each arm that has had no success yet. The second has all that is still
+    missing, but leaves out the arms that have only failed. Deciding between rounds keeps that choice independent of the
+    order in which workers finish. Without `first`, one round has everything.
     """
     if first:
         yield [(need.arm, {r for r in need.missing() if r < first}) for need in needs if not need.works]

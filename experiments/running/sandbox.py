@@ -1,7 +1,8 @@
 """Running tasks in a process that may die or hang, and finding out which fit is to blame.
 
-A thread that runs tasks, ours or a dask worker's, owns one loky process. That process notes in a shared file which
-fit it is on, and sends its output to the same file. So after a death the thread knows the fit, and its last words.
+Each thread that runs tasks, ours or a dask worker's, owns one loky process: its sandbox. At the start of a file that
+both share, the process keeps a note of which fit it is running. Its output goes to the rest of that file. If the
+process dies, the thread reads the file to learn which fit was running and what it printed.
 """
 
 import ctypes
@@ -29,13 +30,15 @@ from ..simulation.replicates.records import failed
 from .failure import RunFailed
 from .tasks import Outcome, Task, Watch, run_task
 
-# A fit is blamed when it has died this often in a row, alone in a new process after the first time. SIGKILL comes
-# from people and schedulers as well as from a lack of memory, so it needs more proof.
+# A fit is recorded as a crash once its process has died this many times in a row. After the first death it is retried
+# alone in a new process. SIGKILL needs more deaths, because people and schedulers send it too, and it need not mean
+# that the fit ran out of memory.
 DEATHS, DEATHS_BY_KILL = 2, 4
 _FROM_OUTSIDE = ("SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU")  # for which no fit is blamed
-MOST_LOSSES = 50  # of processes, on one task
+MOST_LOSSES = 50  # processes that may die on one task before the run fails
 MOST_OUTPUT = 20_000  # bytes of one fit that reach the log
-_NOTE = struct.Struct("qqd")  # the process, its fit's position in the task or -1, and that fit's deadline
+# The note: the process's id, the running fit's position in the task (-1 between fits), and that fit's deadline.
+_NOTE = struct.Struct("qqd")
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "OMP", "MKL")}
 
 _sandboxes: dict[tuple[str, int], "_Sandbox"] = {}  # by run and thread
@@ -44,7 +47,12 @@ _lock = threading.Lock()
 
 
 def run_supervised(run: str, timeout: float | None, task: Task) -> Outcome:
-    """Like `run_task`, but a fit that kills its process or passes the timeout becomes a failed record."""
+    """Run the task in this thread's sandbox, and return its Outcome, as `run_task` does.
+
+    A fit that passes the timeout, or kills its process repeatedly, gets a failed record. After a death in a fit, the
+    task's other fits are returned in the outcome's `remaining`. Raises RunFailed if MOST_LOSSES processes die with no
+    fit to blame, or if the run has been closed.
+    """
     postponed: list[Task] = []
     deaths = 0
     for _ in range(MOST_LOSSES):
@@ -73,7 +81,10 @@ def run_supervised(run: str, timeout: float | None, task: Task) -> Outcome:
 
 
 def call(run: str, function: Callable[[Any], Any], item: Any) -> Any:
-    """For work other than fits, which nothing times and for which nothing is blamed."""
+    """Return `function(item)`, computed in this thread's sandbox, and copy what it printed to stderr.
+
+    This is for work other than fits, so there is no timeout and no retry. Raises RunFailed if the process dies.
+    """
     try:
         result, printed = _submit(run, None, _call, function, item)[1].result()
     except BrokenExecutor:
@@ -149,14 +160,14 @@ class _Sandbox:
         self.executor.shutdown(kill_workers=True)
         with suppress(OSError, AttributeError):
             if process:
-                os.killpg(process, signal.SIGKILL)  # whatever a method has started
+                os.killpg(process, signal.SIGKILL)  # also ends any processes that a method has started
         self._file.close()  # Windows deletes no open file
         with suppress(OSError):
             os.unlink(self._path)
 
 
 def _output(file: Any) -> str:
-    """What follows the note; of a flood, the end."""
+    """Return the output that follows the note in the shared file, or its last MOST_OUTPUT bytes if it is longer."""
     size = file.seek(0, os.SEEK_END)
     start = file.seek(max(_NOTE.size, size - MOST_OUTPUT))
     text = file.read().decode(errors="replace")
@@ -175,7 +186,9 @@ def _start(path: str, parent: int, timeout: float | None) -> None:
     if os.name == "posix":
         os.setpgid(0, 0)
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    if sys.platform == "linux":  # `_end_with` cannot act while compiled code holds the interpreter's lock
+    # Have Linux kill this process when its parent dies. `_end_with` does the same job, but cannot run while compiled
+    # code holds the interpreter's lock.
+    if sys.platform == "linux":
         ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
     if timeout:
         import pandas  # noqa: F401  (no fit should be timed out for being the first to need it)
@@ -200,7 +213,11 @@ def _run(task: Task) -> Outcome:
 
 
 class _Timekeeper(Watch):
-    """faulthandler's timer needs no lock of Python's, so it ends a hang in compiled code, and shows where it was."""
+    """Runs in the sandbox, where it keeps the note up to date, captures the output and enforces the timeout.
+
+    The timeout uses faulthandler's timer, which does not need the interpreter's lock. It can therefore end a hang in
+    compiled code, and it prints a traceback of where the fit hung.
+    """
 
     def __init__(self, path: str, timeout: float | None) -> None:
         self._file = open(path, "a+b", buffering=0)  # noqa: SIM115  (for the life of the process)
@@ -232,7 +249,10 @@ class _Timekeeper(Watch):
             self._allow(math.inf)
 
     def notify(self, event: Any) -> None:
-        """The clock stops while numba compiles or loads a function, which only a process's first fit would pay for."""
+        """Pause the timeout while numba compiles or loads a function. numba calls this as it starts and as it ends.
+
+        Only a process's first fit has that cost, and it should not time out for being first.
+        """
         self._depth += 1 if event.is_start else -1
         if event.is_start and self._depth == 1:
             self._left = self._deadline - time.monotonic()
