@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from omegaconf import OmegaConf
 
 from msic import checks
 from msic.errors import InputError
@@ -15,14 +15,15 @@ from . import workflows
 from .outputs import Outputs
 from .reporting import results
 from .running import configs, user_files
-from .running.arm import cell_name
 from .running.catalog import NAMED, resolve_config_dir
+from .running.entry import cell_name
 from .running.folder import Folder
 from .running.plan import scenario_variants
-from .running.settings import NAME, Settings, axes
+from .running.settings import NAME, Settings
+from .simulation.keys import as_list
 from .simulation.loading import objects
 from .simulation.replicates.trial import Draw, as_frame
-from .simulation.scenarios.scenario import own_global_generators
+from .simulation.scenarios.samples import own_global_generators
 
 
 def run(*, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Outputs:
@@ -43,9 +44,9 @@ def run(*, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Out
 def load(out: str | os.PathLike[str]) -> Outputs:
     """The results in a run's folder, from its records. It fits nothing, and needs none of the run's code."""
     folder = Folder(Path(out).expanduser())
-    if not (arms := folder.arms()):
+    if not (entries := folder.entries()):
         raise InputError(f"{out} holds no simulated replicates. For the paper, name a study's folder in it.")
-    return Outputs(folder.path, results.load(arms, folder.stores()))
+    return Outputs(folder.path, results.load(entries, folder.stores()))
 
 
 def simulate(
@@ -65,12 +66,12 @@ def simulate(
     """
     settings = _settings({"scenario": scenario, "n": n, "lambda_c": lambda_c, "seed": seed, **keys}, config_dir)
     first, *others = scenario_variants(settings)
-    if others or len(first.sizes) > 1 or (settings.rates and len(first.rates) > 1):
+    if others or len(first.sizes) > 1 or (settings.base.rates and len(first.rates) > 1):
         raise InputError("simulate() draws one sample: give it one scenario, and one value of each key.")
-    cell = first.scenario.name, first.sizes[0], first.rates[0], settings.seed
+    cell = first.scenario.name, first.sizes[0], first.rates[0], settings.base.seed
     number = checks.whole(replicate, "replicate", 0)
     with own_global_generators():
-        return as_frame(Draw(first.scenario, *cell[1:], number, cell_name(*cell, first.design), 0).sample)
+        return as_frame(Draw(first.scenario, *cell[1:], number, cell_name(*cell, first.scenario.config), 0).sample)
 
 
 def _settings(keys: Mapping[str, Any], folder: str | os.PathLike[str] | None) -> Settings:
@@ -82,23 +83,35 @@ def _settings(keys: Mapping[str, Any], folder: str | os.PathLike[str] | None) ->
     for group, entries in chosen.items():
         names = [_name(value, group) for value in entries.values() if isinstance(value, str)]
         overrides.append(f"{group}=[{','.join(dict.fromkeys(names))}]")
-    config = configs.as_written(configs.compose(configs.prepare_overrides(overrides, config_dir), config_dir))
+    config: Any = OmegaConf.to_container(configs.compose(configs.prepare_overrides(overrides, config_dir), config_dir))
     for group, entries in chosen.items():
         config = _relabelled(config, group, entries)
     keys, dotted = user_files.packed(objects.as_plain(keys)), {}
-    given: dict[str, Any] = {"sweep": {}, "cases": keys.get("cases")}
     for key, value in keys.items():
         if key.startswith("sweep.") or (key == "sweep" and isinstance(value, dict)):
-            given["sweep"] |= value if key == "sweep" else {key.removeprefix("sweep."): value}
+            swept = value if key == "sweep" else {key.removeprefix("sweep."): value}
+            config["sweep"] = (config["sweep"] or {}) | _replacing_in_sweep(swept)
+        elif key == "cases":
+            config[key] = [_replacing_in_case(case) for case in as_list(value, key, may_be_empty=True)]
         elif "." in key:
-            dotted[tuple(key.split("."))] = value
+            dotted[tuple(key.split("."))] = configs.replacing(value)
         else:
             both = isinstance(value, dict) and isinstance(config.get(key), dict)
             config[key] = config[key] | value if both else value
-    if given["sweep"]:
-        config["sweep"] = (config["sweep"] or {}) | given["sweep"]
-    settings = configs.settings_of(configs.changed(user_files.packed(config), dotted, dotted), config_dir)
-    return replace(settings, replacing=frozenset(path for axis in axes(given, given) for each in axis for path in each))
+    return Settings.parse(configs.Config.of(configs.changed(user_files.packed(config), dotted), config_dir))
+
+
+def _replacing_in_sweep(node: Any) -> Any:
+    """In Python, a dict among swept values replaces its section. The mark says so in the saved config too."""
+    if isinstance(node, dict):
+        return {key: _replacing_in_sweep(value) for key, value in node.items()}
+    return list(map(configs.replacing, node)) if isinstance(node, list) else node
+
+
+def _replacing_in_case(case: Any) -> Any:
+    if not isinstance(case, dict):
+        return case
+    return {key: value if key in NAMED else configs.replacing(value) for key, value in case.items()}
 
 
 def _relabelled(config: dict[str, Any], group: str, entries: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,13 +18,12 @@ from msic.errors import InputError
 
 from . import workflows
 from .running import configs
-from .running.arm import Arm
-from .running.catalog import NAMED
+from .running.configs import Config
+from .running.entry import Entry
 from .running.failure import RunFailed
 from .running.folder import Folder
-from .running.plan import check_total, plan
-from .running.settings import Settings
-from .running.sweeps import value_at
+from .running.plan import plan
+from .running.settings import Settings, check_total
 
 MAX_JOBS = 1000
 REQUEUES = 20  # of a Slurm job at its time limit; Hydra's default is none
@@ -46,20 +45,20 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
         checks.whole(math.prod(sizes), "The number of jobs", 1, MAX_JOBS)
         combinations = BasicSweeper.split_arguments(parsed, None)[0]
     varied = [override.key_or_group for override in swept]
-    jobs = [_settings(configs.compose(each, config_dir), config_dir, varied) for each in combinations]
+    jobs = [Settings.parse(Config.of(configs.compose(each, config_dir), config_dir), varied) for each in combinations]
     if any(job.application for job in jobs) or any(
         key.startswith("hydra.sweep.") for key in (o.key_or_group for o in parsed)
     ):
         raise InputError("A multirun takes simulation studies only, and its folder from out=.")
     if len({job.out for job in jobs}) > 1:
         raise InputError("The jobs of a multirun must share one out=. Each gets a numbered folder in it.")
-    arms = _combined(jobs, varied)
-    check_total(len(arms), max(arm.replicates for arm in arms))
-    printed = workflows.published_numbers(jobs[0], arms)
+    entries = _combined(jobs, varied)
+    check_total(len(entries), max(entry.replicates for entry in entries))
+    printed = workflows.published_numbers(jobs[0], entries)
 
     with Folder(jobs[0].out).locked() as folder:
-        seeds = ", ".join(dict.fromkeys(str(job.seed) for job in jobs))
-        folder.begin("multirun", arms, config_dir, seed=seeds, varied=varied, **workflows.facts(jobs[0], printed))
+        seeds = ", ".join(dict.fromkeys(str(job.base.seed) for job in jobs))
+        folder.begin("multirun", entries, config_dir, seed=seeds, varied=varied, **workflows.facts(jobs[0], printed))
         try:
             # hydra.main would parse sys.argv, exit on an error, and fail in Python 3.14's stricter argparse.
             with hydra.initialize_config_module("msic.conf", job_name="msic", version_base="1.3"):
@@ -76,30 +75,21 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
 def _job(config: DictConfig) -> None:
     own = Path(HydraConfig.get().runtime.output_dir)
     root = Folder(own.parent)
-    settings = _settings(config, root.config_dir(), root.manifest()["varied"])
+    settings = Settings.parse(Config.of(config, root.config_dir()), root.manifest()["varied"])
     print(f"Job {own.name}: {' '.join(HydraConfig.get().overrides.task)}", file=sys.stderr)
     workflows.run(replace(settings, out=own, published=None), root, quiet=True)
 
 
-def _settings(config: DictConfig, config_dir: str | None, varied: Sequence[str]) -> Settings:
-    """A job's settings. A varied parameter or option becomes a sweep of one value, and so a column."""
-    settings = configs.settings_of(config, config_dir)
-    swept = {path for axis in settings.axes for changes in axis for path in changes}
-    paths = [path for key in varied if (path := tuple(key.split(".")))[0] in NAMED and len(path) > 2]
-    added = [[{path: value_at(settings.resolved, path)}] for path in paths if path not in swept]
-    return replace(settings, axes=settings.axes + added)
-
-
-def _combined(jobs: Sequence[Settings], varied: Sequence[str]) -> list[Arm]:
-    """The jobs' arms, each once, at the most replicates that any job asks of it."""
-    arms: dict[tuple[str, str, float], Arm] = {}
+def _combined(jobs: Sequence[Settings], varied: Sequence[str]) -> list[Entry]:
+    """The jobs' entries, each once, at the most replicates that any job asks of it."""
+    entries: dict[tuple[str, str, float], Entry] = {}
     released = Folder(jobs[0].out).released_methods()
-    for job in sorted(jobs, key=lambda job: job.replicates):
-        for arm in plan(job, released):
+    for job in sorted(jobs, key=lambda job: job.base.replicates):
+        for entry in plan(job, released):
             own = {
-                "seed": arm.seed,
-                **{key: job.resolved[key] for key in ("intervals", "resamples", "test_size", "alpha")},
+                "seed": entry.seed,
+                **{key: job.config.resolved[key] for key in ("intervals", "resamples", "test_size", "alpha")},
             }
             labels = {key: value for key, value in own.items() if key in varied}
-            arms[arm.key, arm.method, arm.alpha] = replace(arm, scenario_swept=arm.scenario_swept | labels)
-    return list(arms.values())
+            entries[entry.key, entry.method, entry.alpha] = replace(entry, scenario_swept=entry.scenario_swept | labels)
+    return list(entries.values())

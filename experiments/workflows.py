@@ -14,8 +14,8 @@ from .reporting.page import Report, publish
 from .reporting.printed import parse
 from .reporting.results import Result, load
 from .reporting.run_report import run_report
-from .running.arm import Arm
 from .running.catalog import packaged_dir, read_text
+from .running.entry import Entry
 from .running.folder import Folder
 from .running.plan import plan
 from .running.pools import Pool, open_pool
@@ -37,21 +37,21 @@ def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False)
 
 
 @contextmanager
-def tried_pool(plans: Mapping[Path, Sequence[Arm]], settings: Settings) -> Iterator[Pool]:
+def tried_pool(plans: Mapping[Path, Sequence[Entry]], settings: Settings) -> Iterator[Pool]:
     """Workers that have tried out the user's code."""
-    with open_pool(settings.workers, [arm for arms in plans.values() for arm in arms]) as pool:
+    with open_pool(settings.workers, [entry for entries in plans.values() for entry in entries]) as pool:
         try_out(plans, pool, settings.config_dir)
         yield pool
 
 
-def published_numbers(settings: Settings, arms: Sequence[Arm]) -> dict[str, Any] | None:
+def published_numbers(settings: Settings, entries: Sequence[Entry]) -> dict[str, Any] | None:
     """The file that `published` names: from the working folder, or else beside the studies."""
     if settings.published is None:
         return None
     own = [Path(settings.config_dir, name) for name in ("", "study")] if settings.config_dir else []
     for folder in (Path(), *own, packaged_dir() / "study"):
         if (path := folder / Path(settings.published).expanduser()).is_file():
-            return parse(read_text(path), path.name, arms)
+            return parse(read_text(path), path.name, entries)
     raise InputError(f"published: there is no file {settings.published}.")
 
 
@@ -60,14 +60,14 @@ def facts(settings: Settings, printed: dict[str, Any] | None) -> dict[str, Any]:
     return {"name": settings.name, "report": settings.report, "published": printed}
 
 
-def begin(folder: Folder, settings: Settings, arms: Sequence[Arm], printed: dict[str, Any] | None = None) -> None:
-    folder.begin("run", arms, settings.config_dir, seed=settings.seed, **facts(settings, printed))
-    folder.save_config(settings.resolved)
+def begin(folder: Folder, settings: Settings, entries: Sequence[Entry], printed: dict[str, Any] | None = None) -> None:
+    folder.begin("run", entries, settings.config_dir, seed=settings.base.seed, **facts(settings, printed))
+    folder.save_config(settings.config.resolved)
 
 
 def report(folder: Folder, jobs: int, quiet: bool = False) -> list[Result]:
-    """Write everything that is derived from a folder's records, and return those of its own arms."""
-    kind, results = folder.manifest()["kind"], load(folder.arms(), folder.stores())
+    """Write everything that is derived from a folder's records, and return those of its own entries."""
+    kind, results = folder.manifest()["kind"], load(folder.entries(), folder.stores())
     if kind in ("fit", "compare"):
         raise InputError(f"{folder.path} comes from msic {kind}, which keeps no copy of the data. Repeat it to redraw.")
     if kind in study_index.REPORTS:

@@ -69,4 +69,4 @@ def unguarded(monkeypatch, tmp_path):
     from msic.experiments.running.pools import open_pool
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(workflows, "open_pool", lambda workers, arms: open_pool(workers, []))
+    monkeypatch.setattr(workflows, "open_pool", lambda workers, entries: open_pool(workers, []))

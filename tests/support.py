@@ -12,7 +12,7 @@ from msic.estimation.latency.cox import fit_latency
 from msic.experiments.running.catalog import packaged
 from msic.experiments.simulation.measures.grid import grid_for
 from msic.experiments.simulation.replicates.trial import Draw
-from msic.experiments.simulation.scenarios.scenario import Scenario
+from msic.experiments.simulation.scenarios.building import build_scenario
 from msic.inputs.validation import Names, prepare
 from msic.kernels.isotonic import monotone_link, space_for
 from msic.kernels.likelihood import e_step
@@ -30,14 +30,14 @@ COVARIATES = "age + sex + thickness + ulcer"
 
 
 def scenario(name="A", **changes):
-    """A packaged scenario's design."""
-    built = Scenario(name, packaged("scenario", name) | changes)
-    built.design.scenario = built
-    return built.design
+    """A packaged scenario's population."""
+    built = build_scenario(name, packaged("scenario", name) | changes)
+    built.population.scenario = built
+    return built.population
 
 
 def grid(design):
-    return grid_for(design, design.x)
+    return grid_for(design.scenario, design.x)
 
 
 def sample(design, n, replicate=0, lambda_c=0.2, seed=7):

@@ -19,7 +19,7 @@ from msic.errors import InputError, listing, suggest
 from .arguments import Parser
 
 if TYPE_CHECKING:
-    from ..running.arm import Arm
+    from ..running.entry import Entry
 
 
 def main(arguments: Sequence[str]) -> None:
@@ -43,15 +43,15 @@ def main(arguments: Sequence[str]) -> None:
     folder = Folder(options.folder)
     wanted = {key: value for key, _, value in (each.partition("=") for each in options.overrides)}
     number = _parsed(wanted.pop("replicate", "0"))
-    arm = _choose(folder.arms(), wanted)
-    replicate = checks.whole(number, "replicate", 0, arm.replicates - 1)
+    entry = _choose(folder.entries(), wanted)
+    replicate = checks.whole(number, "replicate", 0, entry.replicates - 1)
     config_dir = resolve_config_dir(options.config_dir) or folder.config_dir()
-    if arm.method in folder.released_methods():
-        arm = replace(arm, options=as_released(arm.method, arm.options, config_dir))
-    scenario, procedure, code = build(arm, config_dir)
-    draw = draw_of(arm, scenario, replicate)
-    print(", ".join(f"{key}={value}" for key, value in (arm.labels | {"replicate": replicate}).items()))
-    if code != arm.code:
+    if entry.method in folder.released_methods():
+        entry = replace(entry, options=as_released(entry.method, entry.options, config_dir))
+    scenario, procedure, code = build(entry, config_dir)
+    draw = draw_of(entry, scenario, replicate)
+    print(", ".join(f"{key}={value}" for key, value in (entry.labels | {"replicate": replicate}).items()))
+    if code != entry.code:
         print("The code has changed since this run, so the results may differ.")
     if options.export:
         text = to_csv(as_frame(draw.sample).drop(columns=["cured", "cure_probability"], errors="ignore"))
@@ -61,7 +61,7 @@ def main(arguments: Sequence[str]) -> None:
         print(f"Wrote {options.export}")
     record, said = fit_record(draw, procedure)
     print(*said, sep="", end="")
-    saved = load([arm], folder.stores())[0].records
+    saved = load([entry], folder.stores())[0].records
     table = {"replayed": record, "saved": saved.loc[replicate].to_dict() if replicate in saved.index else {}}
     shown = pd.DataFrame(table).drop(index=["curve", "replicate"], errors="ignore")
     print(shown.dropna(how="all").to_string(na_rep=""))
@@ -74,23 +74,23 @@ def _parsed(text: str) -> float | str:
         return text
 
 
-def _choose(arms: Sequence["Arm"], wanted: Mapping[str, str]) -> "Arm":
-    if not arms:
+def _choose(entries: Sequence["Entry"], wanted: Mapping[str, str]) -> "Entry":
+    if not entries:
         raise InputError("This folder holds no simulated replicates. For the paper, name a study's folder in it.")
-    columns = list(dict.fromkeys(name for arm in arms for name in arm.labels))
+    columns = list(dict.fromkeys(name for entry in entries for name in entry.labels))
     for key, text in wanted.items():
         if key not in columns:
             raise InputError(f"{key}: unknown key. {suggest(key, [*columns, 'replicate'])}")
-        values = [str(arm.labels.get(key)) for arm in arms]
-        arms = [
-            arm
-            for arm, value in zip(arms, values, strict=True)
+        values = [str(entry.labels.get(key)) for entry in entries]
+        entries = [
+            entry
+            for entry, value in zip(entries, values, strict=True)
             if value.lower() == text.lower() or _parsed(value) == _parsed(text)
         ]
-        if not arms:
+        if not entries:
             raise InputError(f"No fit has {key}={text}. Choose from: {listing(dict.fromkeys(values), 20)}.")
-    left = {key: dict.fromkeys(arm.labels.get(key) for arm in arms) for key in columns}
+    left = {key: dict.fromkeys(entry.labels.get(key) for entry in entries) for key in columns}
     if open_keys := {key: found for key, found in left.items() if len(found) > 1}:
         choices = "; ".join(f"{key}= one of {listing(values, 12)}" for key, values in open_keys.items())
         raise InputError(f"Several fits match. Add {choices}.")
-    return arms[0]
+    return entries[0]

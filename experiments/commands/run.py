@@ -35,7 +35,7 @@ def main(arguments: Sequence[str]) -> None:
     options = parser.parse_with_overrides(arguments)
 
     from ..running.catalog import resolve_config_dir
-    from ..running.configs import settings_for
+    from ..running.settings import settings_for
 
     config_dir = resolve_config_dir(options.config_dir)
     if options.multirun:

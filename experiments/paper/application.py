@@ -26,7 +26,7 @@ from msic.inputs.columns import several
 from msic.inputs.frames import FrameInputs
 
 from ..realdata.reading.dataset import Source
-from ..running.arm import digest
+from ..running.entry import digest
 from ..running.folder import Folder
 from ..running.pools import parallel_map
 from ..running.settings import Settings
@@ -125,26 +125,28 @@ def melanoma() -> pd.DataFrame:
 def run_application(application: Application, rows: Rows, settings: Settings, folder: Folder) -> None:
     """Compute the study, unless the folder's records have it for these data, options and code."""
     data, facts = rows
-    fits = {model: application.fit(model, _split(data, settings.seed, 0)[0]) for model in MODELS}
+    fits = {model: application.fit(model, _split(data, settings.base.seed, 0)[0]) for model in MODELS}
     contents = hashlib.sha256(data.to_csv().encode() + Path(__file__).read_bytes()).hexdigest()
-    key = digest([asdict(application), settings.seed, contents, fingerprint()])
-    folder.begin("application", name=settings.name, seed=settings.seed, record=key)
-    folder.save_config(settings.resolved)
+    key = digest([asdict(application), settings.base.seed, contents, fingerprint()])
+    folder.begin("application", name=settings.name, seed=settings.base.seed, record=key)
+    folder.save_config(settings.config.resolved)
     if saved_application(folder) is not None:
         return
     print(f"Application: {application.bootstrap} bootstrap samples, {application.splits} splits.", file=sys.stderr)
     jobs = settings.workers.jobs if len(data) * (application.splits + 1) > FEW_ROWS else 1
-    splits = parallel_map(partial(_score_split, application, data, settings.seed), range(application.splits + 1), jobs)
+    splits = parallel_map(
+        partial(_score_split, application, data, settings.base.seed), range(application.splits + 1), jobs
+    )
     if "failure" in splits[0]:
         raise InputError(f"The first split cannot be scored: {splits[0]['failure']} Try another seed.")
     started = time.process_time()
     for fitted in fits.values():
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", msic.CureModelWarning)
-            fitted.bootstrap(application.bootstrap, settings.seed, jobs=settings.workers.jobs)
+            fitted.bootstrap(application.bootstrap, settings.base.seed, jobs=settings.workers.jobs)
     results = facts | {
         "bootstrap_seconds": time.process_time() - started,
-        "training_rows": len(_split(data, settings.seed, 0)[0]),
+        "training_rows": len(_split(data, settings.base.seed, 0)[0]),
         "models": {model: _coefficients(fitted) for model, fitted in fits.items()},
         "splits": splits,
     }

@@ -32,7 +32,7 @@ def claims(results: Sequence[Result]) -> list[Statement]:
         _lower_mse("mSIC mostly beats SIC in B", pairs("B", "msic", "sic"), mostly=True),
         _lower_mse("SIC beats mSIC in D", pairs("D", "sic", "msic")),
         _lower_mse("Smoothing helps", pairs("A", "msic", "msic_score")),
-        _best_bandwidth([r for r in results if (r.arm.scenario, r.arm.n, r.arm.lambda_c) in cells]),
+        _best_bandwidth([r for r in results if (r.entry.scenario, r.entry.n, r.entry.lambda_c) in cells]),
         _same_beta(pairs("ABCD", "msic", "sic")),
     ]
     return [finding for finding in found if finding]
@@ -67,13 +67,13 @@ def _best_bandwidth(results: Sequence[Result]) -> Statement | None:
     """The best m in [1.5, 2.5] against the best outside it, in cells that have m = 2 and both sides."""
 
     def m(result: Result) -> float:
-        return result.arm.options["bandwidth_scale"]
+        return result.entry.options["bandwidth_scale"]
 
     pairs, best = [], []
     swept = [
         r
         for r in results
-        if (r.arm.scenario, r.arm.method) == ("A", "msic") and set(r.arm.departures) <= {"bandwidth_scale"}
+        if (r.entry.scenario, r.entry.method) == ("A", "msic") and set(r.entry.departures) <= {"bandwidth_scale"}
     ]
     for cell in by_cell(swept):
         scales = [m(result) for result in cell]

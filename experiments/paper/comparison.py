@@ -27,9 +27,9 @@ def as_published(results: Sequence[Result]) -> dict[Key, Result]:
     """The results whose scenario and options are the packaged ones. Of several seeds, the first."""
     found: dict[Key, Result] = {}
     for result in results:
-        arm = result.arm
-        if not arm.departures and arm.lambda_c is not None and arm.seed == results[0].arm.seed:
-            found.setdefault((arm.scenario, arm.n, arm.lambda_c, arm.method), result)
+        entry = result.entry
+        if not entry.departures and entry.lambda_c is not None and entry.seed == results[0].entry.seed:
+            found.setdefault((entry.scenario, entry.n, entry.lambda_c, entry.method), result)
     return found
 
 

@@ -37,8 +37,8 @@ def _pairs(ours: dict[Key, Result], method: str, reference: str) -> list[Pair]:
 
 
 def _by_scenario(pairs: Sequence[Pair]) -> dict[str, Estimate]:
-    names = dict.fromkeys(pair[0].arm.scenario for pair in pairs)
-    return {name: geometric_mean([ratio(*p) for p in pairs if p[0].arm.scenario == name]) for name in names}
+    names = dict.fromkeys(pair[0].entry.scenario for pair in pairs)
+    return {name: geometric_mean([ratio(*p) for p in pairs if p[0].entry.scenario == name]) for name in names}
 
 
 def _text(estimate: Estimate) -> str:

@@ -32,7 +32,7 @@ FIGURE_4 = Picture("figure4", "Figure 4. The non-monotone link, with c = 0.", pa
 
 
 def figures(results: Sequence[Result], comparison: pd.DataFrame) -> list[Picture | None]:
-    scenarios = {result.arm.scenario for result in results if "scenario" not in result.arm.departures}
+    scenarios = {result.entry.scenario for result in results if "scenario" not in result.entry.departures}
     return [
         FIGURE_1 if scenarios >= set("ABC") else None,
         FIGURE_4 if "D" in scenarios else None,
@@ -42,7 +42,7 @@ def figures(results: Sequence[Result], comparison: pd.DataFrame) -> list[Picture
 
 def figure_5(results: Sequence[Result]) -> Picture | None:
     """From the results of study=bandwidth."""
-    if not any("bandwidth_scale" in result.arm.labels for result in results):
+    if not any("bandwidth_scale" in result.entry.labels for result in results):
         return None
     caption = (
         "Figure 5. Mean MSE of mSIC against the bandwidth factor m, with SIC for reference. Bands are two Monte "

@@ -9,11 +9,10 @@ from msic.errors import InputError
 
 from ..reporting.page import Report
 from ..reporting.results import load
-from ..running.configs import settings_for
 from ..running.folder import Folder
 from ..running.plan import plan
 from ..running.runner import LOG, complete
-from ..running.settings import Settings
+from ..running.settings import Settings, settings_for
 from ..workflows import begin, report, study_report, tried_pool
 from .application import NO_DATA, Application, run_application, saved_application
 from .application_report import application_report
@@ -45,11 +44,12 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
 
     with ExitStack() as locks:
         folder = locks.enter_context(Folder(root).locked())
-        folder.begin("paper", seed=real_data.seed, skipped=None if application.available else NO_DATA)
+        folder.begin("paper", seed=real_data.base.seed, skipped=None if application.available else NO_DATA)
         for name, settings in studies.items():
             begin(locks.enter_context(Folder(root / name).locked()), settings, plans[root / name])
         if rows is not None:
-            real_data = replace(real_data, name="application", resolved=real_data.resolved | {"name": "application"})
+            config = replace(real_data.config, resolved=real_data.config.resolved | {"name": "application"})
+            real_data = replace(real_data, name="application", config=config)
             run_application(application, rows, real_data, locks.enter_context(Folder(root / "application").locked()))
         else:
             print(f"Skipping the application study. {NO_DATA}", file=sys.stderr)
@@ -61,7 +61,7 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
 def reports(folder: Folder) -> list[Report]:
     """The report on the whole paper, followed by that of each study in its folder."""
     parts = {name: Folder(folder.path / name) for name in STUDIES}
-    results = {name: load(part.arms(), [part.path]) for name, part in parts.items()}
+    results = {name: load(part.entries(), [part.path]) for name, part in parts.items()}
     real_data, on_real_data = Folder(folder.path / "application"), None
     if not folder.manifest()["skipped"] and (real_data.path / "records").exists() and saved_application(real_data):
         on_real_data = application_report(real_data)

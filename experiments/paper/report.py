@@ -25,7 +25,7 @@ def _with_mse(results: Sequence[Result]) -> list[Result]:
 def sections(folder: Folder, results: Sequence[Result]) -> Sections:
     """Nothing, unless the run has one of the paper's scenarios and its measure. Also writes comparison.csv."""
     scored = _with_mse(results)
-    if not {result.arm.scenario for result in scored} & set("ABCD"):
+    if not {result.entry.scenario for result in scored} & set("ABCD"):
         return {}
     comparison = compare(scored)
     if len(comparison):
@@ -45,14 +45,14 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
     distinct: dict[str, Result] = {}
     for results in studies.values():
         for result in results:
-            distinct.setdefault(result.arm.key, result)
+            distinct.setdefault(result.entry.key, result)
     everything = list(distinct.values())
     scored = _with_mse(everything)
     comparison = compare(scored)
     folder.write("comparison.csv", to_csv(comparison))
 
-    unswept = [result for result in scored if not result.arm.method_swept]
-    two_methods = [result for result in unswept if result.arm.method != "msic_score"]
+    unswept = [result for result in scored if not result.entry.method_swept]
+    two_methods = [result for result in unswept if result.entry.method != "msic_score"]
     real_data: list[Block] = [
         Statement("unsure", "The application was skipped.", manifest["skipped"] or "It did not finish.")
     ]

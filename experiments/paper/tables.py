@@ -31,9 +31,9 @@ _METRICS = [
 def tables(comparison: pd.DataFrame, results: Sequence[Result]) -> list[Table]:
     enough = comparison["replicates"][comparison["subset"] == "all"].min() >= ENOUGH_REPLICATES
     flagged = comparison.assign(differs=(comparison["z"].abs() > LIMIT) & bool(enough))
-    designs = {key[0]: result.arm.design for key, result in as_published(results).items()}
+    configs = {key[0]: result.entry.scenario_config for key, result in as_published(results).items()}
     return [
-        _settings(which, rows, designs) if which in (1, 6) else _results(which, rows)
+        _settings(which, rows, configs) if which in (1, 6) else _results(which, rows)
         for which, rows in flagged.groupby("table")
     ]
 
@@ -67,11 +67,11 @@ class _Body:
         )
 
 
-def _settings(which: int, rows: pd.DataFrame, designs: dict[str, dict]) -> Table:
+def _settings(which: int, rows: pd.DataFrame, configs: dict[str, dict]) -> Table:
     body = _Body()
     for (scenario, rate), numbers in rows.groupby(["scenario", "lambda_c"]):
-        design = designs[scenario]
-        parameters = [design["link"]["c"], *design["gamma"], *design["beta"], rate]
+        config = configs[scenario]
+        parameters = [config["link"]["c"], *config["gamma"], *config["beta"], rate]
         body.add([scenario, *(f"{value:g}" for value in parameters)], numbers, SHARES)
     columns = [*headings("Expt.", "c"), *headings(*"1234", group="γ"), *headings(*"12", group="β")]
     return body.table(which, [*columns, *headings("λ", "Source", "Cure prop.", "Cens. rate", "Plateau")])

@@ -31,7 +31,7 @@ _STYLE: Any = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "text.parse_math": False,  # a user's $ is a dollar sign
 }
-_SPARE_COLOURS = ("#332288", "#999933", "#882255", "#44AA99", "#555555", "#AA4499", "#117733")  # Paul Tol's
+_SPARE_COLOURS = ("#CC6677", "#999933", "#882255", "#44AA99", "#555555", "#AA4499", "#117733")  # Paul Tol's
 _SPARE_MARKERS = "Xp<>h"
 
 

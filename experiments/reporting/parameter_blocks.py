@@ -38,7 +38,7 @@ def estimand_blocks(results: Sequence[Result]) -> list[Block]:
     if levels := {f"{each.alpha:g}": None for _, each in found if len(present(each.p))}:
         caption += f" Rejection is the share of p-values at or under {' or '.join(levels)}."
     titles = _TITLES | _OF_INTERVALS | {"rejection": "Rejection"}
-    asked = any(r.arm.is_function or r.arm.scoring["intervals"] or not r.arm.scoring["measures"] for r in results)
+    asked = any(r.entry.is_function or r.entry.scoring.intervals or not r.entry.scoring.measures for r in results)
     table = _table("estimands", caption, [*headings("Estimand"), *labels], stubs, found, titles, asked)
     return [table, *parameter_trends(found, "", asked), _zip_plot("zip_estimands", found)]
 
@@ -59,7 +59,7 @@ def gaps(results: Sequence[Result]) -> Statement | None:
 def unused_truths(results: Sequence[Result]) -> Statement | None:
     """A truth that nothing estimates, beside an estimate that has no truth, is likely one name spelt two ways."""
     found = [each for result in results for each in estimands_of(result)]
-    stated = {name for result in results for name in result.arm.truth.get("estimands", ())} - {"cure_fraction"}
+    stated = {name for result in results for name in result.entry.truth.estimands} - {"cure_fraction"}
     unused = sorted(stated - {each.term for each in found})
     lacking = {each.term: None for each in found if np.isnan(each.truth) and len(present(each.estimate))}
     headline = f"The scenario has a truth for {listing(unused)}, but none for {listing(lacking)}."
@@ -70,7 +70,7 @@ def parameter_blocks(results: Sequence[Result]) -> list[Block]:
     found = [(result, each) for result in results for each in parameters_of(result)]
     if not found:
         return []
-    with_intervals = any(result.arm.scoring["intervals"] for result in results)
+    with_intervals = any(result.entry.scoring.intervals for result in results)
     short = [result.method_label for result, each in found if np.isnan(each.upper).any()]
     note = (
         f"Some fits of {', '.join(dict.fromkeys(short))} lack an interval, and coverage is among those that have one; "

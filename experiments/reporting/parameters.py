@@ -9,7 +9,7 @@ import pandas as pd
 from msic.arrays import Floats
 
 from ..simulation.methods.estimates import FIELDS
-from ..simulation.scenarios.truth import INTERCEPT, compares_directions
+from ..simulation.scenarios.truth import INTERCEPT, LOGIT
 from .results import Result, label_columns
 from .statistics import Estimate, mean, median, outliers, present, rate, tamed
 
@@ -76,15 +76,15 @@ def parameters_of(result: Result) -> Iterator[Parameter]:
     def ends(name: str) -> Floats:
         return values(f"{name}_se", f"{name}_lower", f"{name}_upper")
 
-    truth, logistic = result.arm.truth, result.column("intercept").notna().any()
+    truth, logistic = result.entry.truth, result.column("intercept").notna().any()
     if logistic:
-        intercept = truth["incidence"].get(INTERCEPT, np.nan)
+        intercept = truth.incidence.get(INTERCEPT, np.nan) if truth.scale == LOGIT else np.nan
         yield Parameter("incidence", INTERCEPT, "coefficient", intercept, values("intercept")[0], *ends("intercept"))
     for part, letter in (("incidence", "gamma"), ("latency", "beta")):
-        terms = result.arm.terms[part]
+        terms = result.entry.terms[part]
         names = [f"{letter}_{k}" for k in range(1, len(terms) + 1)]
-        estimates, true = values(*names), np.array([truth[part].get(term, np.nan) for term in terms])
-        if directions := part == "incidence" and compares_directions(truth, logistic):
+        estimates, true = values(*names), np.array([truth.of_part(part).get(term, np.nan) for term in terms])
+        if directions := part == "incidence" and truth.compares_directions(logistic):
             with np.errstate(invalid="ignore"):  # zeros have no direction
                 estimates, true = (each / np.linalg.norm(each, axis=0) for each in (estimates, true))
         for term, name, value, estimate in zip(terms, names, true, estimates, strict=True):
@@ -93,11 +93,13 @@ def parameters_of(result: Result) -> Iterator[Parameter]:
 
 
 def estimands_of(result: Result) -> Iterator[Parameter]:
-    truth = result.arm.truth.get("estimands", {})
+    truth = result.entry.truth.estimands
     for name in dict.fromkeys(column.partition(":")[0] for column in result.scored if ":" in column):
         fields = result.scored.reindex(columns=[f"{name}:{field}" for field in FIELDS]).to_numpy(dtype=float).T
         estimate, se, lower, upper, p = fields
-        yield Parameter("", name, "estimand", truth.get(name, np.nan), estimate, se, lower, upper, p, result.arm.alpha)
+        yield Parameter(
+            "", name, "estimand", truth.get(name, np.nan), estimate, se, lower, upper, p, result.entry.alpha
+        )
 
 
 def construction(result: Result, each: Parameter) -> str:
@@ -124,7 +126,7 @@ def _frame(
 ) -> pd.DataFrame:
     rows = [
         {
-            **result.arm.labels,
+            **result.entry.labels,
             **each.names(),
             **dict(zip(_with_errors(*STATISTICS), np.ravel([*each.statistics().values()]), strict=True)),
             "truth": each.truth,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from msic.errors import InputError, listing, suggest
 
-from ..running.arm import Arm
+from ..running.entry import Entry
 from ..simulation.replicates.records import SHARES
 from .parameters import RATES, STATISTICS
 from .statistics import QUANTITIES
@@ -18,7 +18,7 @@ WHICH = ("part", "term", "estimand")
 PrintedRow = Mapping[str, Any]
 
 
-def parse(text: str, name: str, arms: Sequence[Arm]) -> dict[str, Any]:
+def parse(text: str, name: str, entries: Sequence[Entry]) -> dict[str, Any]:
     """The file as plain data for the manifest. Lines that start with # give its source."""
     lines = text.splitlines()
     body = [line for line in lines if line.strip(" ,;\t") and not line.startswith("#")]
@@ -31,7 +31,7 @@ def parse(text: str, name: str, arms: Sequence[Arm]) -> dict[str, Any]:
     table = cells[1:].set_axis(list(map(str, cells.iloc[0])), axis=1)
     if table.columns.has_duplicates:
         raise InputError(f"published: {name} has two columns called {table.columns[table.columns.duplicated()][0]!r}.")
-    labels = [*dict.fromkeys(key for arm in arms for key in arm.labels), *WHICH]
+    labels = [*dict.fromkeys(key for entry in entries for key in entry.labels), *WHICH]
     rounding = pd.DataFrame(index=table.index)
     for column in table.columns.difference(labels):
         written = table[column].str.replace("−", "-")
@@ -39,7 +39,7 @@ def parse(text: str, name: str, arms: Sequence[Arm]) -> dict[str, Any]:
         table = table.assign(**{column: _numbers(written, column, name, labels)})
         rounding[column] = _rounding(written.dropna())
     rows = _rows(table)
-    if not any(matches(row, arm) for row in rows for arm in arms):
+    if not any(matches(row, entry) for row in rows for entry in entries):
         raise InputError(f"published: no row of {name} has the scenario, n, lambda_c and method of a fit in this run.")
     source = " ".join(line.strip("# ") for line in lines if line.startswith("#"))
     return {"name": name, "source": source, "rows": rows, "rounding": _rows(rounding) or [{}] * len(rows)}
@@ -76,11 +76,11 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{key: value for key, value in row.items() if not pd.isna(value)} for row in table.to_dict("records")]
 
 
-def matches(row: PrintedRow, arm: Arm) -> bool:
+def matches(row: PrintedRow, entry: Entry) -> bool:
     def same(text: str, value: Any) -> bool:
         try:
             return float(text.replace(",", ".").replace("−", "-")) == value
         except ValueError:
             return text.lower() == str(value).lower()
 
-    return all(same(row[key], value) for key, value in arm.labels.items() if key in row)
+    return all(same(row[key], value) for key, value in entry.labels.items() if key in row)

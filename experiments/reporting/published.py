@@ -120,7 +120,7 @@ def _compared(name: str, row: PrintedRow, rounding: float, results: Sequence[Res
         else:
             continue
         if not np.isnan(ours.estimate.value):
-            yield result.arm.labels | which | judged(name, ours, row, rounding)
+            yield result.entry.labels | which | judged(name, ours, row, rounding)
 
 
 def comparison(results: Sequence[Result], published: Mapping[str, Any]) -> pd.DataFrame:
@@ -128,7 +128,7 @@ def comparison(results: Sequence[Result], published: Mapping[str, Any]) -> pd.Da
     labels, found, unmatched = label_columns(results), list[dict[str, Any]](), []
     roundings = published.get("rounding") or [{}] * len(published["rows"])  # a manifest before format 3 has none
     for row, rounding in zip(published["rows"], roundings, strict=True):
-        matching = [result for result in results if matches(row, result.arm)]
+        matching = [result for result in results if matches(row, result.entry)]
         which = {key: value for key, value in row.items() if key in (*labels, *WHICH)}
         for name in (key for key in row if key not in (*which, "replicates") and not key.endswith("_se")):
             printed = {"quantity": name, "published": row[name], "rounding": rounding.get(name, 0.0)}

@@ -1,5 +1,7 @@
-"""An arm with its records, loaded from the store."""
+"""An entry with its records, loaded from the store."""
 
+import itertools
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,17 +10,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..running.arm import Arm
 from ..running.catalog import METHODS
+from ..running.entry import Entry
 from ..running.store import Store
 from ..simulation.replicates.records import PAPER_METRICS, is_measure
+from ..simulation.replicates.warning_kinds import SEPARATOR
 
 COLUMNS = ["replicate", "status", "message", *PAPER_METRICS, "seconds"]
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    arm: Arm
+    entry: Entry
     records: pd.DataFrame  # indexed by replicate, failed fits included
     curves: list[list[float]]
 
@@ -28,19 +31,27 @@ class Result:
 
     @property
     def method_label(self) -> str:
-        return _with_values(title(self.arm.method), self.arm.method_swept)
+        return _with_values(self.method_title, self.entry.method_swept)
+
+    @property
+    def method_title(self) -> str:
+        """`msic` is the paper's estimator only as long as its config says as_published."""
+        changed = {"as_published", "_target_"} & set(self.entry.departures)
+        if self.entry.method == "msic" and changed:
+            return self.entry.method if "_target_" in changed else title("msic_default")
+        return title(self.entry.method)
 
     @property
     def scenario_label(self) -> str:
-        return _with_values(self.arm.scenario, self.arm.scenario_swept)
+        return _with_values(self.entry.scenario, self.entry.scenario_swept)
 
     @property
     def cell_label(self) -> str:
-        return f"{self.scenario_label}, n = {self.arm.n}" + (f", λ = {self.rate}" if self.rate else "")
+        return f"{self.scenario_label}, n = {self.entry.n}" + (f", λ = {self.rate}" if self.rate else "")
 
     @property
     def rate(self) -> str:
-        return "" if self.arm.lambda_c is None else f"{self.arm.lambda_c:g}"
+        return "" if self.entry.lambda_c is None else f"{self.entry.lambda_c:g}"
 
     @property
     def construction(self) -> str:
@@ -59,6 +70,15 @@ class Result:
         """The entries of a column of text, such as `warnings`, of the fits that have one."""
         return list(self.records[name].dropna()) if name in self.records else []
 
+    def warning_counts(self) -> Counter[tuple[str, str]]:
+        """The fits that gave each kind of warning, by its code and its words. Records before format 4 have no codes."""
+        counts = Counter[tuple[str, str]]()
+        for words, codes in self.records.reindex(columns=["warnings", "warning_codes"]).to_numpy(object):
+            if isinstance(words, str):
+                each_code = codes.split(SEPARATOR) if isinstance(codes, str) else itertools.repeat("")
+                counts.update(zip(each_code, words.split(SEPARATOR), strict=False))
+        return counts
+
 
 def title(method: str) -> str:
     return METHODS[method].title if method in METHODS else method
@@ -72,21 +92,21 @@ def _with_values(name: str, values: dict[str, object]) -> str:
     return ", ".join([name, *(f"{key} = {shown(value)}" for key, value in values.items())])
 
 
-def load(arms: Iterable[Arm], folders: Sequence[Path]) -> list[Result]:
-    """Each arm's saved records. After an interrupted run there may be fewer than it asked for."""
+def load(entries: Iterable[Entry], folders: Sequence[Path]) -> list[Result]:
+    """Each entry's saved records. After an interrupted run there may be fewer than it asked for."""
     results = []
-    for arm in arms:
+    for entry in entries:
         found: dict[int, dict] = {}
         for folder in folders:
-            for piece in Store(folder).pieces(arm.key) if len(found) < arm.replicates else ():
-                found.update((r["replicate"], r) for r in piece if r["replicate"] < arm.replicates)
+            for piece in Store(folder).pieces(entry.key) if len(found) < entry.replicates else ():
+                found.update((r["replicate"], r) for r in piece if r["replicate"] < entry.replicates)
         rows = [found[replicate] for replicate in sorted(found)]
         curves = [row.pop("curve") for row in rows if "curve" in row]
         records = pd.DataFrame(rows)
         for name in COLUMNS:
             if name not in records:
                 records[name] = np.nan
-        results.append(Result(arm, records.set_index("replicate"), curves))
+        results.append(Result(entry, records.set_index("replicate"), curves))
     return results
 
 
@@ -94,12 +114,12 @@ def by_cell(results: Iterable[Result]) -> list[list[Result]]:
     """Groups of results that saw the same samples."""
     cells: dict[str, list[Result]] = {}
     for result in results:
-        cells.setdefault(result.arm.cell, []).append(result)
+        cells.setdefault(result.entry.cell, []).append(result)
     return list(cells.values())
 
 
 def label_columns(results: Sequence[Result]) -> list[str]:
-    return list(dict.fromkeys(name for result in results for name in result.arm.labels))
+    return list(dict.fromkeys(name for result in results for name in result.entry.labels))
 
 
 def measure_names(results: Sequence[Result]) -> list[str]:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .drawing import MOST_PANELS, Picture, legend_above, log_axis, panels, style, wrapped
-from .results import Result, by_cell, measure_title, title
+from .results import Result, by_cell, measure_title
 
 
 def _grouped(results: Sequence[Result], label: Any, most: int = MOST_PANELS) -> dict[str, list[Result]]:
@@ -45,13 +45,13 @@ def _draw_spread(groups: dict[str, list[Result]], metric: str, figure: Figure) -
             offset = 0.7 * ((k + 0.5) / len(variants) - 0.5)
             x = [offset + next(j for j, cell in enumerate(cells) if result in cell) for result in variant]
             q = np.array([np.nanpercentile(result.scored[metric], [5, 25, 50, 75, 95]) for result in variant]).T
-            look = style(variant[0].arm.method)
+            look = style(variant[0].entry.method)
             ax.vlines(x, q[0], q[4], color=look["color"], lw=0.7)
             ax.vlines(x, q[1], q[3], color=look["color"], lw=min(5, 18 / len(variants)))
-            swept = ", ".join(variant[0].arm.method_swept)
-            label = f"{title(variant[0].arm.method)}, by {swept} from left to right" if swept else label
+            swept = ", ".join(variant[0].entry.method_swept)
+            label = f"{variant[0].method_title}, by {swept} from left to right" if swept else label
             ax.plot(x, q[2], ls="", mfc="white", label=label, **look)
-        ticks = [f"n={cell[0].arm.n}" + f"\nλ={cell[0].rate}" * bool(cell[0].rate) for cell in cells]
+        ticks = [f"n={cell[0].entry.n}" + f"\nλ={cell[0].rate}" * bool(cell[0].rate) for cell in cells]
         ax.set_xticks(range(len(cells)), ticks, fontsize=7, rotation=90 if len(cells) > 5 else 0)
         ax.set_xlim(-0.5, len(cells) - 0.5)
         _set_title(ax, f"Scenario {name}", 34)
@@ -65,7 +65,7 @@ def estimated_links(results: Sequence[Result]) -> Picture | None:
     """One cell per scenario: the largest n, at the first censoring rate."""
     rows = []
     for members in _grouped(results, lambda result: result.scenario_label, 6).values():
-        cell = max(by_cell(members), key=lambda cell: cell[0].arm.n)
+        cell = max(by_cell(members), key=lambda cell: cell[0].entry.n)
         rows.append([result for result in cell if result.curves][:12])
     if not (drawn := [result for row in rows for result in row][:MOST_PANELS]):
         return None
@@ -78,8 +78,8 @@ def estimated_links(results: Sequence[Result]) -> Picture | None:
 def _draw_links(results: list[Result], columns: int, figure: Figure) -> None:
     axes = panels(figure, len(results), columns, 1.6, sharey=True)
     for ax, result in zip(axes, results, strict=True):
-        index, truth = result.arm.true_link
-        ax.plot(index, np.transpose(result.curves), color=style(result.arm.method)["color"], lw=0.5, alpha=0.5)
+        index, truth = result.entry.true_link
+        ax.plot(index, np.transpose(result.curves), color=style(result.entry.method)["color"], lw=0.5, alpha=0.5)
         ax.plot(index, truth, color="black")
         lines = (wrapped(text, 116 // columns) for text in (result.method_label, result.cell_label))
         ax.set_title("\n".join(lines), fontsize=7, y=1.0)

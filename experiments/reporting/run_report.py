@@ -78,16 +78,16 @@ def _pictures(scored: Sequence[Result]) -> Iterator[Picture | None]:
 def _title(name: str, results: Sequence[Result]) -> str:
     if name not in ("run", "multirun"):
         return f"Simulation study: {name}"
-    methods, scenarios = (dict.fromkeys(r.arm.labels[key] for r in results) for key in ("method", "scenario"))
+    methods, scenarios = (dict.fromkeys(r.entry.labels[key] for r in results) for key in ("method", "scenario"))
     return f"Simulation of {listing(map(title, methods))} in {listing(scenarios)}"
 
 
 def shortfalls(results: Sequence[Result]) -> list[Block]:
     """Fits that are missing or failed, which the reader should learn before anything else."""
-    wanted, saved = sum(r.arm.replicates for r in results), sum(len(r.records) for r in results)
+    wanted, saved = sum(r.entry.replicates for r in results), sum(len(r.records) for r in results)
     failed = saved - sum(len(result.scored) for result in results)
     found: list[Block] = []
-    stopped = [r for r in results if 0 < len(r.records) < r.arm.replicates and not len(r.scored)]
+    stopped = [r for r in results if 0 < len(r.records) < r.entry.replicates and not len(r.scored)]
     for method in dict.fromkeys(result.method_label for result in stopped):
         first, *others = (result for result in stopped if result.method_label == method)
         where = first.cell_label + (f" and {len(others)} more cell(s)" if others else "")
@@ -96,7 +96,7 @@ def shortfalls(results: Sequence[Result]) -> list[Block]:
             "To go on, add runner.retry_failed=true or runner.give_up_after=null."
         )
         found.append(Statement("bad", f"{method} stopped early in {where}.", detail))
-    if saved + sum(r.arm.replicates - len(r.records) for r in stopped) < wanted:
+    if saved + sum(r.entry.replicates - len(r.records) for r in stopped) < wanted:
         detail = f"{saved:,} of {wanted:,} fits are saved. Repeat its command to finish it."
         found.append(Statement("bad", "The run is incomplete.", detail))
     if failed:
@@ -111,14 +111,14 @@ def shortfalls(results: Sequence[Result]) -> list[Block]:
 
 def _warned(results: Sequence[Result]) -> Statement | None:
     texts = [text for result in results for text in result.texts("warnings")]
-    kinds = Counter(kind for text in texts for kind in text.split("; "))
-    detail = "; ".join(f"{kind} ({count:,})" for kind, count in kinds.most_common(3)) + "."
+    kinds = sum((result.warning_counts() for result in results), Counter[tuple[str, str]]())
+    detail = "; ".join(f"{words} ({count:,})" for (_, words), count in kinds.most_common(3)) + "."
     fits = sum(len(result.records) for result in results)
     return Statement("unsure", f"{len(texts):,} of {fits:,} fits gave a warning.", detail) if texts else None
 
 
 def _resumed(manifest: Mapping[str, Any]) -> Statement | None:
-    names = sorted({arm["method"] for arm in manifest["arms"]} & set(manifest.get("released_methods", ())))
+    names = sorted({entry["method"] for entry in manifest["arms"]} & set(manifest.get("released_methods", ())))
     detail = (
         "Their configs keep its defaults, as_published=true and ties=breslow, unless they say otherwise. A fitter that "
         "your own code makes needs these options written in. For today's defaults, choose another out."
@@ -127,12 +127,12 @@ def _resumed(manifest: Mapping[str, Any]) -> Statement | None:
 
 
 def replicates_csv(results: Sequence[Result]) -> Iterator[str]:
-    """Arm by arm, so that no second copy of the whole table is held."""
+    """Entry by entry, so that no second copy of the whole table is held."""
     found = {name for result in results for name in (*result.records, "warnings", "measure_failures")} - set(COLUMNS)
     estimates = [name for name in found if re.fullmatch(r"(gamma|beta)_\d+", name)]
     estimates.sort(key=lambda name: (name.startswith("beta"), len(name), name))
     columns = [*label_columns(results), *COLUMNS[:-1], *estimates, *sorted(found - set(estimates)), "seconds"]
     yield to_csv(pd.DataFrame(columns=columns))
     for result in results:
-        rows = result.records.reset_index().assign(**result.arm.labels).reindex(columns=columns)
+        rows = result.records.reset_index().assign(**result.entry.labels).reindex(columns=columns)
         yield to_csv(rows.round({"seconds": 6}), header=False)

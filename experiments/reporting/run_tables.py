@@ -8,19 +8,24 @@ from .results import Result, by_cell, measure_names, measure_title, shown
 from .statistics import Estimate, difference, is_swayed, mean, median, outliers, ratio, tamed
 from .tabular import Heading, Table, headings, number
 
+MOST_KINDS = 8  # of warnings or failures, for one method in one cell
 STUBS = headings("Scenario", "Size", "λ", "Method")
 _CSV_NAMES = {"γ distance": "γ error", "β distance": "β error"}
 
 
 def stub(result: Result) -> list[str]:
-    return [result.scenario_label, str(result.arm.n), result.rate, result.method_label]
+    return [result.scenario_label, str(result.entry.n), result.rate, result.method_label]
 
 
 def labelled(results: Sequence[Result], with_method: bool) -> tuple[list[Heading], list[list[str]]]:
     """Like STUBS and `stub`, with a column for each swept value of the scenario."""
-    swept = list(dict.fromkeys(name for result in results for name in result.arm.scenario_swept))
+    swept = list(dict.fromkeys(name for result in results for name in result.entry.scenario_swept))
     rows = [
-        [r.arm.scenario, *(shown(r.arm.scenario_swept.get(name, "")) for name in swept), *stub(r)[1 : 3 + with_method]]
+        [
+            r.entry.scenario,
+            *(shown(r.entry.scenario_swept.get(name, "")) for name in swept),
+            *stub(r)[1 : 3 + with_method],
+        ]
         for r in results
     ]
     return [STUBS[0], *headings(*swept), *STUBS[1 : 3 + with_method]], rows
@@ -118,25 +123,30 @@ def paired(results: Sequence[Result]) -> Table | None:
     return _against_the_first("paired", "Each mean less that of", results, measure_names(results), difference, "#.3g")
 
 
-def _counts(
-    name: str, caption: str, heading: str, results: Sequence[Result], column: str, between: str
-) -> Table | None:
-    rows = [
-        [*stub(result), text, str(count), f"{count / len(result.records):.1%}"]
-        for result in results
-        for text, count in Counter(each for cell in result.texts(column) for each in cell.split(between)).most_common(8)
-    ]
-    return Table(name, caption, [*STUBS, *headings(heading, "Fits", "Share")], rows, 5) if rows else None
+def _share(result: Result, count: int) -> list[str]:
+    return [str(count), f"{count / len(result.records):.1%}"]
 
 
 def warnings(results: Sequence[Result]) -> Table | None:
+    rows = [
+        [*stub(result), words, *_share(result, count), code]
+        for result in results
+        for (code, words), count in result.warning_counts().most_common(MOST_KINDS)
+    ]
     caption = "The fits that gave each kind of warning. fits.log has their full text, with the numbers for any #."
-    return _counts("warnings", caption, "Warning", results, "warnings", "; ")
+    columns = [*STUBS, *headings("Warning", "Fits", "Share", "Code")]
+    return Table("warnings", caption, columns, rows, 5) if rows else None
 
 
 def measure_failures(results: Sequence[Result]) -> Table | None:
+    rows = []
+    for result in results:
+        counts = Counter(line for text in result.texts("measure_failures") for line in text.split("\n"))
+        rows += [[*stub(result), line, *_share(result, count)] for line, count in counts.most_common(MOST_KINDS)]
     caption = "Measures and intervals that failed on a fit. Its other values are kept."
-    return _counts("measure_failures", caption, "Failure", results, "measure_failures", "\n")
+    return (
+        Table("measure_failures", caption, [*STUBS, *headings("Failure", "Fits", "Share")], rows, 5) if rows else None
+    )
 
 
 def failures(results: Sequence[Result]) -> Table:
@@ -144,7 +154,7 @@ def failures(results: Sequence[Result]) -> Table:
     counts: dict[tuple[str, str], Counter[str]] = {}
     messages: dict[tuple[str, str], Counter[str]] = {}
     for result in results:
-        key, records = (result.arm.scenario, result.method_label), result.records
+        key, records = (result.entry.scenario, result.method_label), result.records
         counts.setdefault(key, Counter()).update(records["status"])
         messages.setdefault(key, Counter()).update(records["message"][records["status"] == "failed"])
     rows = [

@@ -127,7 +127,7 @@ def summary(results: Sequence[Result]) -> pd.DataFrame:
     measures = [name for name in measure_names(results) if name not in PAPER_METRICS]
     for result in results:
         status = result.records["status"]
-        row = {name: result.arm.labels.get(name) for name in columns} | {"replicates": len(status)}
+        row = {name: result.entry.labels.get(name) for name in columns} | {"replicates": len(status)}
         row |= {name: int((status == name).sum()) for name in ("failed", "not_converged")}
         for name in QUANTITIES:
             row[name], row[f"{name}_se"] = quantity(result.scored, name)

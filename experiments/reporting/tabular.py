@@ -27,7 +27,9 @@ class Table:
     stubs: int  # the leading columns that label a row; a label is shown only where it changes
     marked: set[tuple[int, int]] = field(default_factory=set)  # the (row, column) of numbers that differ
     printed: bool = False  # on the terminal too
-    csv_names: Mapping[str, str] = field(default_factory=dict)  # groups that keep a released name in the CSV file
+    csv_names: Mapping[str, str] = field(
+        default_factory=dict
+    )  # words that programs know by an older name in the CSV file
 
     def _labels(self) -> list[str]:
         return [f"{group} {label}".strip() for group, label in self.headings]
@@ -85,9 +87,14 @@ class Table:
             parts[-1] += group
         return [self._only(part) for part in parts] or [self]
 
+    def _as_released(self, text: str) -> str:
+        for name, released in {"mSIC (paper)": "mSIC", **self.csv_names}.items():
+            text = text.replace(name, released)
+        return text
+
     def files(self) -> dict[str, str]:
-        names = [f"{self.csv_names.get(group, group)} {label}".strip() for group, label in self.headings]
-        csv = to_csv(pd.DataFrame(list(self.rows), columns=names))
+        names, *rows = ([self._as_released(text) for text in row] for row in (self._labels(), *self.rows))
+        csv = to_csv(pd.DataFrame(rows, columns=names))
         filled = self.filled()
         return {f"{self.name}.csv": csv, f"{self.name}.md": filled.markdown(), f"{self.name}.tex": filled.latex()}
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from .drawing import MOST_PANELS, Picture, legend_above, log_axis, panels, style, wrapped
 from .parameters import Parameter
-from .results import Result, label_columns, measure_title, shown, title
+from .results import Result, label_columns, measure_title, shown
 from .statistics import Estimate, is_binary, mean
 
 CELL = "cell"  # the axis of a run that varies nothing in steps
@@ -49,7 +49,7 @@ def parameter_trends(found: Sequence[tuple[Result, Parameter]], prefix: str, of_
             if np.isfinite(statistics[name].value) and (name != "mean" or (np.isnan(each.truth) and not each.part))
         ]
         having, wanted = list(dict.fromkeys(value.result for value in values)), name != "bias" or of_bias
-        levels = {"bias": {0.0}, "coverage": {0.95}, "rejection": {r.arm.alpha for r in having}}.get(name, set())
+        levels = {"bias": {0.0}, "coverage": {0.95}, "rejection": {r.entry.alpha for r in having}}.get(name, set())
         for column in _axes(having, 3) or ((_axes(having, 2) or [CELL]) if wanted and values else []):
             pictures.append(_picture(f"{prefix}{name}_{column}", name.capitalize(), values, column, levels))
     return pictures
@@ -64,7 +64,7 @@ def sweep(
 
 def _moving_with(column: str, results: Sequence[Result]) -> list[str]:
     """The column, and those that cases tie to it value for value."""
-    labels = [result.arm.labels for result in results if result.arm.labels.get(column) is not None]
+    labels = [result.entry.labels for result in results if result.entry.labels.get(column) is not None]
 
     def count(*names: str) -> int:
         return len({tuple(each.get(name) for name in names) for each in labels})
@@ -79,13 +79,13 @@ def _text(values: dict[str, Any], without: Collection[str]) -> list[str]:
 
 
 def _setting(result: Result, without: Collection[str]) -> str:
-    arm = result.arm
-    values = {**arm.scenario_swept, "n": arm.n, "lambda_c": arm.lambda_c}
-    return ", ".join([arm.scenario] * ("scenario" not in without) + _text(values, without))
+    entry = result.entry
+    values = {**entry.scenario_swept, "n": entry.n, "lambda_c": entry.lambda_c}
+    return ", ".join([entry.scenario] * ("scenario" not in without) + _text(values, without))
 
 
 def _constant(results: Sequence[Result]) -> list[str]:
-    return [name for name in label_columns(results) if len({r.arm.labels.get(name) for r in results}) == 1]
+    return [name for name in label_columns(results) if len({r.entry.labels.get(name) for r in results}) == 1]
 
 
 def _axes(results: Sequence[Result], fewest_sizes: int) -> list[str]:
@@ -93,8 +93,8 @@ def _axes(results: Sequence[Result], fewest_sizes: int) -> list[str]:
     found: list[str] = []
     for column in (name for name in label_columns(results) if name not in ("scenario", "method", "seed")):
         together, taken = _moving_with(column, results), dict[str, set[Any]]()
-        for result in (result for result in results if result.arm.labels.get(column) is not None):
-            taken.setdefault(_setting(result, together), set()).add(result.arm.labels[column])
+        for result in (result for result in results if result.entry.labels.get(column) is not None):
+            taken.setdefault(_setting(result, together), set()).add(result.entry.labels[column])
         typical = np.median([len(values) for values in taken.values()] or 0)
         if typical >= (fewest_sizes if column in _SIZES else 2) and not set(together) & set(found):
             found.append(column)
@@ -106,14 +106,16 @@ def _picture(
 ) -> Picture:
     results = list(dict.fromkeys(value.result for value in values))
     together, constant = _moving_with(column, results), _constant(results)
-    swept_in = {result.arm.scenario for result in results if result.arm.labels.get(column) is not None}
+    swept_in = {result.entry.scenario for result in results if result.entry.labels.get(column) is not None}
     by_cell = column == CELL and not swept_in
     lines: dict[str, dict[str, Line]] = {}
-    for heading, result, estimate in (each for each in values if by_cell or each.result.arm.scenario in swept_in):
+    for heading, result, estimate in (each for each in values if by_cell or each.result.entry.scenario in swept_in):
         panel = "\n".join(filter(None, (heading, "" if by_cell else _setting(result, together))))
-        label = ", ".join([title(result.arm.method), *_text(result.arm.method_swept, together)])
-        line = lines.setdefault(panel, {}).setdefault(label, Line(result.arm.method, [], []))
-        line.at.append((_setting(result, constant) or result.cell_label) if by_cell else result.arm.labels.get(column))
+        label = ", ".join([result.method_title, *_text(result.entry.method_swept, together)])
+        line = lines.setdefault(panel, {}).setdefault(label, Line(result.entry.method, [], []))
+        line.at.append(
+            (_setting(result, constant) or result.cell_label) if by_cell else result.entry.labels.get(column)
+        )
         line.estimates.append(estimate)
     caption = f"{what} {'in each cell' if by_cell else f'against {column}'}, ± two Monte Carlo standard errors."
     caption += f" The cases move {' and '.join(together)} together." * (len(together) > 1)

@@ -24,8 +24,8 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "msic": Method("mSIC", BLUE, "o", lambda: msic.MonotoneIndexCureFitter()),
-    "msic_default": Method("mSIC (default)", "#000000", "X"),
+    "msic": Method("mSIC (paper)", BLUE, "o", lambda: msic.MonotoneIndexCureFitter()),
+    "msic_default": Method("mSIC (default)", "#332288", "X"),
     "msic_adaptive": Method("Adaptive mSIC", PURPLE, "D", lambda: msic.AdaptiveIndexCureFitter()),
     "msic_score": Method("mSIC (score)", SKY, "v", lambda: msic.MonotoneIndexCureFitter(smooth=False)),
     "sic": Method("SIC", VERMILION, "s", lambda: msic.SingleIndexCureFitter()),

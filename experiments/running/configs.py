@@ -1,11 +1,12 @@
-"""Composing Hydra configs into plain data, with Hydra's errors put into a few lines."""
+"""The first step for a config: Hydra composes it, and its errors are put into a few lines."""
 
 import re
 import sys
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import hydra
 import yaml
@@ -17,10 +18,28 @@ from msic.errors import InputError, suggest
 
 from . import user_files
 from .catalog import GROUPS, NAMED, config_files, packaged_dir
-from .settings import Changes, KeyPath, Settings
 
 # Paths and formulas hold characters that Hydra's override grammar gives a meaning to.
 _TEXT = re.compile(r"(out|published|application\.(?:file|time|event|incidence|latency))=(?!['\"]|null$)(.*)", re.DOTALL)
+
+
+KeyPath = tuple[str, ...]
+Changes = dict[KeyPath, Any]  # values that are put into a config together
+REPLACE = "_replace_"  # a mapping with this key takes the place of a section, and is not merged into it
+
+
+@dataclass(frozen=True)
+class Config:
+    """A composed config, whose sweep and cases are still to be expanded."""
+
+    written: dict[str, Any]  # with each ${...} as it stands
+    resolved: dict[str, Any]
+    directory: str | None  # --config-dir
+
+    @classmethod
+    def of(cls, config: DictConfig, directory: str | None) -> Self:
+        written: Any = OmegaConf.to_container(config)
+        return cls(written, resolved(config), directory)
 
 
 def quoted(text: str) -> str:
@@ -35,10 +54,6 @@ def prepare_overrides(overrides: Sequence[str], config_dir: str | None) -> list[
     return prepared
 
 
-def settings_for(overrides: Sequence[str], config_dir: str | None) -> Settings:
-    return settings_of(compose(prepare_overrides(overrides, config_dir), config_dir), config_dir)
-
-
 def compose(overrides: Sequence[str], config_dir: str | None) -> DictConfig:
     """The config for prepared overrides."""
     _check_user_files(overrides, config_dir)
@@ -46,30 +61,37 @@ def compose(overrides: Sequence[str], config_dir: str | None) -> DictConfig:
         return _compose(overrides)
 
 
-def settings_of(config: DictConfig, config_dir: str | None) -> Settings:
-    with explained([], config_dir):
-        resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-    return Settings.build(resolved, as_written(config), config_dir)
+def resolved(config: DictConfig) -> Any:
+    """Plain data, with a value for each ${...}."""
+    with explained([], None):
+        return OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
 
 
-def as_written(config: DictConfig) -> Any:
-    return OmegaConf.to_container(config)
+def changed(written: dict[str, Any], changes: Changes) -> DictConfig:
+    """The config with the changes made as Hydra makes overrides, which is before any ${...} is resolved.
 
-
-def changed(written: dict[str, Any], changes: Changes, replacing: Collection[KeyPath]) -> DictConfig:
-    """As Hydra applies overrides, before any ${...} is resolved. A dict changes only the keys that it names, unless
-    its path is among those `replacing`.
+    A mapping changes only the keys that it names, unless it is marked by `replacing`.
     """
     with explained([], None):
         config = OmegaConf.create(written)
         for path, value in changes.items():
             _check_parents(config, path)
-            OmegaConf.update(config, ".".join(path), value, merge=path not in replacing)
+            replaces = isinstance(value, dict) and value.get(REPLACE)
+            OmegaConf.update(config, ".".join(path), unmarked(value), merge=not replaces)
     return config
 
 
+def replacing(value: Any) -> Any:
+    """Mark a mapping so that it replaces its whole section. Any other value is returned as it is."""
+    return value | {REPLACE: True} if isinstance(value, dict) else value
+
+
+def unmarked(value: Any) -> Any:
+    return {key: each for key, each in value.items() if key != REPLACE} if isinstance(value, dict) else value
+
+
 def _check_parents(node: Any, path: KeyPath) -> None:
-    """A mapping may gain a key, which its owner then checks."""
+    """Raise unless the path exists. Its last part may be new: whatever reads that mapping will check it."""
     for depth, part in enumerate(path, 1):
         if isinstance(node, ListConfig):
             node = {str(k): each for k, each in enumerate(node)}

@@ -9,7 +9,7 @@ from typing import IO
 
 from msic.errors import InputError
 
-FORMAT_VERSION = 3  # of a run folder: its manifest and its records
+FORMAT_VERSION = 4  # of a run folder: its manifest and its records
 
 
 def check_format(version: int, path: Path) -> None:

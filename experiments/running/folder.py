@@ -7,7 +7,6 @@ import platform
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
@@ -18,7 +17,7 @@ from filelock import FileLock, Timeout
 
 from msic.errors import InputError
 
-from .arm import Arm, from_format_1
+from .entry import Entry
 from .files import FORMAT_VERSION, check_format, replacing, write_atomically
 
 _PACKAGES = ("msic", "numpy", "scipy", "numba", "pandas", "hydra-core", "joblib", "matplotlib")
@@ -66,9 +65,9 @@ class Folder:
         check_format(found, path)
         return manifest
 
-    def arms(self) -> list[Arm]:
+    def entries(self) -> list[Entry]:
         manifest = self.manifest()
-        return [Arm(**(from_format_1(arm) if manifest["format_version"] == 1 else arm)) for arm in manifest["arms"]]
+        return [Entry.restored(each, manifest["format_version"]) for each in manifest["arms"]]
 
     def study(self) -> str:
         """The study whose own tables the report gets. Before format 3, the run's name said so."""
@@ -79,14 +78,14 @@ class Folder:
         """The methods that release 0.1 or 0.2 began here. They keep its defaults, however often the run is resumed."""
         manifest = self.manifest() if (self.path / "manifest.json").exists() else {}
         if manifest.get("format_version") in (1, 2):
-            return sorted({arm["method"] for arm in manifest["arms"]})
+            return sorted({entry["method"] for entry in manifest["arms"]})
         return manifest.get("released_methods", [])
 
     def config_dir(self) -> str | None:
         relative = self.manifest().get("config_dir")
         return None if relative is None else str((self.path / relative).resolve())
 
-    def begin(self, kind: str, arms: Sequence[Arm] = (), config_dir: str | None = None, **facts: Any) -> None:
+    def begin(self, kind: str, entries: Sequence[Entry] = (), config_dir: str | None = None, **facts: Any) -> None:
         """Say what the folder now holds, and withdraw the outputs of what it held before. Records stay."""
         if (self.path / "manifest.json").exists():
             if (before := self.manifest().get("kind")) != kind:
@@ -105,7 +104,7 @@ class Folder:
             "machine": machine(),
             "config_dir": config_dir and _relative(config_dir, self.path.resolve()),
             "released_methods": self.released_methods(),
-            "arms": [asdict(arm) for arm in arms],
+            "arms": [entry.stored() for entry in entries],
         }
         write_atomically(self.path / "manifest.json", json.dumps(manifest) + "\n", durable=True)
 

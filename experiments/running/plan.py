@@ -1,11 +1,11 @@
-"""From settings to arms, refusing a bad config before any fit."""
+"""The last step for a config: its settings become the entries to fit. What cannot be run is refused here."""
 
 import itertools
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import asdict
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from msic import checks
 from msic.errors import InputError
 from msic.fitters.base import CureFitter
 from msic.inputs.validation import check_size
@@ -13,132 +13,146 @@ from msic.inputs.validation import check_size
 from ..simulation.keys import section
 from ..simulation.methods.building import FunctionMethod, as_released, options_for
 from ..simulation.replicates.replicate import Procedure
-from ..simulation.scenarios.design import REQUIRED
+from ..simulation.scenarios.building import build_scenario
+from ..simulation.scenarios.population import REQUIRED
 from ..simulation.scenarios.scenario import Scenario
-from .arm import Arm, digest
 from .catalog import packaged
-from .settings import MAX_FITS, Rates, Settings, censoring_rates, sample_sizes
-from .sweeps import Point, Sweep
+from .entry import Entry, digest
+from .settings import Point, Rates, Settings, Setup, censoring_rates, check_total, sample_sizes
 from .tasks import fingerprints
 
-MAX_ARMS = 10_000
+T = TypeVar("T")
 
 
 class Variant(NamedTuple):
-    """A scenario at one value of each swept parameter."""
+    """A scenario at one value of each swept parameter, with the sizes and censoring rates of its cells."""
 
     scenario: Scenario
-    design: dict[str, Any]
     sizes: list[int]
     rates: list[Any]
 
 
-def plan(settings: Settings, released: Collection[str] = ()) -> list[Arm]:
-    """The arms, cell by cell. The `released` methods are those that an earlier release began in the run's folder."""
-    sweep, variants = Sweep(settings), dict[str, Variant]()
-    _check_total(settings, sweep)
-    cells: dict[str, dict[str, Arm]] = {}
-    for scenario, method in itertools.product(settings.scenarios, settings.methods):
-        for arms in sweep.each(scenario, method, partial(_arms, scenario, method, method in released, variants)):
-            for arm in arms:
-                cells.setdefault(arm.cell, {})[f"{arm.key} {arm.labels}"] = arm
-    _check_rates(settings, variants.values())
-    planned = [arm for cell in cells.values() for arm in cell.values()]
-    check_total(len(planned), settings.replicates)  # a case may bring several sizes
+def plan(settings: Settings, released: Collection[str] = ()) -> list[Entry]:
+    """The entries, cell by cell. The `released` methods are those that an earlier release began in the run's folder."""
+    planner, cells = _Planner(settings.config_dir, released), dict[str, dict[str, Entry]]()
+    for point in settings.points:
+        for entry in _first_that_runs(point, partial(planner.entries, point)):
+            cells.setdefault(entry.cell, {})[f"{entry.key} {entry.labels}"] = entry
+    _check_rates(settings, planner.variants.values())
+    planned = [entry for cell in cells.values() for entry in cell.values()]
+    check_total(len(planned), settings.base.replicates)
     return planned
 
 
 def scenario_variants(settings: Settings) -> list[Variant]:
-    sweep, variants = Sweep(settings), list[Variant]()
-    for name in settings.scenarios:
-        variants += sweep.each(name, None, partial(_variant, name, {}))
-    _check_rates(settings, variants)
-    return variants
+    planner = _Planner(settings.config_dir)
+    for point in settings.points:
+        _first_that_runs(point, partial(planner.variant, point.scenario))
+    _check_rates(settings, planner.variants.values())
+    return list(planner.variants.values())
 
 
-def _variant(name: str, built: dict[str, Variant], point: Point) -> Variant:
-    """`built` keeps them for the other methods, since a scenario may have a share to solve for."""
-    settings = point.settings
-    design = _whole(settings.scenarios[name], "scenario", name, REQUIRED)
-    if (key := repr((name, design, settings.sizes, settings.rates))) not in built:
-        own_rates = None if "_target_" in design else design.pop("lambda_c", None)
-        scenario = Scenario(name, design, settings.config_dir)
-        sizes = settings.sizes or sample_sizes(scenario.own_size, "n")
-        scenario.check_size(max(*sizes, settings.scoring["test_size"]))
-        rates = _rates(scenario, settings.rates, own_rates)
-        scenario.reference  # noqa: B018  (drawing it refuses what would fail in every replicate)
-        if scenario.design and design.get("link"):
-            scenario.design.true_curve(5000)  # so does this, for a link that leaves [0, 1] on the grid
-            design["link"] = scenario.design.link_spec  # workers need not solve for its intercept again
-        built[key] = Variant(scenario, design, sizes, rates)
-    return built[key]
+def _first_that_runs(point: Point, build: Callable[[Setup], T]) -> T:
+    errors = []
+    for setup in point.readings:
+        try:
+            return build(setup)
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
 
 
-def _whole(spec: Any, group: str, name: str, required: Iterable[str]) -> dict[str, Any]:
-    """A study's changes to a config outlast a command line that chooses other configs."""
-    found = section(spec, f"{group}.{name}")
+class _Planner:
+    """It builds each variant once for all methods, since solving for a share takes time."""
+
+    def __init__(self, config_dir: str | None, released: Collection[str] = ()) -> None:
+        self.config_dir, self.released = config_dir, released
+        self.variants: dict[str, Variant] = {}
+
+    def variant(self, name: str, setup: Setup) -> Variant:
+        config = _complete(setup.scenarios[name], "scenario", name, REQUIRED)
+        if (key := repr((name, config, setup.sizes, setup.rates))) not in self.variants:
+            own_rates = None if "_target_" in config else config.pop("lambda_c", None)
+            scenario = build_scenario(name, config, self.config_dir)
+            sizes = setup.sizes or sample_sizes(scenario.own_size, "n")
+            scenario.check_size(max(*sizes, setup.scoring.test_size))
+            rates = _rates(scenario, setup.rates, own_rates)
+            scenario.check()
+            self.variants[key] = Variant(scenario, sizes, rates)
+        return self.variants[key]
+
+    def entries(self, point: Point, setup: Setup) -> list[Entry]:
+        name, method, scoring = point.scenario, point.method, setup.scoring
+        scenario, sizes, rates = self.variant(name, setup)
+        config = _complete(setup.methods[method], "method", method, ["_target_"])
+        options = options_for(config, f"method.{method}", name)
+        departures = _departures(name, scenario.config, method, options)
+        if method in self.released:
+            options = as_released(method, options, self.config_dir)
+        procedure = Procedure.build(scenario, method, options, scoring, self.config_dir)
+        _check_width(method, procedure, max(sizes))
+        code, foreign = fingerprints(scenario, options, scoring, procedure)
+        return [
+            Entry(
+                key=digest(
+                    [name, n, rate, setup.seed, scenario.config, sorted(options.items()), asdict(scoring), code]
+                ),
+                scenario=name,
+                n=n,
+                lambda_c=rate,
+                method=method,
+                seed=setup.seed,
+                replicates=setup.replicates,
+                scenario_config=scenario.config,
+                options=options,
+                code=code,
+                scenario_swept=point.scenario_swept,
+                method_swept=point.method_swept,
+                departures=departures,
+                true_link=scenario.true_link.rounded() if scenario.true_link else [],
+                scoring=scoring,
+                terms={part: terms.names for part, terms in procedure.terms.items()},
+                truth=scenario.truth(procedure.terms, procedure.time_ratios),
+                foreign=foreign,
+                alpha=setup.alpha,
+                is_function=isinstance(procedure.make(), FunctionMethod),
+            )
+            for n, rate in itertools.product(sizes, rates)
+        ]
+
+
+def _complete(config: Any, group: str, name: str, required: Iterable[str]) -> dict[str, Any]:
+    """A copy of a scenario's or a method's config. Raises if a required key is missing.
+
+    That happens when a study changes part of a config, and the command line then chooses other configs: only the
+    study's changes are left under that name.
+    """
+    found = section(config, f"{group}.{name}")
     if "_target_" not in found and (missing := [key for key in required if key not in found]):
         raise InputError(f"{group}.{name}.{missing[0]} is missing. If a study changes {name}, keep it in {group}=.")
     return found
 
 
 def _check_rates(settings: Settings, variants: Iterable[Variant]) -> None:
-    given = settings.rates or any(("lambda_c",) in changes for axis in settings.axes for changes in axis)
+    given = any(setup.rates for point in settings.points for setup in point.readings)
     if given and not any(variant.scenario.takes_rate for variant in variants):
         raise InputError("lambda_c has no effect: each scenario here fixes its own censoring. Leave it out.")
 
 
 def _rates(scenario: Scenario, of_run: Rates | None, own: Any) -> list[Any]:
-    if scenario.design is None or not scenario.takes_rate:
+    """The censoring rates of a scenario's cells. A scenario that fixes its censoring has the one rate None."""
+    if not scenario.takes_rate:
         if own is not None:
             raise InputError(
                 f"{scenario.path}.lambda_c has no effect, since censoring has its own parameters. Leave it out."
             )
         return [None]
     rates = of_run or censoring_rates(own, f"{scenario.path}.lambda_c")
-    design = scenario.design
-    values = [design.rate_that_censors(each, rates.path) for each in rates.values] if rates.are_shares else rates.values
-    return [design.at(rate).lambda_c for rate in dict.fromkeys(values)]
-
-
-def _arms(name: str, method: str, released: bool, variants: dict[str, Variant], point: Point) -> list[Arm]:
-    settings, (scenario, design, sizes, rates) = point.settings, _variant(name, variants, point)
-    options = options_for(_whole(settings.methods[method], "method", method, ["_target_"]), f"method.{method}", name)
-    departures = _departures(name, design, method, options)
-    options = as_released(method, options, settings.config_dir) if released else options
-    procedure = Procedure.build(scenario, method, options, settings.scoring, settings.config_dir)
-    _check_width(method, procedure, max(sizes))
-    code, foreign = fingerprints(design, options, settings.scoring, procedure)
-    curve = [scenario.design.curve_index, scenario.design.true_curve()] if scenario.design else []
-    return [
-        Arm(
-            key=digest([name, n, rate, settings.seed, design, sorted(options.items()), settings.scoring, code]),
-            scenario=name,
-            n=n,
-            lambda_c=rate,
-            method=method,
-            seed=settings.seed,
-            replicates=settings.replicates,
-            design=design,
-            options=options,
-            code=code,
-            scenario_swept=point.scenario_swept,
-            method_swept=point.method_swept,
-            departures=departures,
-            true_link=[values.round(4).tolist() for values in curve],
-            scoring=settings.scoring,
-            terms={part: terms.names for part, terms in procedure.terms.items()},
-            truth=scenario.truth(procedure.terms, procedure.time_ratios),
-            foreign=foreign,
-            alpha=settings.alpha,
-            is_function=isinstance(procedure.make(), FunctionMethod),
-        )
-        for n, rate in itertools.product(sizes, rates)
-    ]
+    return list(dict.fromkeys(scenario.rate(each, rates.are_shares, rates.path) for each in rates.values))
 
 
 def _check_width(method: str, procedure: Procedure, n: int) -> None:
-    """The limits of msic's own fitters, which would fail every fit."""
+    """Raise if one of msic's own fitters would get more terms than it takes, which would fail every fit."""
     if getattr(type(procedure.make()), "fit_arrays", None) is CureFitter.fit_arrays:
         try:
             check_size(n, max(len(terms.names) for terms in procedure.terms.values()))
@@ -146,27 +160,10 @@ def _check_width(method: str, procedure: Procedure, n: int) -> None:
             raise InputError(f"method.{method}: {error} Give it fewer terms with _given_, or bring a method.") from None
 
 
-def _check_total(settings: Settings, sweep: Sweep) -> None:
-    """From the counts alone, since building too many arms would take too long."""
-    arms, swept = 0, {path for axis in settings.axes for changes in axis for path in changes}
-    sizes = 1 if ("n",) in swept else len(settings.sizes or [0])
-    for name, spec in settings.scenarios.items():
-        own = section(spec, f"scenario.{name}").get("lambda_c")
-        rates = settings.rates or (own and "_target_" not in spec and censoring_rates(own, f"scenario.{name}.lambda_c"))
-        cells = sizes * (len(rates.values) if rates and ("lambda_c",) not in swept else 1)
-        arms += cells * sum(sweep.count(name, method) for method in settings.methods)
-    check_total(arms, settings.replicates)
-
-
-def check_total(arms: int, replicates: int) -> None:
-    checks.whole(arms, "The number of cells times methods (see n, lambda_c and sweep)", 1, MAX_ARMS)
-    checks.whole(arms * replicates, "The number of fits (cells times methods times replicates)", 1, MAX_FITS)
-
-
-def _departures(name: str, design: dict[str, Any], method: str, options: dict[str, Any]) -> list[str]:
-    """Where an arm differs from the packaged configs, which hold the paper's choices."""
+def _departures(name: str, config: dict[str, Any], method: str, options: dict[str, Any]) -> list[str]:
+    """Where an entry differs from the packaged configs of its scenario and its method."""
     standard = {key: value for key, value in (packaged("scenario", name) or {}).items() if key != "lambda_c"}
-    found = [] if design == standard else ["scenario"]
+    found = [] if config == standard else ["scenario"]
     if (spec := packaged("method", method)) is None:
         return [*found, "method"]
     theirs = options_for(spec, method, name)

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from msic.errors import InputError
 
-from .arm import Arm
+from .entry import Entry
 from .failure import RunFailed
 from .settings import Workers
 from .tasks import Outcome, Task, run_task
@@ -27,14 +27,14 @@ Pool = Callable[[Iterable[Task]], Iterator[Outcome]]
 
 
 @contextmanager
-def open_pool(workers: Workers, arms: Sequence[Arm]) -> Iterator[Pool]:
-    """Yield the Pool that will run these arms' fits, and shut its workers down when the block ends.
+def open_pool(workers: Workers, entries: Sequence[Entry]) -> Iterator[Pool]:
+    """Yield the Pool that will run these entries' fits, and shut its workers down when the block ends.
 
     The fits run in this process if they use only msic's own code, there is neither a timeout nor dask, and there is one
     job or too little work to share. Otherwise they run in sandboxes.
     """
-    rows = sum(arm.n * arm.replicates * (1 + arm.scoring["resamples"]) for arm in arms)
-    alone = (workers.jobs == 1 or rows <= FEW_ROWS) and not any(arm.foreign for arm in arms)
+    rows = sum(entry.n * entry.replicates * (1 + entry.scoring.resamples) for entry in entries)
+    alone = (workers.jobs == 1 or rows <= FEW_ROWS) and not any(entry.foreign for entry in entries)
     if alone and not workers.dask and not workers.timeout:
         yield in_process
         return

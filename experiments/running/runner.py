@@ -10,7 +10,7 @@ from msic.inference.progress import progress
 
 from ..simulation.loading import objects
 from ..simulation.replicates.records import Record
-from .arm import Arm
+from .entry import Entry
 from .pools import Pool, in_process
 from .settings import Workers
 from .store import Store
@@ -24,74 +24,76 @@ LOG = "fits.log"
 
 
 class _Need:
-    """Tracks which replicates of one arm each store still lacks, and saves new records to the stores that lack them."""
+    """Tracks which replicates of one entry each store lacks, and saves new records to the stores that lack them."""
 
-    def __init__(self, arm: Arm) -> None:
-        self.arm = arm
+    def __init__(self, entry: Entry) -> None:
+        self.entry = entry
         self.lacking: dict[Store, set[int]] = {}
         self.works = False  # whether at least one of its records is not a failure
 
     def register(self, store: Store) -> None:
-        saved = store.statuses(self.arm.key)
-        self.lacking[store] = set(range(self.arm.replicates)) - saved.keys()
+        saved = store.statuses(self.entry.key)
+        self.lacking[store] = set(range(self.entry.replicates)) - saved.keys()
         self.works |= any(status != "failed" for status in saved.values())
 
     def supply(self, records: list[Record]) -> None:
         self.works |= any(record["status"] != "failed" for record in records)
         for store, lacking in self.lacking.items():
             if wanted := [record for record in records if record["replicate"] in lacking]:
-                store.save(self.arm.key, wanted)
+                store.save(self.entry.key, wanted)
                 lacking.difference_update(record["replicate"] for record in wanted)
 
     def missing(self) -> set[int]:
         return set().union(*self.lacking.values())
 
 
-def try_out(plans: Mapping[Path, Sequence[Arm]], pool: Pool, config_dir: str | None) -> None:
+def try_out(plans: Mapping[Path, Sequence[Entry]], pool: Pool, config_dir: str | None) -> None:
     """Try the user's own code on one sample, so that a fault in it stops the run before its folder is touched.
 
-    Of the arms with no saved records, one is tried for each pair of a scenario and a method. Raises InputError if a
+    Of the entries with no saved records, one is tried for each pair of a scenario and a method. Raises InputError if a
     script cannot be loaded, if a measure fails, or if a method that is a plain function fails on FUNCTION_TRIALS
     samples in a row.
     """
-    first: dict[tuple[str, str], Arm] = {}
-    for path, arms in plans.items():
+    first: dict[tuple[str, str], Entry] = {}
+    for path, entries in plans.items():
         saved = Store(path).keys()
-        for arm in arms:
-            if arm.foreign and arm.key not in saved:
-                first.setdefault((arm.scenario, arm.method), arm)
-    by_key = {arm.key: arm for arm in first.values()}
-    # An estimator may fail on a sample without being faulty. So if it is the only code of the user's in an arm, it is
+        for entry in entries:
+            if entry.foreign and entry.key not in saved:
+                first.setdefault((entry.scenario, entry.method), entry)
+    by_key = {entry.key: entry for entry in first.values()}
+    # An estimator may fail on a sample without being faulty. So if it is the only code of the user's in an entry, it is
     # set up but not fitted.
-    tried = [(arm, [] if arm.foreign == ["method"] and not arm.is_function else [(0, 0)]) for arm in first.values()]
+    tried = [
+        (entry, [] if entry.foreign == ["method"] and not entry.is_function else [(0, 0)]) for entry in first.values()
+    ]
     for replicate in range(1, FUNCTION_TRIALS + 1):
-        outcomes, tried = list(pool(_task([arm], fits, config_dir) for arm, fits in tried)), []
+        outcomes, tried = list(pool(_task([entry], fits, config_dir) for entry, fits in tried)), []
         for key, (record,) in (each for outcome in outcomes for each in outcome.records.items()):
-            arm = by_key[key]
+            entry = by_key[key]
             faults = [line for line in record.get("measure_failures", "").splitlines() if line.startswith("measure.")]
-            if arm.is_function and record["status"] == "failed" and not record["message"].startswith("The scenario"):
-                tried.append((arm, [(replicate, 0)]))  # one sample may just be a hard one
-                faults = [f"method.{arm.method}: {record['message']}"] * (replicate == FUNCTION_TRIALS)
+            if entry.is_function and record["status"] == "failed" and not record["message"].startswith("The scenario"):
+                tried.append((entry, [(replicate, 0)]))  # one sample may just be a hard one
+                faults = [f"method.{entry.method}: {record['message']}"] * (replicate == FUNCTION_TRIALS)
             if faults:
-                raise InputError(f"{faults[0]} (On a trial fit of {arm.method} to {arm.scenario}.)")
+                raise InputError(f"{faults[0]} (On a trial fit of {entry.method} to {entry.scenario}.)")
 
 
 def complete(
-    plans: Mapping[Path, Sequence[Arm]],
+    plans: Mapping[Path, Sequence[Entry]],
     pool: Pool,
     workers: Workers,
     config_dir: str | None,
     log: Path,
     others: Iterable[Path] = (),
 ) -> None:
-    """Give each folder the records of its arms, copying any that the other folders already have."""
+    """Give each folder the records of its entries, copying any that the other folders already have."""
     needs = _needs(plans, others, workers.retry_failed)
     total = sum(len(need.missing()) for need in needs.values())
-    _say(f"{total:,} fits to compute, {sum(need.arm.replicates for need in needs.values()) - total:,} already saved.")
+    _say(f"{total:,} fits to compute, {sum(need.entry.replicates for need in needs.values()) - total:,} already saved.")
     if not total:
         return
     if workers.jobs > 1 and not workers.address and pool is not in_process:
-        _compile([need.arm for need in needs.values() if need.missing()], config_dir)
+        _compile([need.entry for need in needs.values() if need.missing()], config_dir)
     size = max(1, min(TASK_SIZE, total // (4 * workers.jobs)))
     with progress(total, "Fitting", log=True) as advance:
         for todo in _rounds(list(needs.values()), workers.give_up_after):
@@ -104,15 +106,15 @@ def complete(
                 advance(sum(map(len, outcome.records.values())))
 
 
-def _needs(plans: Mapping[Path, Sequence[Arm]], others: Iterable[Path], retry_failed: bool) -> dict[str, _Need]:
+def _needs(plans: Mapping[Path, Sequence[Entry]], others: Iterable[Path], retry_failed: bool) -> dict[str, _Need]:
     stores = {path: Store(path) for path in (*plans, *others)}
     needs: dict[str, _Need] = {}
-    for path, arms in plans.items():
-        for arm in arms:
+    for path, entries in plans.items():
+        for entry in entries:
             for store in stores.values() if retry_failed else ():
-                store.forget_failed(arm.key)
-            needs.setdefault(arm.key, _Need(arm)).register(stores[path])
-        if unused := stores[path].keys() - {arm.key for arm in arms}:
+                store.forget_failed(entry.key)
+            needs.setdefault(entry.key, _Need(entry)).register(stores[path])
+        if unused := stores[path].keys() - {entry.key for entry in entries}:
             _say(f"{path} keeps {len(unused)} set(s) of records from other settings or code. They are not used.")
     for key, need in needs.items():
         for store in stores.values() if len(stores) > 1 else ():
@@ -121,44 +123,49 @@ def _needs(plans: Mapping[Path, Sequence[Arm]], others: Iterable[Path], retry_fa
     return needs
 
 
-def _rounds(needs: list[_Need], first: int | None) -> Iterator[list[tuple[Arm, set[int]]]]:
-    """Yield the fits to compute in up to two rounds, each a list of (arm, replicates). Finish one before the next.
+def _rounds(needs: list[_Need], first: int | None) -> Iterator[list[tuple[Entry, set[int]]]]:
+    """Yield the fits to compute in up to two rounds, each a list of (entry, replicates). Finish one before the next.
 
-    The first round has the `first` replicates of each arm that has had no success yet. The second has all that is still
-    missing, but leaves out the arms that have only failed. Deciding between rounds keeps that choice independent of the
-    order in which workers finish. Without `first`, one round has everything.
+    The first round has the `first` replicates of each entry that has had no success yet. The second has all that is
+    still missing, but leaves out the entries that have only failed. Deciding between rounds keeps that choice
+    independent of the order in which workers finish. Without `first`, one round has everything.
     """
     if first:
-        yield [(need.arm, {r for r in need.missing() if r < first}) for need in needs if not need.works]
-    yield [(need.arm, need.missing()) for need in needs if need.works or not first]
+        yield [(need.entry, {r for r in need.missing() if r < first}) for need in needs if not need.works]
+    yield [(need.entry, need.missing()) for need in needs if need.works or not first]
 
 
-def _tasks(todo: list[tuple[Arm, set[int]]], size: int, config_dir: str | None) -> Iterator[Task]:
+def _tasks(todo: list[tuple[Entry, set[int]]], size: int, config_dir: str | None) -> Iterator[Task]:
     """Tasks that draw each sample once, for all the methods that lack it."""
-    cells: dict[str, list[tuple[Arm, set[int]]]] = {}
-    for arm, missing in todo:
-        cells.setdefault(arm.cell, []).append((arm, missing))
+    cells: dict[str, list[tuple[Entry, set[int]]]] = {}
+    for entry, missing in todo:
+        cells.setdefault(entry.cell, []).append((entry, missing))
     for members in cells.values():
-        arms, lacking = [arm for arm, _ in members], [missing for _, missing in members]
+        entries, lacking = [entry for entry, _ in members], [missing for _, missing in members]
         numbers = sorted(set().union(*lacking))
         for begin in range(0, len(numbers), size):
             fits = [(r, k) for r in numbers[begin : begin + size] for k, each in enumerate(lacking) if r in each]
-            yield _task(arms, fits, config_dir)
+            yield _task(entries, fits, config_dir)
 
 
-def _task(arms: list[Arm], fits: list[tuple[int, int]], config_dir: str | None) -> Task:
-    return Task(arms, fits, config_dir, objects.pickles_for([(arm.design, arm.options, arm.scoring) for arm in arms]))
+def _task(entries: list[Entry], fits: list[tuple[int, int]], config_dir: str | None) -> Task:
+    return Task(
+        entries,
+        fits,
+        config_dir,
+        objects.pickles_for([(entry.scenario_config, entry.options, entry.scoring) for entry in entries]),
+    )
 
 
-def _compile(arms: list[Arm], config_dir: str | None) -> None:
+def _compile(entries: list[Entry], config_dir: str | None) -> None:
     """Fit each built-in estimator to a small sample, so that workers find its kernels in the cache."""
     kinds = {
-        str([value for value in arm.options.values() if isinstance(value, str | bool)]): arm
-        for arm in arms
-        if not arm.foreign
+        str([value for value in entry.options.values() if isinstance(value, str | bool)]): entry
+        for entry in entries
+        if not entry.foreign
     }
-    small = (replace(arm, n=100, scoring=arm.scoring | {"intervals": None}) for arm in kinds.values())
-    list(in_process(Task([arm], [(0, 0)], config_dir) for arm in small))
+    small = (replace(entry, n=100, scoring=replace(entry.scoring, intervals=None)) for entry in kinds.values())
+    list(in_process(Task([entry], [(0, 0)], config_dir) for entry in small))
 
 
 def _say(message: str) -> None:

@@ -71,9 +71,9 @@ def run_supervised(run: str, timeout: float | None, task: Task) -> Outcome:
             (task,) = task.parts(task.todo[k : k + 1])
             if not death.late and deaths < (DEATHS_BY_KILL if death.cause == "SIGKILL" else DEATHS):
                 continue
-            outcome, (replicate, arm) = Outcome(), task.todo[0]
+            outcome, (replicate, entry) = Outcome(), task.todo[0]
             reason = f"Timeout: the fit passed runner.timeout = {timeout:g} s." if death.late else death.reason
-            outcome.add(task.arms[arm], failed(replicate, reason), [death.output, reason])
+            outcome.add(task.entries[entry], failed(replicate, reason), [death.output, reason])
         outcome.remaining += postponed
         return outcome
     advice = "Find what sends that signal." if death.cause in _FROM_OUTSIDE else "Try a lower jobs=."

@@ -1,8 +1,9 @@
-"""A composed config, checked and frozen."""
+"""The third step for a config: it and each of its plain configs are checked, and become typed objects."""
 
+import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -12,17 +13,18 @@ from msic import checks
 from msic.errors import InputError
 
 from ..simulation.keys import as_list, section, tidied
-from .catalog import NAMED
+from ..simulation.replicates.scoring import Scoring
+from .configs import Config, compose, prepare_overrides
+from .sweeps import Sweep
 
 MIN_N, MAX_N = 20, 1_000_000
 MAX_FITS = 10_000_000
+MAX_ENTRIES = 10_000
 MAX_JOBS = 1024
 NAME = re.compile(r"[^\W\d][\w-]{0,59}")
 INTERVALS = ("model", "bootstrap", "percentile", "corrected")
 _KEYS = ("name", "report", "n", "lambda_c", "replicates", "seed", "jobs", "sweep", "cases", "out", "runner",
          "intervals", "resamples", "test_size", "alpha", "published")  # fmt: skip
-KeyPath = tuple[str, ...]
-Changes = dict[KeyPath, Any]  # values that are put into a config together
 
 
 @dataclass(frozen=True)
@@ -43,55 +45,111 @@ class Rates(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Settings:
-    name: str
-    report: str  # the study whose own tables and figures it gets
-    scenarios: dict[str, Any]
+class Setup:
+    """What one plain config says to simulate and fit."""
+
+    scenarios: dict[str, Any]  # the config of each, by name
     methods: dict[str, Any]
-    scoring: dict[str, Any]  # measures, intervals, resamples and test_size
-    published: str | None
-    sizes: list[int] | None  # None: each scenario's own, as for the rates
+    scoring: Scoring
+    sizes: list[int] | None  # None stands for each scenario's own, as it does for the rates
     rates: Rates | None
     replicates: int
     seed: int
     alpha: float
-    axes: list[list[Changes]]  # the cases, and each swept path. The run crosses them
-    workers: Workers
-    out: Path
-    application: dict[str, Any] | None
-    config_dir: str | None
-    resolved: dict[str, Any]
-    written: dict[str, Any]  # with each ${...} as it stands
-    replacing: frozenset[KeyPath] = frozenset()  # swept from Python, where a dict replaces its section
 
     @classmethod
-    def build(cls, config: Mapping[str, Any], written: dict[str, Any], config_dir: str | None) -> Self:
-        config = section(config, "", _KEYS, ("scenario", "method", "measure", "application"))
+    def parse(cls, config: Mapping[str, Any]) -> Self:
         sizes, rates = config["n"], config["lambda_c"]
-        if config["out"] in (None, "") or isinstance(config["out"], list | dict):
-            raise InputError("out must be the path of a folder.")
-        if config["name"] in (None, ""):
-            raise InputError("name is missing.")
         return cls(
-            name=str(config["name"]),
-            report=str(config["report"] or config["name"]),
             scenarios=_named(config.get("scenario"), "scenario"),
             methods=_named(config.get("method"), "method"),
             scoring=_scoring(config),
-            published=None if config["published"] is None else str(config["published"]),
             sizes=None if sizes is None else sample_sizes(sizes, "n"),
             rates=None if rates is None else censoring_rates(rates, "lambda_c"),
             replicates=checks.whole(config["replicates"], "replicates", 1, MAX_FITS),
             seed=checks.whole(config["seed"], "seed", 0),
             alpha=checks.number(config["alpha"], "alpha", 0, 1),
-            axes=axes(config, written),
+        )
+
+
+class Point(NamedTuple):
+    """One scenario and one method at one value of each swept path: a `sweeps.Expanded`, parsed."""
+
+    scenario: str
+    method: str
+    readings: list[Setup]
+    scenario_swept: dict[str, Any]
+    method_swept: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A whole run."""
+
+    name: str
+    report: str  # the study whose own tables and figures it gets
+    published: str | None
+    base: Setup  # before any sweep
+    points: list[Point]
+    workers: Workers
+    out: Path
+    application: dict[str, Any] | None
+    config: Config  # what it was parsed from, which its folder keeps
+
+    @classmethod
+    def parse(cls, composed: Config, varied: Sequence[str] = ()) -> Self:
+        config = section(composed.resolved, "", _KEYS, ("scenario", "method", "measure", "application"))
+        if config["out"] in (None, "") or isinstance(config["out"], list | dict):
+            raise InputError("out must be the path of a folder.")
+        if config["name"] in (None, ""):
+            raise InputError("name is missing.")
+        base = Setup.parse(config)
+        return cls(
+            name=str(config["name"]),
+            report=str(config["report"] or config["name"]),
+            published=None if config["published"] is None else str(config["published"]),
+            base=base,
             workers=_workers(config["jobs"], config["runner"]),
+            points=_points(base, Sweep(composed, varied)),
             out=Path(str(config["out"])).expanduser(),
             application=config.get("application"),
-            config_dir=config_dir,
-            resolved=config,
-            written=written,
+            config=composed,
         )
+
+    @property
+    def config_dir(self) -> str | None:
+        return self.config.directory
+
+
+def settings_for(overrides: Sequence[str], config_dir: str | None) -> Settings:
+    return Settings.parse(Config.of(compose(prepare_overrides(overrides, config_dir), config_dir), config_dir))
+
+
+def _points(base: Setup, sweep: Sweep) -> list[Point]:
+    check_total(_least_entries(base, sweep), base.replicates)  # before expanding, which would take too long
+    points, parsed = [], dict[int, list[Setup]]()
+    for scenario, method in itertools.product(base.scenarios, base.methods):
+        for readings, *labels in sweep.expand(scenario, method):
+            if id(readings) not in parsed:  # the sweep gives equal configs as one object
+                parsed[id(readings)] = list(map(Setup.parse, readings))
+            points.append(Point(scenario, method, parsed[id(readings)], *labels))
+    return points
+
+
+def _least_entries(base: Setup, sweep: Sweep) -> int:
+    """The run's cells times its methods. There may be more, since a case may bring several sizes or rates."""
+    total, sizes = 0, 1 if ("n",) in sweep.paths else len(base.sizes or [0])
+    for name, spec in base.scenarios.items():
+        own = section(spec, f"scenario.{name}").get("lambda_c")
+        rates = base.rates or (own and "_target_" not in spec and censoring_rates(own, f"scenario.{name}.lambda_c"))
+        cells = sizes * (len(rates.values) if rates and ("lambda_c",) not in sweep.paths else 1)
+        total += cells * sum(sweep.count(name, method) for method in base.methods)
+    return total
+
+
+def check_total(entries: int, replicates: int) -> None:
+    checks.whole(entries, "The number of cells times methods (see n, lambda_c and sweep)", 1, MAX_ENTRIES)
+    checks.whole(entries * replicates, "The number of fits (cells times methods times replicates)", 1, MAX_FITS)
 
 
 def sample_sizes(value: Any, path: str) -> list[int]:
@@ -105,15 +163,15 @@ def censoring_rates(value: Any, path: str) -> Rates:
     return Rates(list(dict.fromkeys(values)), are_shares, path)
 
 
-def _scoring(config: Mapping[str, Any]) -> dict[str, Any]:
+def _scoring(config: Mapping[str, Any]) -> Scoring:
     kind = config["intervals"] and checks.choice(config["intervals"], "intervals", INTERVALS)
     resamples = checks.whole(config["resamples"], "resamples", 20, 100_000)
-    return {
-        "measures": _named(config["measure"], "measure") if config.get("measure") else {},
-        "intervals": kind or None,
-        "resamples": resamples if kind and kind != "model" else 0,
-        "test_size": checks.whole(config["test_size"], "test_size", MIN_N, MAX_N),
-    }
+    return Scoring(
+        measures=_named(config["measure"], "measure") if config.get("measure") else {},
+        intervals=kind or None,
+        resamples=resamples if kind and kind != "model" else 0,
+        test_size=checks.whole(config["test_size"], "test_size", MIN_N, MAX_N),
+    )
 
 
 def _named(entries: Any, group: str) -> dict[str, Any]:
@@ -123,35 +181,6 @@ def _named(entries: Any, group: str) -> dict[str, Any]:
         if not isinstance(name, str) or not NAME.fullmatch(name):
             raise InputError(f"{group}: {name!r} cannot be a name. Start with a letter; then letters, digits, _ or -.")
     return dict(entries)
-
-
-def axes(config: Mapping[str, Any], written: Mapping[str, Any]) -> list[list[Changes]]:
-    """A value is kept as it is written where that can be, so that its ${...} follows the other swept values."""
-    found = []
-    if cases := as_list(written["cases"] if isinstance(written["cases"], list) else config["cases"], "cases", True):
-        found.append([_case(section(case, "Each of the cases")) for case in cases])
-    as_written = _flat(written["sweep"]) if isinstance(written["sweep"], Mapping) else {}
-    for path, resolved in _flat(section(config["sweep"] or {}, "sweep")).items():
-        if resolved is not None:
-            values = as_list(
-                as_written[path] if isinstance(as_written.get(path), list) else resolved, ".".join(("sweep", *path))
-            )
-            found.append([{path: each} for k, each in enumerate(values) if each not in values[:k]])
-    return found
-
-
-def _case(case: Mapping[str, Any]) -> Changes:
-    """Its keys are dotted paths, or nested as in the config."""
-    nested = {key: value for key, value in case.items() if key in NAMED and isinstance(value, Mapping)}
-    return _flat(nested) | {tuple(str(key).split(".")): value for key, value in case.items() if key not in nested}
-
-
-def _flat(tree: Mapping[str, Any], path: KeyPath = ()) -> Changes:
-    flat: Changes = {}
-    for key, value in tree.items():
-        here = (*path, *str(key).split("."))
-        flat |= _flat(value, here) if isinstance(value, Mapping) else {here: value}
-    return flat
 
 
 def _workers(jobs: Any, runner: Any) -> Workers:

@@ -1,22 +1,26 @@
-"""Expanding a sweep and its cases into configs, each of which is what the same plain overrides would give."""
+"""The second step for a config: its sweep and cases are expanded into plain configs.
+
+Each plain config is what the same values would give as ordinary overrides.
+"""
 
 import itertools
 import math
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from msic.errors import InputError, suggest
 
+from ..simulation.keys import as_list, section
 from ..simulation.replicates.records import is_measure
 from .catalog import NAMED
-from .configs import changed, settings_of
-from .settings import Changes, KeyPath, Settings
+from .configs import Changes, Config, KeyPath, changed, replacing, resolved, unmarked
 
-T = TypeVar("T")
+Axis = list[Changes]  # the cases, or the values of one swept path. A run crosses its axes
+Plain = dict[str, Any]  # a resolved config with no sweep and no cases
 _OF_CELLS = {("n",), ("lambda_c",), ("seed",)}
 _OF_FITS = {("measure",), ("replicates",), ("intervals",), ("resamples",), ("test_size",), ("alpha",)}
 _OF_AXES = {("sweep",), ("cases",)}
@@ -27,68 +31,78 @@ _TAKEN = re.compile(
 )
 
 
-class Point(NamedTuple):
-    """The settings at one value of each axis, and those values by column."""
+class Expanded(NamedTuple):
+    """One scenario and one method, at one value of each axis that changes either.
 
-    settings: Settings
-    scenario_swept: dict[str, Any]
-    method_swept: dict[str, Any]
+    A swept mapping is merged into its section. Its keys may not go with the rest, as for another law, so a second
+    reading follows in which it replaces the section. The first reading that can be run is the one that counts.
+    """
+
+    readings: list[Plain]
+    scenario_swept: dict[str, Any]  # the swept values that change the samples, by column
+    method_swept: dict[str, Any]  # the other swept values
 
 
 class Sweep:
-    """A path varies in the arms that it reaches: those of its own scenario or method, and others through ${...}."""
+    """A path varies only where it has an effect: in its own scenario or method, and in others through ${...}."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._built: dict[str, Settings] = {}
-        paths = [path for axis in settings.axes for path in dict.fromkeys(path for each in axis for path in each)]
-        for path in paths:
-            _check_path(path, paths, settings)
-        self._reach = {path: _reached(path, settings) for path in paths}
+    def __init__(self, config: Config, varied: Sequence[str] = ()) -> None:
+        """`varied` are the keys that a multirun varies. Each becomes a sweep of one value, and so gets a column."""
+        self._config, self._axes = config, axes(config.resolved, config.written)
+        self.paths = [path for axis in self._axes for path in dict.fromkeys(path for each in axis for path in each)]
+        for path in (tuple(key.split(".")) for key in varied):
+            if path[0] in NAMED and len(path) > 2 and path not in self.paths:
+                self._axes.append([{path: value_at(config.resolved, path)}])
+                self.paths.append(path)
+        for path in self.paths:
+            _check_path(path, self.paths, config)
+        self._reach = {path: _reached(path, config) for path in self.paths}
         everything = set[KeyPath]().union(*self._reach.values())
         self._reach |= {path: everything for path, reach in self._reach.items() if reach & _OF_AXES}
-        self._columns = {path: self._column(path) for path in paths if len(path) > 1 and path[2] != "lambda_c"}
+        self._columns = {path: self._column(path) for path in self.paths if len(path) > 1 and path[2] != "lambda_c"}
+        self._plain: dict[str, list[Plain]] = {repr({}): [config.resolved]}
 
-    def count(self, scenario: str, method: str | None) -> int:
-        return math.prod(map(len, self._axes(scenario, method)))
+    def count(self, scenario: str, method: str) -> int:
+        return math.prod(map(len, self._axes_of(scenario, method)))
 
-    def each(self, scenario: str, method: str | None, build: Callable[[Point], T]) -> Iterator[T]:
-        """Where a dict's keys do not go with those that it would keep, as for another law, it replaces them all."""
-        for chosen in itertools.product(*self._axes(scenario, method)):
+    def expand(self, scenario: str, method: str) -> Iterator[Expanded]:
+        of_scenario, paths = self._reaching(scenario, None), self._reaching(scenario, method)
+        for chosen in itertools.product(*self._axes_of(scenario, method)):
             changes = {path: value for each in chosen for path, value in each.items()}
-            try:
-                yield build(self._point(scenario, method, changes, self._settings.replacing))
-            except InputError as error:
-                if not any(isinstance(value, Mapping) for value in changes.values()):
-                    raise
+            found = Expanded(self._readings(changes), {}, {})
+            for path in filter(self._columns.__contains__, paths):
+                is_mapping = isinstance(changes.get(path), Mapping)
+                value = unmarked(changes[path]) if is_mapping else value_at(found.readings[0], path)
+                labels = found.scenario_swept if path in of_scenario else found.method_swept
+                labels[self._columns[path]] = value if isinstance(value, int | float | str) else str(value)
+            yield found
+
+    def _readings(self, changes: Changes) -> list[Plain]:
+        if (key := repr(changes)) not in self._plain:
+            replaced = {path: replacing(value) for path, value in changes.items()}
+            readings, errors = [], []
+            for each in [changes] if replaced == changes else [changes, replaced]:
                 try:
-                    yield build(self._point(scenario, method, changes, changes))
-                except InputError:
-                    raise error from None
+                    readings.append(resolved(changed(self._config.written | {"sweep": {}, "cases": []}, each)))
+                except InputError as error:
+                    errors.append(error)
+            if not readings:
+                raise errors[0]
+            self._plain[key] = readings
+        return self._plain[key]
 
     def _reaching(self, scenario: str, method: str | None) -> list[KeyPath]:
+        """The swept paths that change the scenario's samples or, if a method is given, its fits."""
         sections = {("scenario", scenario), *_OF_CELLS} | ({("method", method), *_OF_FITS} if method else set())
         return [path for path, reach in self._reach.items() if reach & sections]
 
-    def _axes(self, scenario: str, method: str | None) -> list[list[Changes]]:
+    def _axes_of(self, scenario: str, method: str) -> list[Axis]:
         paths = self._reaching(scenario, method)
-        kept = ([{path: each[path] for path in paths if path in each} for each in axis] for axis in self._settings.axes)
+        kept = ([{path: each[path] for path in paths if path in each} for each in axis] for axis in self._axes)
         return [list({repr(each): each for each in axis}.values()) for axis in kept]
 
-    def _point(self, scenario: str, method: str | None, changes: Changes, replacing: Collection[KeyPath]) -> Point:
-        key, base = repr((changes, [path in replacing for path in changes])), self._settings
-        if changes and key not in self._built:
-            config = changed(base.written | {"sweep": {}, "cases": []}, changes, replacing)
-            self._built[key] = settings_of(config, base.config_dir)
-        point, of_scenario = Point(self._built.get(key, base), {}, {}), self._reaching(scenario, None)
-        for path in filter(self._columns.__contains__, self._reaching(scenario, method)):
-            value = changes[path] if isinstance(changes.get(path), Mapping) else value_at(point.settings.resolved, path)
-            labels = point.scenario_swept if path in of_scenario else point.method_swept
-            labels[self._columns[path]] = value if isinstance(value, int | float | str) else str(value)
-        return point
-
     def _column(self, path: KeyPath) -> str:
-        """Its last part, or as many parts as it takes to be unambiguous."""
+        """The name of a path's column: its last part, or as many parts as it takes to be unambiguous."""
         # Two methods never share a row, nor do two scenarios, so paths that keep to their own may share a column.
         rivals = [
             other
@@ -96,10 +110,39 @@ class Sweep:
             if other != path
             and (other[0] != path[0] or len(reach | self._reach[path]) > 2 or reach & self._reach[path])
         ]
-        parts = 1 + bool(_TAKEN.fullmatch(path[-1]) or not is_measure(path[-1]) or path[-1].isdigit())
+        parts = 2 if _TAKEN.fullmatch(path[-1]) or not is_measure(path[-1]) or path[-1].isdigit() else 1
         while any(other[-parts:] == path[-parts:] for other in rivals):
             parts += 1
         return ".".join(path[-parts:])
+
+
+def axes(config: Mapping[str, Any], written: Mapping[str, Any]) -> list[Axis]:
+    """The cases, then each swept path. Values stay as written, so that a ${...} follows the other swept values."""
+    found = []
+    if cases := as_list(written["cases"] if isinstance(written["cases"], list) else config["cases"], "cases", True):
+        found.append([by_path_in_case(section(case, "Each of the cases")) for case in cases])
+    as_written = by_path(written["sweep"]) if isinstance(written["sweep"], Mapping) else {}
+    for path, value in by_path(section(config["sweep"] or {}, "sweep")).items():
+        if value is not None:
+            listed = as_written[path] if isinstance(as_written.get(path), list) else value
+            values = as_list(listed, ".".join(("sweep", *path)))
+            found.append([{path: each} for k, each in enumerate(values) if each not in values[:k]])
+    return found
+
+
+def by_path_in_case(case: Mapping[str, Any]) -> Changes:
+    """A case's keys are dotted paths, or are nested as in the config."""
+    nested = {key: value for key, value in case.items() if key in NAMED and isinstance(value, Mapping)}
+    return by_path(nested) | {tuple(str(key).split(".")): value for key, value in case.items() if key not in nested}
+
+
+def by_path(tree: Mapping[str, Any], path: KeyPath = ()) -> Changes:
+    """The leaves of nested mappings, whose keys may be dotted too."""
+    flat: Changes = {}
+    for key, value in tree.items():
+        here = (*path, *str(key).split("."))
+        flat |= by_path(value, here) if isinstance(value, Mapping) else {here: value}
+    return flat
 
 
 def value_at(config: Any, path: KeyPath) -> Any:
@@ -110,7 +153,7 @@ def value_at(config: Any, path: KeyPath) -> Any:
     return config
 
 
-def _check_path(path: KeyPath, paths: list[KeyPath], settings: Settings) -> None:
+def _check_path(path: KeyPath, paths: list[KeyPath], config: Config) -> None:
     name = ".".join(path)
     if paths.count(path) > 1:
         raise InputError(f"{name} is both swept and in the cases. Keep one.")
@@ -121,21 +164,21 @@ def _check_path(path: KeyPath, paths: list[KeyPath], settings: Settings) -> None
             f"{name}: a sweep or a case takes scenario.NAME.KEY, method.NAME.OPTION, measure.NAME.OPTION, n or "
             "lambda_c. For seeds, use -m seed=1,2."
         )
-    if path[1] not in (known := settings.resolved[path[0]]):
+    if path[1] not in (known := config.resolved.get(path[0]) or {}):
         raise InputError(f"{name}: {path[1]!r} is not a {path[0]} of this run. {suggest(path[1], known)}")
 
 
-def _reached(path: KeyPath, settings: Settings) -> set[KeyPath]:
-    """The sections that change when the path does."""
-    named = {(group, name) for group in ("scenario", "method") for name in settings.resolved[group]}
-    probed = changed(settings.written, {path: "<any value>"}, ())
-    return {each for each in named | _OF_CELLS | _OF_FITS | _OF_AXES if _differs(probed, each, settings)}
+def _reached(path: KeyPath, config: Config) -> set[KeyPath]:
+    """The sections that change when the path does. They are found by putting a dummy value at the path."""
+    named = {(group, name) for group in ("scenario", "method") for name in config.resolved[group]}
+    probed = changed(config.written, {path: "<any value>"})
+    return {each for each in named | _OF_CELLS | _OF_FITS | _OF_AXES if _differs(probed, each, config)}
 
 
-def _differs(config: DictConfig, section: KeyPath, settings: Settings) -> bool:
+def _differs(probed: DictConfig, section: KeyPath, config: Config) -> bool:
     try:
-        value = OmegaConf.select(config, ".".join(section))
+        value = OmegaConf.select(probed, ".".join(section))
         value = OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value
-    except OmegaConfBaseException:  # it looks inside the changed value
+    except OmegaConfBaseException:  # a ${...} of the section looks inside the value that the dummy replaced
         return True
-    return repr(value) != repr(value_at(settings.resolved, section))
+    return repr(value) != repr(value_at(config.resolved, section))

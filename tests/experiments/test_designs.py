@@ -12,8 +12,8 @@ from scipy import stats
 from sklearn.metrics import roc_auc_score
 
 from msic.experiments import run, simulate
-from msic.experiments.running.configs import settings_for
 from msic.experiments.running.plan import plan
+from msic.experiments.running.settings import settings_for
 from msic.experiments.running.tasks import build, draw_of
 
 from support import write
@@ -71,8 +71,8 @@ def test_generators(row):
 
 
 def test_the_high_dimensional_generator():
-    (arm,) = plan(settings_for(["scenario=hd", "method=screened", "n=4000"], str(FOLDER)))
-    draw, other = (draw_of(arm, build(arm, str(FOLDER))[0], replicate) for replicate in (0, 1))
+    (entry,) = plan(settings_for(["scenario=hd", "method=screened", "n=4000"], str(FOLDER)))
+    draw, other = (draw_of(entry, build(entry, str(FOLDER))[0], replicate) for replicate in (0, 1))
     gamma, beta, r = draw.source.gamma, draw.source.beta, random.Random(1)
     assert np.abs(gamma).sum() == np.abs(beta).sum() == 10 and (gamma != other.source.gamma).any()
 
@@ -95,8 +95,8 @@ def test_the_high_dimensional_generator():
 
 
 def test_two_need_no_code_and_the_others_need_nothing_of_msics():
-    arms = plan(settings_for(["scenario=[evacure,pal,npcure]", "method=lc", "n=100"], str(FOLDER)))
-    assert {arm.scenario: arm.foreign for arm in arms} == {"evacure": [], "pal": [], "npcure": ["scenario"]}
+    entries = plan(settings_for(["scenario=[evacure,pal,npcure]", "method=lc", "n=100"], str(FOLDER)))
+    assert {entry.scenario: entry.foreign for entry in entries} == {"evacure": [], "pal": [], "npcure": ["scenario"]}
     assert ["msic" in path.read_text() for path in FOLDER.glob("*_design.py")] == [False, False]
 
 

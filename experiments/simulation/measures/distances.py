@@ -27,14 +27,14 @@ def paper(fitted: Any, trial: Trial) -> dict[str, float]:
     """
     x, z = trial.terms["incidence"], trial.terms["latency"]
     found = {}
-    if predicts(fitted) and (design := trial.draw.scenario.design):
-        found["mse"] = float(grid_for(design, x).mse(fitted))
+    if predicts(fitted) and (grid := grid_for(trial.draw.scenario, x)):
+        found["mse"] = float(grid.mse(fitted))
     elif predicts(fitted) and "cure_probability" in (test := trial.draw.test):
         found["mse"] = float(np.mean((predicted_cure(fitted, x.matrix(test)) - test["cure_probability"]) ** 2))
     _, gamma, beta = trial.coefficients(fitted)
-    if (pair := _aligned(gamma, x.names, trial.truth["incidence"])) and all(map(any, pair)):
+    if (pair := _aligned(gamma, x.names, trial.known.incidence)) and all(map(any, pair)):
         found["gamma_error"] = math.dist(*map(_direction, pair))
-    if pair := _aligned(beta, z.names, trial.truth["latency"]):
+    if pair := _aligned(beta, z.names, trial.known.latency):
         found["beta_error"] = math.dist(*pair)
     return found
 

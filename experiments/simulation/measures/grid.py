@@ -16,7 +16,7 @@ from msic.kernels.nadaraya_watson import REACH, running_sums
 from msic.kernels.smoothing import pieces_of
 
 from ..methods.fitted import predicted_cure
-from ..scenarios.design import YamlScenario
+from ..scenarios.scenario import Scenario
 from ..scenarios.terms import Columns, Terms
 from .grid_kernels import kernel_error, polynomial_error
 
@@ -92,19 +92,10 @@ class Grid:
         return float(np.square(link(offsets[:, None] + step * np.arange(len(line))) - truth).sum())
 
 
-def grid_for(design: YamlScenario, given: Terms) -> Grid:
-    """The grid over the covariates of the true incidence and of the terms that a method is given."""
-    grids, key = _grids(design), tuple(given.names)
-    if key not in grids:
-        axes = {name: design.covariates.axes[name] for name in (*design.x.covariates, *given.covariates)}
-        # The grid is built once, during a worker's first fit, whose record must not get the grid's warnings.
-        with warnings.catch_warnings(action="ignore"):
-            grids[key] = Grid(
-                axes, given, lambda at: design.link(np.ascontiguousarray(design.x.matrix(at)) @ design.gamma)
-            )
-    return grids[key]
-
-
-@lru_cache(maxsize=4)
-def _grids(design: YamlScenario) -> dict[tuple[str, ...], Grid]:
-    return {}
+@lru_cache(maxsize=16)
+def grid_for(scenario: Scenario, given: Terms) -> Grid | None:
+    """The grid over the covariates of the true incidence and of a method's terms. None if the scenario has none."""
+    if (surface := scenario.surface(given.covariates)) is None:
+        return None
+    with warnings.catch_warnings(action="ignore"):  # or they would count against a worker's first fit
+        return Grid(surface.axes, given, surface.probability)

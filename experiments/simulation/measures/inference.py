@@ -32,7 +32,7 @@ def coverage(fitted: Any, trial: Trial, rows: int = 100) -> dict[str, float]:
         names = trial.coefficients(fitted).by_column()
         lower, upper = percentiles(fitted.bootstrap_.estimates)
         found |= {f"percentile_width_{name}": width for name, width in zip(names, upper - lower, strict=True)}
-        gamma = np.array([trial.truth["incidence"].get(term, np.nan) for term in trial.terms["incidence"].names])
+        gamma = np.array([trial.known.incidence.get(term, np.nan) for term in trial.terms["incidence"].names])
         if (norm := np.linalg.norm(gamma)) > 0:
             k = np.abs(gamma).argmax()
             found["percentile_covered_largest"] = lower[k] <= gamma[k] / norm <= upper[k]

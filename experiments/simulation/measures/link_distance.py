@@ -15,7 +15,7 @@ def link_error(fitted: Any, trial: Trial) -> dict[str, float]:
     Both are functions of an index whose gamma has unit norm. There is no value unless the method estimates gamma
     and gets the true terms.
     """
-    x, test, truth = trial.terms["incidence"], trial.draw.test, trial.truth["incidence"]
+    x, test, truth = trial.terms["incidence"], trial.draw.test, trial.known.incidence
     gamma = trial.coefficients(fitted).gamma
     if gamma is None or "cure_probability" not in test or truth.keys() - {INTERCEPT} != set(x.names):
         return {}

@@ -15,7 +15,6 @@ from msic.inference.bootstrap_intervals import coefficient_intervals
 from ..loading.plugins import described
 from ..methods.estimates import estimates_of
 from ..methods.summaries import summary_intervals
-from ..scenarios.truth import compares_directions
 from .records import Record, estimand_columns
 from .trial import Trial
 
@@ -26,7 +25,7 @@ def intervals(kind: str, resamples: int, fitted: Any, make: Callable[[], Any], t
     """The ENDS of each coefficient and estimand that has them, and their `construction`."""
     own = trial.coefficients(fitted)
     direction, rescaled = None, False
-    if own.gamma is not None and compares_directions(trial.truth, own.intercept is not None):
+    if own.gamma is not None and trial.known.compares_directions(own.intercept is not None):
         first = int(own.intercept is not None)
         direction, rescaled = slice(first, first + len(own.gamma)), abs(np.linalg.norm(own.gamma) - 1) > 1e-6
     # The method's own intervals for gamma are of no use if its gamma is rescaled for the comparison.

@@ -1,7 +1,6 @@
 """One fit of one sample, as a record."""
 
 import math
-import re
 import time
 import traceback
 import warnings
@@ -22,12 +21,12 @@ from ..scenarios.scenario import Scenario
 from ..scenarios.terms import Terms
 from .intervals import intervals
 from .records import PAPER_METRICS, Record, estimand_columns, failed, is_measure
+from .scoring import Scoring
 from .trial import Draw, Trial
+from .warning_kinds import warning_columns
 
 CURVES = 20  # the replicates whose estimated link is kept for the figures
 Measure = Callable[[Any, Trial], Any]
-# These come once in a process, often from an import, so counting them would make records depend on the worker.
-_UNCOUNTED = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ImportWarning, ResourceWarning)
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Procedure:
         scenario: Scenario,
         method: str,
         options: Mapping[str, Any],
-        scoring: Mapping[str, Any],
+        scoring: Scoring,
         config_dir: str | None,
         labels: Collection[str] = (),
     ) -> Self:
@@ -57,9 +56,9 @@ class Procedure:
             make,
             scenario.terms(given_terms(method, options), f"method.{method}._given_"),
             gives_time_ratios(make(), options),
-            {name: _measure(spec, f"measure.{name}", config_dir) for name, spec in scoring["measures"].items()},
-            scoring["intervals"],
-            scoring["resamples"],
+            {name: _measure(spec, f"measure.{name}", config_dir) for name, spec in scoring.measures.items()},
+            scoring.intervals,
+            scoring.resamples,
             labels,
         )
 
@@ -86,17 +85,10 @@ def fit_record(draw: Draw, procedure: Procedure) -> tuple[Record, list[str]]:
             log += traceback.format_exception(cause)
             record = failed(draw.replicate, f"{blame}{type(cause).__name__}: {cause}")
             record["seconds"] = time.process_time() - started
-    if kinds := [_kind(each) for each in caught if not issubclass(each.category, _UNCOUNTED)]:
-        record["warnings"] = "; ".join(dict.fromkeys(kinds))
-    return record | shares, [*dict.fromkeys(f"Warning: {each.message}\n" for each in caught), *log]
-
-
-def _kind(warning: warnings.WarningMessage) -> str:
-    """A warning's first clause without its numbers, so that like warnings are counted together."""
-    text = re.sub(r"(?<![\w.])-?\d[\d.,]*(e[-+]?\d+)?(?<![.,])", "#", " ".join(str(warning.message).split()))
-    clauses = re.split(r"[:;,.](?: |$)", text)
-    kind = clauses[0] if " " in clauses[0] else ": ".join(filter(None, clauses[:2]))  # as in "glm.fit: ..."
-    return re.sub(r" (in|after|within) # \w+$", "", kind)[:80] or warning.category.__name__
+    return record | warning_columns(caught) | shares, [
+        *dict.fromkeys(f"Warning: {each.message}\n" for each in caught),
+        *log,
+    ]
 
 
 def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record:
@@ -133,15 +125,15 @@ def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record
 
 
 def _estimates(fitted: Any, trial: Trial, intervals: str | None) -> Record:
-    x, design = trial.terms["incidence"], trial.draw.scenario.design
+    link = trial.draw.scenario.true_link
     own = trial.coefficients(fitted)
     fields = ("estimate", "p") if intervals else FIELDS  # or else the intervals are a step of their own
     found: Record = own.by_column() | estimand_columns(estimates_of(fitted, with_intervals=False), fields)
     if not found and not predicts(fitted):
         raise ValueError("The method gave no estimate or p-value, and has no predict_cure_probability.")
-    has_curve = design and trial.draw.replicate < CURVES and x.names == design.x.names and design.gamma.any()
-    if design and has_curve and predicts(fitted) and own.gamma is not None and own.gamma.any():
-        along = np.outer(design.curve_index, own.gamma / np.linalg.norm(own.gamma))
+    has_curve = link and trial.draw.replicate < CURVES and trial.terms["incidence"].names == link.terms
+    if link and has_curve and predicts(fitted) and own.gamma is not None and own.gamma.any():
+        along = np.outer(link.at, own.gamma / np.linalg.norm(own.gamma))
         found["curve"] = (1 - predicted_cure(fitted, along)).round(4).tolist()
     if bounds := getattr(fitted, "bounds_", None):
         found["constant_link"] = int(bounds[0] == bounds[1])

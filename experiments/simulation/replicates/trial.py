@@ -14,7 +14,8 @@ from msic.arrays import Floats, Ints
 
 from ..methods.building import FunctionMethod
 from ..methods.fitted import FittedCoefficients
-from ..scenarios.scenario import Sampler, Scenario, checked_sample, own_global_generators
+from ..scenarios.samples import Sampler, checked_sample, own_global_generators
+from ..scenarios.scenario import Scenario
 from ..scenarios.terms import UNOBSERVED, Columns, Terms
 from ..scenarios.truth import Truth
 
@@ -26,7 +27,7 @@ Arrays = tuple[Floats, Floats, Floats, Floats]  # time, event, X, Z
 
 @dataclass(frozen=True)
 class Draw:
-    """What every method of the cell shares."""
+    """The samples of one replicate, which every method of the cell is given."""
 
     scenario: Scenario
     n: int
@@ -38,13 +39,13 @@ class Draw:
     foreign: bool = True  # whether any of the code that it serves is not msic's
 
     def rng(self, purpose: str = "") -> np.random.Generator:
-        """It ignores the scenario's parameters, so that a sweep of one reuses the same random numbers."""
+        """A generator for one purpose. Its seed leaves out the scenario's parameters, so a sweep reuses the numbers."""
         rate = None if self.lambda_c is None else float(self.lambda_c)
         text = f"{self.scenario.name} {self.n} {rate!r} {self.seed} {self.replicate} {purpose}".rstrip()
         return np.random.default_rng(int.from_bytes(_hash(text)))
 
     def seed_globals(self, purpose: str) -> None:
-        """For code that uses numpy's or Python's global generator. msic's own does not."""
+        """Seed numpy's and Python's global generators, which users' code may draw from. msic's own code does not."""
         if self.foreign:
             seed = _hash(f"{self.cell} {self.replicate} {purpose}")
             np.random.seed(np.frombuffer(seed, np.uint32))
@@ -52,10 +53,11 @@ class Draw:
 
     @cached_property
     def source(self) -> Sampler:
-        if self.scenario.design:  # which draws nothing here, so no generator need be made
-            return self.scenario.design.at(self.lambda_c)
-        self.seed_globals("design")
-        return self.scenario.source(self.lambda_c, self.rng("design"))
+        def seeded() -> np.random.Generator:
+            self.seed_globals("design")  # the purpose's name is part of the released seeds
+            return self.rng("design")
+
+        return self.scenario.source(self.lambda_c, seeded)
 
     @cached_property
     def sample(self) -> Columns:
@@ -66,14 +68,14 @@ class Draw:
     @cached_property
     def test(self) -> Columns:
         source = self.source
-        # Only the first method's measure draws it, and that method's record must not differ for it.
+        # This runs inside the first method's measure. It must not move that method's generators or add warnings to it.
         with own_global_generators(), warnings.catch_warnings(action="ignore"):
             self.seed_globals("test")
             return checked_sample(source, self.test_size, self.rng("test"))
 
     @cached_property
     def shares(self) -> dict[str, float]:
-        """The columns of the paper's Table 1."""
+        """The shares of the sample that are cured, that are censored, and that lie after its last event."""
         time, event = self.sample["time"], self.sample["event"]
         rows = {"cured": self.sample.get("cured"), "censored": event == 0}
         rows["plateau"] = time > time.max(initial=-1.0, where=event == 1)
@@ -103,9 +105,14 @@ class Trial:
         return as_frame(self.draw.test)
 
     @cached_property
-    def truth(self) -> Truth:
-        """The true coefficients by part and term, and the true `estimands`, as far as they are known."""
+    def known(self) -> Truth:
         return self.draw.scenario.truth(self.terms, self.time_ratios, self.draw.source)
+
+    @property
+    def truth(self) -> dict[str, dict[str, float]]:
+        """The true coefficients by part and term, and the true `estimands`, as far as they are known."""
+        incidence, latency, estimands, _ = self.known
+        return {"incidence": dict(incidence), "latency": dict(latency), "estimands": dict(estimands)}
 
     def fitting(self, method: Any, rows: Ints | slice = slice(None)) -> Callable[[], Any]:
         """The call that fits a fresh method to some rows of the sample."""

@@ -37,6 +37,13 @@ class Terms:
         if len(set(map(canonical, self.names))) < len(self.names):
             raise InputError(f"{path} names a term twice.")
 
+    def __eq__(self, other: object) -> bool:
+        """Within one scenario, the names say all. So methods that get the same terms can share what is made of them."""
+        return isinstance(other, Terms) and self.names == other.names
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.names))
+
     def matrix(self, columns: Columns) -> Floats:
         """(rows, terms), in memory of its own."""
         rows = len(columns[next(iter(columns))])
@@ -63,8 +70,8 @@ def _formula(term: str, path: str, reference: Columns) -> Any:
 
     frame = _frame(reference, [name for name in reference if name not in OUTCOMES])
     try:
-        design = parse(term, "term's", frame)
-        design.matrix(frame)
+        formula = parse(term, "term's", frame)
+        formula.matrix(frame)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return design
+    return formula

@@ -33,7 +33,7 @@ def sections(results: Sequence[Result]) -> Mapping[str, Sequence[Block]]:
 
 def _names(result: Result, each: Parameter) -> tuple[str, str]:
     """A coefficient's heading, and its column in a record."""
-    if each.term not in (terms := result.arm.terms[each.part]):
+    if each.term not in (terms := result.entry.terms[each.part]):
         return "Intercept", "intercept"
     k = terms.index(each.term) + 1
     return (f"γ{k}", f"gamma_{k}") if each.part == "incidence" else (f"β{k}", f"beta_{k}")

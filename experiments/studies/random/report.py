@@ -47,15 +47,15 @@ def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
 
 
 def _compare(cell: Sequence[Result]) -> Ratios | None:
-    arm, by_method = cell[0].arm, {result.method_label: result for result in cell if len(result.scored) > 1}
+    entry, by_method = cell[0].entry, {result.method_label: result for result in cell if len(result.scored) > 1}
     ours, msic, logistic = (by_method.get(title(name)) for name in ("msic_adaptive", "msic", "lc"))
-    if arm.scenario != "random" or not (ours and msic and logistic):
+    if entry.scenario != "random" or not (ours and msic and logistic):
         return None
     ratios = ratio(ours, msic), ratio(ours, logistic), ratio(logistic, msic)
     if np.isnan(ratios).any():
         return None
-    design = RandomDesign(arm.design["design"], arm.design.get("light_tailed", False))
-    return Ratios(design, arm.n, ratios[0], max(ratios[:2]), ratios[2])
+    design = RandomDesign(entry.scenario_config["design"], entry.scenario_config.get("light_tailed", False))
+    return Ratios(design, entry.n, ratios[0], max(ratios[:2]), ratios[2])
 
 
 def _overall(found: Sequence[Ratios], field: str) -> Estimate:
@@ -77,7 +77,7 @@ def _verdict(found: Sequence[Ratios]) -> Statement:
 
 def _against_default(results: Sequence[Result]) -> list[Statement]:
     """mSIC is otherwise the paper's estimator."""
-    cells = [{result.arm.method: result for result in cell if len(result.scored) > 1} for cell in by_cell(results)]
+    cells = [{result.entry.method: result for result in cell if len(result.scored) > 1} for cell in by_cell(results)]
     if not all(cell.keys() >= {"msic", "msic_default", "msic_adaptive"} for cell in cells):
         return []
     ours, default = (

@@ -27,7 +27,7 @@ Series = dict[tuple[str, str], list[Result]]  # by setting and method, in order 
 
 def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
     series: Series = {}
-    for result in sorted(results, key=lambda result: result.arm.n):
+    for result in sorted(results, key=lambda result: result.entry.n):
         if len(result.scored) >= FEWEST_REPLICATES:
             setting = result.scenario_label + (f", λ = {result.rate}" if result.rate else "")
             series.setdefault((setting, result.method_label), []).append(result)
@@ -62,11 +62,11 @@ def slope(sizes: Sequence[int], errors: Sequence[Floats]) -> Estimate:
 
 
 def _slope(results: Sequence[Result], error: str) -> Estimate:
-    return slope([result.arm.n for result in results], [result.column(error).to_numpy(float) for result in results])
+    return slope([result.entry.n for result in results], [result.column(error).to_numpy(float) for result in results])
 
 
 def _span(results: Sequence[Result]) -> str:
-    return f"{results[0].arm.n:,} to {results[-1].arm.n:,}"
+    return f"{results[0].entry.n:,} to {results[-1].entry.n:,}"
 
 
 def _verdict(series: Series) -> Statement:
@@ -92,7 +92,7 @@ def _slopes(series: Series) -> Table:
 
 def standardized_errors(result: Result, part: str) -> Floats:
     """A row for each coefficient that varies: its errors over their standard deviation. Gamma is at unit norm."""
-    names, truth = result.arm.terms[PARTS[part][1]], result.arm.truth[PARTS[part][1]]
+    names, truth = result.entry.terms[PARTS[part][1]], result.entry.truth.of_part(PARTS[part][1])
     if not names or not truth.keys() >= set(names):
         return np.empty((0, 0))
     estimates = np.array([result.column(f"{part}_{k}") for k in range(1, len(names) + 1)])
@@ -106,7 +106,7 @@ def standardized_errors(result: Result, part: str) -> Floats:
 def _normality(series: Series) -> Table:
     rows = []
     for key, (*_, result) in series.items():
-        rows.append([*key, f"{result.arm.n:,}"])
+        rows.append([*key, f"{result.entry.n:,}"])
         for errors in (standardized_errors(result, part) for part in PARTS):
             p_values = [stats.shapiro(each[:5000]).pvalue * len(errors) for each in errors]  # its limit on size
             rows[-1] += (
@@ -125,9 +125,9 @@ def _draw_errors(series: Series, figure: Figure) -> None:
     axes = panels(figure, len(settings) * len(ERRORS), len(ERRORS), 2.0)
     for ax, (setting, error) in zip(axes, ((each, error) for each in settings for error in ERRORS), strict=True):
         for k, (method, results) in enumerate((key[1], each) for key, each in series.items() if key[0] == setting):
-            n = np.array([result.arm.n for result in results])
+            n = np.array([result.entry.n for result in results])
             value, se = np.array([log_rmse(result.column(error).to_numpy(float)) for result in results]).T
-            look = style(results[0].arm.method)
+            look = style(results[0].entry.method)
             ax.plot(n, np.exp(value), label=method, **look)
             ax.vlines(n, np.exp(value - 2 * se), np.exp(value + 2 * se), color=look["color"], lw=0.7)
             if k == 0:
@@ -151,7 +151,7 @@ def _draw_quantiles(series: Series, figure: Figure) -> None:
         for (part, (name, _)), colour in zip(PARTS.items(), ("#332288", "#999933"), strict=True):
             for errors in standardized_errors(result, part):
                 ax.plot(quantiles, np.sort(errors), color=colour, lw=0.8, label=name)
-        ax.set_title(f"{method}\n{setting}, n = {result.arm.n:,}")
+        ax.set_title(f"{method}\n{setting}, n = {result.entry.n:,}")
     figure.supxlabel("Normal quantile", fontsize=8)
     figure.supylabel("Error / standard deviation", fontsize=8)
     legend_above(figure, axes)

@@ -27,11 +27,11 @@ class Score(NamedTuple):
 
 
 def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
-    cells = [{each.arm.method: each for each in cell if len(each.scored) > 1} for cell in by_cell(results)]
-    cells = [cell for cell in cells if "lc" in cell and cell["lc"].arm.scenario == "registry"]
+    cells = [{each.entry.method: each for each in cell if len(each.scored) > 1} for cell in by_cell(results)]
+    cells = [cell for cell in cells if "lc" in cell and cell["lc"].entry.scenario == "registry"]
     if len(cells) < 2:
         return {}
-    designs = [RegistryDesign(cell["lc"].arm.design["design"]) for cell in cells]
+    designs = [RegistryDesign(cell["lc"].entry.scenario_config["design"]) for cell in cells]
     scores = {
         method: [_score(design, cell[method], cell["lc"]) for design, cell in zip(designs, cells, strict=True)]
         for method in cells[0]

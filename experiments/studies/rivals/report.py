@@ -19,7 +19,7 @@ def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
     for cell in cells:
         errors = {result.method_label: mean(1000 * result.column(METRIC)) for result in cell}
         shown = [f"{errors[m].value:.1f} ± {errors[m].se:.1f}" if m in errors else "" for m in methods]
-        rows.append([cell[0].scenario_label, str(cell[0].arm.n), *shown, ", ".join(_best(cell))])
+        rows.append([cell[0].scenario_label, str(cell[0].entry.n), *shown, ", ".join(_best(cell))])
     caption = (
         "1,000 times the test MSE of the cure probability, with its Monte Carlo standard error. The last column has "
         "the least, and those within two standard errors of it on the same samples."

@@ -12,12 +12,12 @@ from msic.experiments.paper.verdict import verdict
 from msic.experiments.reporting import statistics
 from msic.experiments.reporting.results import Result
 from msic.experiments.reporting.tabular import Table
-from msic.experiments.running.configs import settings_for
 from msic.experiments.running.plan import plan
+from msic.experiments.running.settings import settings_for
 
 
-def result(arm=None, **columns):
-    return Result(arm, pd.DataFrame(columns).assign(status="ok"), [])
+def result(entry=None, **columns):
+    return Result(entry, pd.DataFrame(columns).assign(status="ok"), [])
 
 
 def test_standard_errors_agree_with_a_bootstrap():
@@ -40,12 +40,12 @@ def made_up(replicates=500, factor=1.0):
     rows, results = published("results").query("table == 2").set_index(["scenario", "n", "lambda_c", "method"]), []
     noise = np.random.default_rng(1).normal(size=replicates)
     noise = (noise - noise.mean()) / noise.std(ddof=1)
-    for arm in plan(settings_for(["scenario=[A,C]"], None)):
-        row = rows.loc[arm.scenario, arm.n, arm.lambda_c, arm.method]
+    for entry in plan(settings_for(["scenario=[A,C]"], None)):
+        row = rows.loc[entry.scenario, entry.n, entry.lambda_c, entry.method]
         pairs = zip(statistics.MEANS.items(), statistics.VARIANCES, strict=True)
         columns = {metric: row[mean] + noise * np.sqrt(row[variance]) for (mean, metric), variance in pairs}
-        columns["mse"] *= factor if arm.method == "msic" else 1
-        results.append(result(arm, **columns, cured_share=noise, censored_share=noise, plateau_share=noise))
+        columns["mse"] *= factor if entry.method == "msic" else 1
+        results.append(result(entry, **columns, cured_share=noise, censored_share=noise, plateau_share=noise))
     return results
 
 
@@ -81,10 +81,10 @@ def test_z_counts_the_error_on_both_sides():
 @pytest.mark.parametrize(("best", "tone"), [(2, "good"), (0.5, "bad")])
 def test_the_bandwidth_claim_follows_the_minimum(best, tone):
     rng = np.random.default_rng(2)
-    arms = [arm for arm in plan(settings_for(["study=bandwidth"], None)) if arm.method == "msic"]
-    results = [result(arm, mse=(arm.options["bandwidth_scale"] - best) ** 2 + rng.random(100)) for arm in arms]
+    entries = [entry for entry in plan(settings_for(["study=bandwidth"], None)) if entry.method == "msic"]
+    results = [result(entry, mse=(entry.options["bandwidth_scale"] - best) ** 2 + rng.random(100)) for entry in entries]
     assert [finding.tone for finding in claims(results)] == [tone]
 
 
 def test_other_designs_are_not_compared():
-    assert compare([replace(r, arm=replace(r.arm, departures=["scenario"])) for r in made_up()]).empty
+    assert compare([replace(r, entry=replace(r.entry, departures=["scenario"])) for r in made_up()]).empty

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from msic.experiments.running.configs import settings_for
 from msic.experiments.running.plan import plan
+from msic.experiments.running.settings import settings_for
 
 from support import write
 
 
 def keys(*overrides, folder=None):
-    return [arm.key for arm in plan(settings_for(overrides, folder))]
+    return [entry.key for entry in plan(settings_for(overrides, folder))]
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def in_process(cli, no_figures, monkeypatch):
 
     def run(*arguments):
         with monkeypatch.context() as patch:
-            patch.setattr(workflows, "open_pool", lambda workers, arms: open_pool(workers, []))
+            patch.setattr(workflows, "open_pool", lambda workers, entries: open_pool(workers, []))
             cli(*RUN, LINK, *arguments, "out=serial")
         return records("serial")
 

@@ -7,8 +7,8 @@ import pytest
 
 from msic import InputError
 from msic.experiments import api, simulate
-from msic.experiments.running.configs import settings_for
 from msic.experiments.running.plan import plan
+from msic.experiments.running.settings import settings_for
 
 from support import write
 
@@ -49,32 +49,36 @@ def planned(tmp_path):
 
 @pytest.mark.parametrize("first", range(0, len(VALUES), 2))
 def test_swept_values_give_what_plain_overrides_give(planned, first):
-    """An arm's key is a digest of all that its records depend on."""
+    """An entry's key is a digest of all that its records depend on."""
     paths = list(VALUES)
     random.Random(0).shuffle(paths)
     paths = paths[first : first + 2]
     grid = [list(zip(paths, values, strict=True)) for values in itertools.product(*(VALUES[path] for path in paths))]
-    plain = [{arm.key for arm in planned(*(f"{path}={value}" for path, value in each))} for each in grid]
+    plain = [{entry.key for entry in planned(*(f"{path}={value}" for path, value in each))} for each in grid]
     swept = planned(*(f"+sweep.{path}=[{','.join(VALUES[path])}]" for path in paths))
-    assert {arm.key for arm in swept} == set().union(*plain)
-    assert len({str(arm.labels) for arm in swept}) == len(swept)
+    assert {entry.key for entry in swept} == set().union(*plain)
+    assert len({str(entry.labels) for entry in swept}) == len(swept)
     cases = ",".join("{" + ",".join(f"{path}:{value}" for path, value in grid[k]) + "}" for k in (0, 3))
-    assert {arm.key for arm in planned(f"cases=[{cases}]")} == plain[0] | plain[3]
+    assert {entry.key for entry in planned(f"cases=[{cases}]")} == plain[0] | plain[3]
 
 
 def test_cases_cross_the_sweep_and_a_missing_value_is_the_files(planned):
     cases = "cases=[{scenario.E.baseline.truncate_at:2,scenario.E.link.c:1,n:30},{scenario:{E:{link:{c:2}}}}]"
-    arms = planned("scenario=E", cases, "+sweep.method.lc.tol=[0.1,0.2]")
-    rows = [(arm.n, *arm.swept.values(), arm.design["censoring"]["high"]) for arm in arms if arm.method == "lc"]
+    entries = planned("scenario=E", cases, "+sweep.method.lc.tol=[0.1,0.2]")
+    rows = [
+        (entry.n, *entry.swept.values(), entry.scenario_config["censoring"]["high"])
+        for entry in entries
+        if entry.method == "lc"
+    ]
     assert rows == [(30, 2, 1, 0.1, 2), (30, 2, 1, 0.2, 2), (50, 1, 2, 0.1, 1), (50, 1, 2, 0.2, 1)]
-    assert list(arms[1].swept) == ["truncate_at", "c", "tol"] and len(arms) == 6
+    assert list(entries[1].swept) == ["truncate_at", "c", "tol"] and len(entries) == 6
     with pytest.raises(InputError, match="both swept and in the cases"):
         planned(cases, "+sweep.scenario.E.link.c=[1]")
 
 
 def test_a_swept_law_that_cannot_keep_the_files_keys_replaces_them(planned):
-    arms = planned("+sweep.scenario.gressani.baseline=[{distribution:exponential,rate:1}]")
-    assert arms[-1].design["baseline"] == {"distribution": "exponential", "rate": 1}
+    entries = planned("+sweep.scenario.gressani.baseline=[{distribution:exponential,rate:1}]")
+    assert entries[-1].scenario_config["baseline"] == {"distribution": "exponential", "rate": 1}
 
 
 def test_so_it_is_in_python_under_any_label(planned, tmp_path):
@@ -85,4 +89,4 @@ def test_so_it_is_in_python_under_any_label(planned, tmp_path):
         plan(api._settings({"method": "lc"} | each, None))[0]  # noqa: SLF001
         for each in ({"scenario.A.link": link}, {"sweep": {"scenario.A.link": [link]}})
     )
-    assert plain.key == swept.key and swept.design["link"] == link
+    assert plain.key == swept.key and swept.scenario_config["link"] == link

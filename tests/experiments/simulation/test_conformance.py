@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from msic.experiments.running.catalog import NAMED, config_files, packaged_dir
-from msic.experiments.running.configs import settings_for
 from msic.experiments.running.plan import plan
+from msic.experiments.running.settings import settings_for
 from msic.experiments.running.tasks import build, draw_of
 from msic.experiments.simulation.replicates.replicate import fit_record
 from msic.experiments.simulation.replicates.trial import Trial
@@ -18,12 +18,12 @@ def test_conformance(cli, tmp_path):
     folder = str(tmp_path / "my")
     names = {group: [*config_files(group, packaged_dir()), *config_files(group, folder)] for group in NAMED}
     choices = [f"{group}=[{','.join(each)}]" for group, each in names.items()]
-    arms = plan(settings_for([*choices, "n=300", "lambda_c=0.2", "intervals=model", "test_size=200"], folder))
-    assert len(arms) == len(names["scenario"]) * len(names["method"])
+    entries = plan(settings_for([*choices, "n=300", "lambda_c=0.2", "intervals=model", "test_size=200"], folder))
+    assert len(entries) == len(names["scenario"]) * len(names["method"])
     errors = []
-    for arm in (arm for arm in arms if not arm.is_function):  # test_estimands.py has those
-        scenario, procedure, _ = build(arm, folder)
-        draws = [draw_of(arm, scenario, replicate) for replicate in (0, 0, 1)]
+    for entry in (entry for entry in entries if not entry.is_function):  # test_estimands.py has those
+        scenario, procedure, _ = build(entry, folder)
+        draws = [draw_of(entry, scenario, replicate) for replicate in (0, 0, 1)]
         trial = Trial(draws[0], procedure.terms)
         assert {"time", "event", "cured", "cure_probability"} <= set(trial.sample) == set(trial.test)
         assert (len(trial.sample), len(trial.test)) == (300, 200)
@@ -31,8 +31,8 @@ def test_conformance(cli, tmp_path):
         assert not np.array_equal(draws[0].sample["time"][:200], draws[0].test["time"])
 
         first, again = (fit_record(draw, procedure)[0] for draw in draws[:2])
-        names = arm.terms["incidence"]
-        if not names and arm.method not in ("lc", "mine"):
+        names = entry.terms["incidence"]
+        if not names and entry.method not in ("lc", "mine"):
             assert "An index model needs at least one covariate" in first["message"]
             continue
         assert first["status"] != "failed" and "measure_failures" not in first, first
@@ -46,7 +46,7 @@ def test_conformance(cli, tmp_path):
         gamma = np.array([first[f"gamma_{k}"] for k in range(1, len(names) + 1)])
         cosine = gamma @ true / (np.linalg.norm(gamma) * np.linalg.norm(true))
         assert first["gamma_error"] ** 2 == pytest.approx(2 - 2 * cosine)
-        errors.append({"method": arm.method, "gamma": first["gamma_error"], "beta": first.get("beta_error")})
+        errors.append({"method": entry.method, "gamma": first["gamma_error"], "beta": first.get("beta_error")})
         assert all(0 <= value <= 1 for value in first.get("curve", []))
     typical = pd.DataFrame(errors).groupby("method").median()  # an unrelated direction is at a distance of 1.41
     assert (typical < 0.5).all(axis=None), typical

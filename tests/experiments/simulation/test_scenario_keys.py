@@ -8,8 +8,8 @@ from scipy.special import expit
 from scipy.stats._distr_params import distcont, distdiscrete  # scipy's own list of valid parameters
 
 from msic import InputError
+from msic.experiments.simulation.scenarios.building import build_scenario
 from msic.experiments.simulation.scenarios.distributions import FAMILIES
-from msic.experiments.simulation.scenarios.scenario import Scenario
 
 EXPONENTIAL = {"distribution": "exponential", "rate": 2}
 GAMMA = {"distribution": "gamma", "a": 2}
@@ -17,7 +17,9 @@ ARMS = {"arm": {"distribution": "bernoulli", "p": 0.5, "balanced": True}}
 
 
 def built(**keys):
-    return Scenario("T", {"cured": 0, "baseline": EXPONENTIAL, "censoring": {"end_of_follow_up": 1e9}} | keys).design
+    return build_scenario(
+        "T", {"cured": 0, "baseline": EXPONENTIAL, "censoring": {"end_of_follow_up": 1e9}} | keys
+    ).population
 
 
 def rows(n, **keys):
@@ -31,14 +33,14 @@ def test_a_constant_cure_fraction_with_administrative_censoring(cured):
     assert_allclose(sample["cure_probability"], cured)
     assert (sample["time"][~sample["event"]] == 1).all()
     assert stats.binomtest(sample["event"].sum(), 20_000, (1 - cured) * (1 - np.exp(-2))).pvalue > 0.001
-    assert built(cured=cured).truth["estimands"] == {"cure_fraction": cured}
+    assert built(cured=cured).known.estimands == {"cure_fraction": cured}
 
 
 def test_the_true_cure_fraction_is_the_populations():
     keys = {"covariates": {"x": {"distribution": "norm"}, "k": {"distribution": "binom", "n": 2, "p": 0.3}}}
     keys |= {"cured": None, "incidence": ["x", "k"], "gamma": [1.5, -1], "link": {"name": "logistic", "c": 1}}
     exact = sum(stats.binom.pmf(k, 2, 0.3) * stats.norm.expect(lambda x, k=k: expit(k - 1 - 1.5 * x)) for k in range(3))
-    assert built(**keys).truth["estimands"]["cure_fraction"] == pytest.approx(exact, abs=2e-4)
+    assert built(**keys).known.estimands["cure_fraction"] == pytest.approx(exact, abs=2e-4)
 
 
 def test_accelerated_failure_times():
@@ -54,8 +56,8 @@ def test_accelerated_failure_times():
 def test_a_weibull_latency_has_a_truth_on_either_scale(model, ratios, truth):
     keys = {"cured": 0, "covariates": ARMS, "latency": ["arm"], "beta": 0.7, "censoring": {"end_of_follow_up": 9}}
     for baseline, expected in (({"distribution": "weibull", "rate": 1, "shape": 2}, truth), (GAMMA, None)):
-        scenario = Scenario("T", keys | {"latency_model": model, "baseline": baseline})
-        found = scenario.truth(scenario.terms({}, ""), ratios)["latency"].get("arm")
+        scenario = build_scenario("T", keys | {"latency_model": model, "baseline": baseline})
+        found = scenario.truth(scenario.terms({}, ""), ratios).latency.get("arm")
         assert found == (0.7 if ratios == (model == "aft") else expected)
 
 

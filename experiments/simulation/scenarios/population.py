@@ -1,4 +1,4 @@
-"""The scenario that YAML keys describe: a single-index incidence, a latency, and censoring."""
+"""The population that a scenario's YAML keys describe: a single-index incidence, a latency, and censoring."""
 
 import copy
 from collections.abc import Callable, Mapping
@@ -18,18 +18,17 @@ from .covariates import CovariateLaws
 from .links import build_link
 from .terms import Columns, Terms
 from .times import NEVER, Censoring, build_baseline
-from .truth import Truth, checked_truth, declared_truth
+from .truth import Truth
 
 REQUIRED = ("baseline", "censoring")
 OF_INCIDENCE = ("incidence", "link", "gamma")  # required too, unless `cured` stands for them
 OPTIONAL = ("covariates", "correlation", "cured", "latency", "beta", "latency_model", "given", "estimands", "lambda_c",
             "round_times")  # fmt: skip
-CURVE_POINTS = 81
 SOLVING_ROWS, SOLVING_VALUES = 400_000, 20_000_000  # a solved share then has a standard error under 0.001
 
 
-class YamlScenario:
-    """It keeps to the protocol of a user's scenario. `at` gives it a censoring rate, if its censoring takes one."""
+class Population:
+    """It draws samples as a user's scenario class does. If its censoring takes a rate, `at` gives it one."""
 
     lambda_c: float | None = None
 
@@ -55,13 +54,13 @@ class YamlScenario:
         self.link = build_link(self.link_spec, f"{path}.link", config_dir)
         given = section(spec.get("given") or {}, f"{path}.given", [], ["incidence", "latency"])
         self.incidence, self.latency = (given.get(part, spec.get(part)) for part in ("incidence", "latency"))
-        self._estimands = checked_truth({"estimands": spec.get("estimands", {})}, path)["estimands"]
+        self._estimands = Truth.parse({"estimands": spec.get("estimands", {})}, path).estimands
         self._cured = spec.get("cured")
 
     @cached_property
-    def truth(self) -> Truth:
-        coefficients = declared_truth(self.link_spec, self.x.names, self.gamma, self.z.names, self.beta)
-        return coefficients | {"estimands": {"cure_fraction": self._cure_fraction()} | self._estimands}
+    def known(self) -> Truth:
+        coefficients = Truth.of_link(self.link_spec, self.x.names, self.gamma, self.z.names, self.beta)
+        return coefficients._replace(estimands={"cure_fraction": self._cure_fraction()} | self._estimands)
 
     def _cure_fraction(self) -> float:
         if self._cured is not None:
@@ -71,13 +70,13 @@ class YamlScenario:
         )
         return float(1 - self.link(index).mean())
 
-    def latency_on_the_other_scale(self) -> Truth:
+    def latency_on_the_other_scale(self) -> dict[str, float] | None:
         """Log time ratios for log hazard ratios, or the reverse. Only a Weibull law, or no effect, has both."""
         if self._weibull_shape is None and self.beta.any():
-            return {}
+            return None
         shape = self._weibull_shape or 1.0
         beta = 0.0 - (self.beta * shape if self.latency_model == "aft" else self.beta / shape)
-        return {"latency": dict(zip(self.z.names, beta.tolist(), strict=True))}
+        return dict(zip(self.z.names, beta.tolist(), strict=True))
 
     def at(self, lambda_c: float | None) -> Self:
         if lambda_c == 0 and np.isinf(self.censoring.end_of_follow_up):
@@ -122,7 +121,7 @@ class YamlScenario:
 
     def _predictor(self, spec: Mapping[str, Any], path: str, part: str, key: str) -> tuple[Terms, Floats]:
         names = self.covariates.expanded(spec.get(part), f"{path}.{part}")
-        terms = Terms(names, f"{path}.{part}", self.covariates.axes, lambda: self._reference)
+        terms = Terms(names, f"{path}.{part}", self.covariates.axes, lambda: self.reference)
         values = [checks.number(value, f"{path}.{key}") for value in as_list(spec.get(key), key, may_be_empty=True)]
         if spec.get(key) == 0:
             values *= len(terms.names)
@@ -131,7 +130,8 @@ class YamlScenario:
         return terms, np.array(values)
 
     @cached_property
-    def _reference(self) -> Columns:
+    def reference(self) -> Columns:
+        """Covariates that no seed changes, from which a formula learns its state."""
         return self.covariates.draw(np.random.default_rng(0), 2000)
 
     # Solving for a wanted share, on one large sample that no seed changes.
@@ -157,24 +157,6 @@ class YamlScenario:
         *_, event_time, censoring = self._latent(self._solving_rows, np.random.default_rng(0))
         log_rate = _solve(lambda x: float(np.mean(event_time > censoring(np.exp(x)))), share, 30, path)
         return float(f"{np.exp(log_rate):.5g}")
-
-    # What the figures need.
-
-    @cached_property
-    def curve_index(self) -> Floats:
-        """Where links are recorded for the figures: across the range of the unit-norm index, if there is one."""
-        if not self.gamma.any():
-            return np.empty(0)
-        direction = self.gamma / np.linalg.norm(self.gamma)
-        if self.x.names != self.x.covariates:
-            index = self.x.matrix(self._reference) @ direction
-            return np.linspace(index.min(), index.max(), CURVE_POINTS)
-        ends = np.array([self.covariates.axes[name][[0, -1]] for name in self.x.names]) * direction[:, None]
-        return np.linspace(ends.min(axis=1).sum(), ends.max(axis=1).sum(), CURVE_POINTS)
-
-    def true_curve(self, points: int = CURVE_POINTS) -> Floats:
-        ends = self.curve_index
-        return self.link(np.linspace(ends[0], ends[-1], points) * np.linalg.norm(self.gamma)) if len(ends) else ends
 
 
 def _constant_link(spec: Mapping[str, Any], path: str) -> dict[str, Any]:
