@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..estimation import mixture
 from ..inference.effects import QUANTITIES, EffectBounds, standardised_means
 from ..inputs.interventions import Exposure, Intervention
 from . import palette
@@ -47,7 +48,7 @@ def plot_effect(fit: Findings, exposure: Exposure, interventions: Sequence[Inter
             seen = KaplanMeierFitter().fit(data.time[rows], data.event[rows])
             ax.step(seen.timeline, seen.survival_function_, where="post", color=colour, lw=2.5, alpha=0.3)
         p = model.uncured_probability(X)
-        survival = [1 - p @ (1 - model.uncured_survival(Z, time)) / data.n for time in times[:, None]]
+        survival = [mixture.survival(p, model.uncured_survival(Z, time)).mean() for time in times[:, None]]
         label = f"{exposure.name} = {value:.5g}" if isinstance(value, float) else f"{exposure.name} = {value}"
         ax.plot(times, survival, dashes, color=colour, drawstyle="steps-post" if steps else "default", label=label)
     if any(each.value in groups for each in interventions):

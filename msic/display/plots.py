@@ -118,9 +118,9 @@ def plot_risk_groups(fit: Findings, ax: Axes) -> None:
     check, times = SelfCheck.of(model, p), np.linspace(0, data.time[-1], 300)
     for k, colour in enumerate(colormaps["viridis"](np.linspace(0, 0.85, len(check.size)))):
         rows = check.group == k
-        curve, weights = KaplanMeierFitter().fit(data.time[rows], data.event[rows]), p * rows / rows.sum()
+        curve = KaplanMeierFitter().fit(data.time[rows], data.event[rows])
         ax.step(curve.timeline, curve.survival_function_, where="post", color=colour, lw=0.8, alpha=0.7)
-        fitted = 1 - weights.sum() + model.latency.weighted_survival(weights, times)
+        fitted = model.mean_survival(times, rows)
         ax.plot(times, fitted, color=colour, lw=1.8, ls="--", label=f"{k + 1}: {rows.sum():,} rows")
     ax.axvline(check.time, color="0.6", lw=0.8)
     ax.set_xlabel(fit.time_name, parse_math=False)

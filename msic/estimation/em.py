@@ -3,8 +3,8 @@
 from copy import copy
 from typing import NamedTuple
 
-from ..kernels.likelihood import e_step
 from ..kernels.sums import squared_distance
+from . import mixture
 from .data import SurvivalData
 from .incidence import Incidence
 from .incidence.logistic import LogisticIncidence
@@ -25,7 +25,7 @@ def run_em(
     incidence.update_link(latency.survival)  # lines 2-3
     theta, m, converged = incidence.watched() + latency.watched(), 0, False
     while m < max_iter and not converged:
-        w = e_step(data.event, incidence.p, latency.survival)  # lines 6-8
+        w = mixture.e_step(data, incidence.p, latency.survival)  # lines 6-8
         incidence.update(w, latency.survival)  # line 9
         latency = latency.refit(w)  # line 10
         incidence.update_link(latency.survival)  # lines 11-12

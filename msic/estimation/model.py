@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
+from . import mixture
 from .data import SurvivalData
 from .incidence import FittedIncidence
 from .latency import FittedLatency
@@ -24,10 +25,11 @@ class CureModel:
         """S_u for rows Z, of shape (m, q). `times` broadcasts against (m,)."""
         return self.latency.uncured_survival(Z, times)
 
-    def mean_survival(self, times: Floats) -> Floats:
-        """The population's, averaged over the training rows."""
-        weights = self.uncured_probability(self.data.x.original) / self.data.n
-        return 1 - weights.sum() + self.latency.weighted_survival(weights, times)
+    def mean_survival(self, times: Floats, rows: Bools | None = None) -> Floats:
+        """The population's survival at each time, averaged over the training rows, or over those that `rows` marks."""
+        p = self.uncured_probability(self.data.x.original)
+        weights = p / self.data.n if rows is None else p * rows / rows.sum()
+        return mixture.mean_survival(weights, self.latency.weighted_survival(weights, times))
 
     @property
     def n_parameters(self) -> int | None:

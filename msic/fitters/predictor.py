@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..arrays import Floats, Ints
 from ..errors import CureModelWarning, InputError
+from ..estimation import mixture
 from ..estimation.data import SurvivalData, resample
 from ..estimation.em import run_em
 from ..estimation.incidence import Incidence
@@ -115,7 +116,7 @@ class Predictor(Options, ABC):
             self.gamma_, self.link_ = index.gamma, index.link
         self.beta_ = self._model.latency.coefficients()[1]
         self.log_likelihood_ = self._model.latency.log_likelihood(incidence.p)
-        self.cure_fraction_ = 1 - float(incidence.p.sum()) / data.n
+        self.cure_fraction_ = mixture.cure_fraction(incidence.p)
         self.warnings_ = diagnose(incidence, solution, self.get_params) if diagnostics else []
 
     def _finish(self, inputs: Inputs) -> Self:
@@ -152,8 +153,7 @@ class Predictor(Options, ABC):
         cure = 1 - self._fitted.uncured_probability(self._inputs.incidence(new))
         if survived_to is not None:
             times = times_by_row(survived_to, "survived_to", self._inputs, new, len(cure))
-            alive = cure + (1 - cure) * self._fitted.uncured_survival(self._inputs.latency(new), times)
-            cure = np.divide(cure, alive, out=np.ones_like(cure), where=alive > 0)
+            cure = mixture.cure_given_survival(cure, self._fitted.uncured_survival(self._inputs.latency(new), times))
         return self._inputs.by_row(cure, new, "cure_probability")
 
     def predict_survival_function(
@@ -202,7 +202,8 @@ class Predictor(Options, ABC):
         p = None if uncured else model.uncured_probability(self._inputs.incidence(new))
 
         def survival(times: Floats) -> Floats:
-            return model.uncured_survival(Z, times) if p is None else 1 - p + p * model.uncured_survival(Z, times)
+            of_uncured = model.uncured_survival(Z, times)
+            return of_uncured if p is None else mixture.survival(p, of_uncured)
 
         if so_far is None:
             return survival, np.zeros(1), len(Z)

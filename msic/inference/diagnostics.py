@@ -5,11 +5,11 @@ from collections.abc import Callable, Container
 import numpy as np
 
 from ..arrays import Floats
+from ..estimation import mixture
 from ..estimation.em import Solution
 from ..estimation.incidence import Incidence
 from ..estimation.outliers import gross_values
 from ..estimation.ties import tie_warnings
-from ..kernels.likelihood import e_step
 from ..kernels.linalg import extent
 from .follow_up import FollowUp
 from .self_check import SelfCheck
@@ -33,7 +33,7 @@ def diagnose(incidence: Incidence, solution: Solution, options: Callable[[], Con
         )
     for part, names in (
         ("incidence", incidence.separated()),
-        ("latency", latency.separated(e_step(data.event, incidence.p, latency.survival))),
+        ("latency", latency.separated(mixture.e_step(data, incidence.p, latency.survival))),
     ):
         if names:
             messages.append(

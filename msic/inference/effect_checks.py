@@ -7,6 +7,7 @@ their own covariates, should follow it whether or not anything confounds. It fai
 import numpy as np
 
 from ..arrays import Floats
+from ..estimation import mixture
 from ..estimation.model import CureModel
 from ..inputs.interventions import Exposure
 from .self_check import FEWEST_ROWS, MATTERS, kaplan_meier_by_group
@@ -24,7 +25,9 @@ def group_doubts(model: CureModel, exposure: Exposure) -> list[str]:
     p, rows = model.uncured_probability(data.x.original), np.bincount(group)
     found = []
     for time in np.unique(np.quantile(data.time[data.event == 1], SHARES, method="lower")):
-        fitted = np.bincount(group, 1 - p * (1 - model.uncured_survival(data.z.original, np.array([time])))) / rows
+        fitted = (
+            np.bincount(group, mixture.survival(p, model.uncured_survival(data.z.original, np.array([time])))) / rows
+        )
         seen, size = kaplan_meier_by_group(data.time, data.event, group, time)
         z = 2 * np.sqrt(size) * np.abs(_angle(seen, size) - _angle(fitted, size))
         suspect = (z > LIMIT) & (np.abs(seen - fitted) > GAP) & (size >= FEWEST_ROWS)

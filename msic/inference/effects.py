@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..estimation import mixture
 from ..estimation.latency.curves import TimeSum, UncuredCurves
 from ..inputs.interventions import Intervention
 
@@ -25,8 +26,8 @@ def time_sums(curves: UncuredCurves, horizon: float | None) -> list[TimeSum]:
 
 
 def population_sums(p: Floats, curves: UncuredCurves, Z: Floats, over: TimeSum) -> Floats:
-    """mix @ S(times) by row, where S = 1 - p + p S_u."""
-    return (1 - p) * over.mix.sum() + p * curves.sums(Z, over)
+    """For each row, the sum `over` times of its survival in the whole population, cured and uncured."""
+    return mixture.survival(p, curves.sums(Z, over), over.mix.sum())
 
 
 def standardised_means(

@@ -18,6 +18,7 @@ from ..estimation.data import SurvivalData
 from ..estimation.latency.log_times import LogTimes
 from ..estimation.latency.parametric import PARAMETRIC
 from ..estimation.latency.parametric_search import best_maximum, parametric_problem
+from ..estimation.mixture import survival as population_survival
 from ..estimation.model import CureModel
 from ..estimation.ties import with_ties
 from ..kernels.likelihood import TINY
@@ -48,7 +49,7 @@ class Mixture(NamedTuple):
 
     @property
     def ratio(self) -> float:
-        return self.uncured_left / max(self.cure_fraction + (1 - self.cure_fraction) * self.uncured_left, TINY)
+        return self.uncured_left / max(float(population_survival(1 - self.cure_fraction, self.uncured_left)), TINY)
 
     def shows_cure(self, most: float = MOST_RATIO) -> bool:
         return self.cure_fraction > LEAST_CURE and self.ratio < most
@@ -83,7 +84,9 @@ class FollowUp:
             return family.survival(intercept + k * axis(times))
 
         left = uncured(np.array([end])).item()
-        return Mixture(family.name, cure, left, 2 * maximum.loss, lambda times: cure + (1 - cure) * uncured(times))
+        return Mixture(
+            family.name, cure, left, 2 * maximum.loss, lambda times: population_survival(1 - cure, uncured(times))
+        )
 
     @cached_property
     def weibull(self) -> Mixture:

@@ -9,6 +9,7 @@ from scipy.linalg import LinAlgError, block_diag, eigvalsh, inv
 from scipy.special import expit, logit, ndtr, ndtri
 
 from ..arrays import Floats
+from ..estimation import mixture
 from ..estimation.incidence.logistic import with_intercept
 from ..estimation.latency import Information
 from ..estimation.latency.curves import TimeSum, UncuredCurves
@@ -102,8 +103,9 @@ class InformationIntervals:
         p = expit(self.log_odds @ x)
 
         def mean(over: TimeSum) -> _Mean:
-            lost = over.mix.sum() - curves.sums(Z, over)
-            return _Mean(over.mix.sum() - p * lost, -(x @ (p * (1 - p) * lost)) / len(p), Z, p / len(p))
+            if_uncured, if_cured = curves.sums(Z, over), over.mix.sum()
+            by_log_odds = -(x @ (p * (1 - p) * (if_cured - if_uncured))) / len(p)
+            return _Mean(mixture.survival(p, if_uncured, if_cured), by_log_odds, Z, p / len(p))
 
         return mean
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..estimation import mixture
 from ..estimation.data import SurvivalData
 from ..estimation.em import run_em
 from ..estimation.incidence.logistic import LogisticIncidence
@@ -24,4 +25,4 @@ def _refit(data: SurvivalData, model: Latency) -> tuple[str, float, float]:
     w, latency = model.start(data)
     logistic = LogisticIncidence(data, w)
     latency = run_em(data, logistic, latency, max_iter=1000, tol=1e-7).model.latency
-    return latency.name, 1 - float(logistic.p.mean()), -2 * latency.log_likelihood(logistic.p)
+    return latency.name, mixture.cure_fraction(logistic.p), -2 * latency.log_likelihood(logistic.p)

@@ -4,17 +4,18 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..estimation import mixture
 from ..estimation.censoring import known_status
 from ..estimation.model import CureModel
 from ..inputs.matrices import Sample
-from ..kernels.likelihood import SMALLEST_PROBABILITY, bernoulli_loss, e_step
+from ..kernels.likelihood import SMALLEST_PROBABILITY, bernoulli_loss
 from .intervals import band_times
 
 
 def prediction_error(event: Floats, p: Floats, survival: Floats) -> float:
     """-sum(w log p + (1 - w) log(1 - p)), with w the model's own E-step."""
     clipped = np.clip(p, SMALLEST_PROBABILITY, 1 - SMALLEST_PROBABILITY)
-    return bernoulli_loss(e_step(event, clipped, survival), clipped, np.empty(len(p)))
+    return bernoulli_loss(mixture.e_step(mixture.HeldOut(event), clipped, survival), clipped, np.empty(len(p)))
 
 
 def epecp(time: Floats, event: Floats, p: Floats, horizon: float) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import chdtrc, logit, rel_entr
 
 from ..arrays import Floats, Ints
+from ..estimation import mixture
 from ..estimation.model import CureModel
 
 DISAGREES = "The fit disagrees with Kaplan-Meier"  # the warning's kind in the records of a study
@@ -39,7 +40,7 @@ class SelfCheck:
         group = _groups(data.x.original @ index.gamma if index else p)  # a link that is too flat hides the order in p
         events = data.time[data.event == 1]
         time = events.item(9 * (len(events) - 1) // 10)
-        survival = 1 - p * (1 - model.uncured_survival(data.z.original, np.array([time])))
+        survival = mixture.survival(p, model.uncured_survival(data.z.original, np.array([time])))
         fitted = np.bincount(group, survival) / np.bincount(group)
         return cls(group, time, fitted, *kaplan_meier_by_group(data.time, data.event, group, time))
 

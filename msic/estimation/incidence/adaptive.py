@@ -12,9 +12,9 @@ import numpy as np
 from scipy.special import expit, logit, ndtr, softmax
 
 from ...arrays import Floats
-from ...kernels.likelihood import e_step
 from ...kernels.linalg import combine
 from ...kernels.posterior import NODES, PosteriorProblem, fit_link
+from .. import mixture
 from ..data import SurvivalData
 from ..links import MonotoneLink
 from .index import IndexIncidence
@@ -61,11 +61,11 @@ class AdaptiveIncidence(IndexIncidence):
 
         p = np.interp(index, points, averaged)
         curves = np.array([averaged, *(link(points) for link in _msic_links(data, logistic, self.gamma, p, survival))])
-        fit = [np.log(problem.offset + problem.factor * np.interp(index, points, curve)).sum() for curve in curves]
+        fit = [mixture.incidence_log_likelihood(data, np.interp(index, points, curve), survival) for curve in curves]
         stacked = softmax(np.log([1, *MSIC_ODDS.values()]) + TEMPER * np.array(fit)) @ curves
         levels = np.maximum.accumulate(averaged + reliability**RELIABILITY_POWER * (stacked - averaged))
         p = np.interp(index, points, levels)  # smoothing moves its mean where the index is skewed
-        levels = expit(logit(levels) + level_shift(logit(p), e_step(data.event, p, survival)))
+        levels = expit(logit(levels) + level_shift(logit(p), mixture.e_step(data, p, survival)))
         self.link = MonotoneLink(levels, (points[1:] + points[:-1]) / 2, 1.6 * float(points[1] - points[0]))
         self.p = self.link(index)
 
@@ -98,7 +98,7 @@ def family() -> Family:
 
 def likelihood_problem(data: SurvivalData, p: Floats, survival: Floats) -> PosteriorProblem:
     design, seen = np.vstack((np.ones(data.n), data.x.values)), min(float(data.event.mean() / p.mean()), 1.0)
-    return PosteriorProblem(design, 1 - data.event, np.where(data.event == 1, 1.0, survival - 1), seen)
+    return PosteriorProblem(design, *mixture.likelihood_in_p(data, survival), seen)
 
 
 def fit_family(problem: PosteriorProblem, logistic: LogisticIncidence) -> Fits:

@@ -17,10 +17,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels.likelihood import e_step
 from ...kernels.linalg import unit
 from ...kernels.logistic import fit_logistic
 from ...kernels.monotone_search import hold, maximize_likelihood
+from .. import mixture
 from ..data import SurvivalData
 from ..links import BlendedLink, MonotoneLink
 from .logistic import LogisticIncidence, with_intercept
@@ -46,11 +46,10 @@ class BlendedIncidence(MonotoneIncidence):
         super().__init__(data, logistic, bounds, bandwidth_scale, midway=True)
         self._bounds, self._line = bounds, (logistic.gamma.item(0), math.hypot(*logistic.gamma[1:].tolist()))
         self._logistic_gamma = self._searched_gamma = self.gamma
-        w, step = e_step(data.event, self.p, survival), self.step_link(survival)
-        seen = np.where(data.event == 1, 1.0, survival - 1)  # a row's likelihood goes as 1 - event + seen * p
+        w, step = mixture.e_step(data, self.p, survival), self.step_link(survival)
 
         def log_likelihood(p: Floats | float) -> float:
-            return float(np.log(1 - data.event + seen * p).sum())
+            return mixture.incidence_log_likelihood(data, p, survival)
 
         fits = np.array([log_likelihood(self._blend(step, multiple, 1.0, w)[1]) for multiple in MULTIPLES])
         best = int(np.argmax(fits - PENALTY / np.sqrt(MULTIPLES)))
@@ -61,12 +60,12 @@ class BlendedIncidence(MonotoneIncidence):
     def update(self, w: Floats, survival: Floats) -> None:
         if len(self.gamma) > 1 and self._share and self._problem.lower < self._problem.upper:
             h = self._unit_bandwidth()
-            hold(self._problem, self._event, w, survival)
+            hold(self._problem, self._data.event, w, survival)
             self._searched_gamma = maximize_likelihood(self._searched_gamma, self._problem, h)
             self.gamma = unit(self._share * self._searched_gamma + (1 - self._share) * self._logistic_gamma)
 
     def update_link(self, survival: Floats) -> None:
-        w = e_step(self._event, self.p, survival)
+        w = mixture.e_step(self._data, self.p, survival)
         self.link, self.p = self._blend(self.step_link(survival), self._multiple, self._share, w)
 
     def _unit_bandwidth(self) -> float:

@@ -6,12 +6,12 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...kernels.isotonic import space_for
-from ...kernels.likelihood import e_step
 from ...kernels.linalg import combine
 from ...kernels.monotone_search import hold, maximize_likelihood, problem_for, profile, solve_score
 from ...kernels.smoothing import place_jumps, smooth_link
 from ...kernels.sorting import reorder, scatter_into, sort
 from ...kernels.truncation import cross_validated_bounds
+from .. import mixture
 from ..censoring import known_status
 from ..data import SurvivalData
 from ..links import BlendedLink, MonotoneLink
@@ -40,13 +40,13 @@ class MonotoneIncidence(IndexIncidence):
         midway: bool = False,
     ) -> None:
         super().__init__(data, start)
-        self._event, self._bandwidth_factor = data.event, bandwidth_scale * data.n**-0.2
+        self._data, self._bandwidth_factor = data, bandwidth_scale * data.n**-0.2
         self._problem = problem_for(data.x.values, *bounds, 0.5 if midway else 0.0)
         self.gamma = start.direction()
 
     def update(self, w: Floats, survival: Floats) -> None:
         if len(self.gamma) > 1 and self._problem.lower < self._problem.upper:
-            hold(self._problem, self._event, w, survival)
+            hold(self._problem, self._data.event, w, survival)
             if self._bandwidth_factor:
                 self.gamma = maximize_likelihood(self.gamma, self._problem, self.link.bandwidth)
             else:
@@ -62,7 +62,7 @@ class MonotoneIncidence(IndexIncidence):
     def step_link(self, survival: Floats) -> MonotoneLink:
         """Algorithm 1. It leaves the problem's rows in index order."""
         problem = self._problem
-        hold(problem, self._event, e_step(self._event, self.p, survival), survival)
+        hold(problem, self._data.event, mixture.e_step(self._data, self.p, survival), survival)
         levels, jump_rows = profile(self.gamma, problem)
         place_jumps(problem.sorted_index, jump_rows, problem.offset, jumps := np.empty(len(jump_rows)))
         problem.places[:] = problem.places[problem.order]
@@ -81,7 +81,7 @@ def select_bounds(
 ) -> tuple[float, float]:
     """The link's bounds by ten-fold cross-validation at the starting gamma."""
     folds = _default_folds(data.n) if folds is None else folds
-    w = e_step(data.event, start.p, survival)
+    w = mixture.e_step(data, start.p, survival)
     uncured, weight = known_status(data.time, data.event, data.last_event_time)
     index, order = sort(combine(data.x.values, start.direction()))
     columns = index, w[order], uncured[order], weight[order], folds[order]

@@ -10,7 +10,8 @@ from scipy.special import expit
 from ...arrays import Floats
 from ...kernels.cox import breslow, cox_loss, cox_problem, fit_cox
 from ...kernels.grouped import fit_grouped, fit_jumps, grouped_loss, grouped_problem
-from ...kernels.likelihood import TINY, e_step, observed_likelihoods
+from ...kernels.likelihood import TINY, observed_likelihoods
+from .. import mixture
 from ..data import SurvivalData, arrange
 from ..separation import has_large_effect, without_information
 from . import FittedLatency, Latency
@@ -104,7 +105,7 @@ class FittedCox(FittedLatency):
 
     def information(self, design: Floats, log_odds: Floats) -> CoxInformation:
         p = expit(log_odds @ design)
-        w = e_step(self.data.event, p, self.survival)
+        w = mixture.e_step(self.data, p, self.survival)
         return CoxInformation(self.data, self.curves(), self.hazard, self.risk, design, p, w)
 
     def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:
@@ -120,7 +121,7 @@ class FittedCox(FittedLatency):
         for _ in range(1000):
             hazard = self._best_hazard(data, risk, w)
             survival = np.exp(-hazard * risk) * before_plateau
-            before, w = w, e_step(data.event, p, survival)
+            before, w = w, mixture.e_step(data, p, survival)
             if np.abs(w - before).max() < 1e-9:
                 break
         return replace(self, data=data, hazard=hazard, risk=risk, survival=survival).log_likelihood(p)
@@ -147,8 +148,7 @@ class GroupedCox(FittedCox):
         jump = row_jumps(self.data, self.hazard)
         reaching = np.exp(-(self.hazard - jump) * self.risk)
         failing = np.where(jump > 0, -np.expm1(-jump * self.risk), 1.0)
-        terms = np.where(self.data.event == 1, p * reaching * failing, 1 - p + p * self.survival)
-        return float(np.log(np.maximum(terms, TINY)).sum())
+        return mixture.log_likelihood(self.data, p, self.survival, reaching, failing)
 
     def separated(self, w: Floats) -> list[str]:
         """Even a modest effect may be unbounded: it can make every event of a level certain in the first interval."""

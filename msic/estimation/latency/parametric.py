@@ -10,8 +10,8 @@ from scipy.special import expit, ndtr
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...kernels.likelihood import TINY, e_step
 from ...kernels.parametric import EXTREME_VALUE, LOGISTIC, NORMAL, ParametricProblem, parametric_loss
+from .. import mixture
 from ..data import SurvivalData
 from ..incidence.logistic import with_intercept
 from ..separation import has_large_effect, without_information
@@ -45,7 +45,7 @@ class ParametricLatency(Latency):
         survival = self.survival(point[:-2] @ data.z.values + point[-2] + point[-1] * axis(data.time))
         warnings = [*axis.doubts(data), *doubts, *self._rounding_doubts(data, axis, best.point)]
         fitted = FittedParametric(data, self, axis, point, survival, warnings, self.name)
-        return e_step(data.event, expit(gamma @ x), survival), fitted
+        return mixture.e_step(data, expit(gamma @ x), survival), fitted
 
     def _rounding_doubts(self, data: SurvivalData, axis: LogTimes, best: Floats) -> list[str]:
         """Rounding down and to the nearest both give events at 0, and the likelihood can hardly tell them apart."""
@@ -140,8 +140,10 @@ class FittedParametric(FittedLatency):
         died, z = event == 1, self.data.z.transform(Z)
         events = parametric_problem(self.family.law, self.axis, time[died], event[died], z[:0, died], z[:, died])
         exact = events.design[events.width == 0, -1] + self.axis.centre
-        shares = np.where(died, p, 1 - p + p * self.family.survival(self._predictor(z, time)))
-        return float(np.log(np.maximum(shares, TINY)).sum() - _derivatives(events, self.point)[0] - exact.sum())
+        without_densities = mixture.log_likelihood(
+            mixture.HeldOut(event), p, self.family.survival(self._predictor(z, time))
+        )
+        return float(without_densities - _derivatives(events, self.point)[0] - exact.sum())
 
     def watched(self) -> tuple[Floats, ...]:
         return (self.point,)
