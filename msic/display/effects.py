@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimation import mixture
+from ..estimation.kaplan_meier import KaplanMeier
 from ..inference.effects import QUANTITIES, EffectBounds, standardised_means
 from ..inputs.interventions import Exposure, Intervention
 from . import palette
@@ -33,8 +34,6 @@ def effect_table(fit: Findings, interventions: Sequence[Intervention], horizon: 
 
 
 def plot_effect(fit: Findings, exposure: Exposure, interventions: Sequence[Intervention], ax: "Axes | None") -> "Axes":
-    from lifelines import KaplanMeierFitter
-
     from .plots import axes_or_new
 
     model, data, groups, ax = fit.model, fit.model.data, exposure.groups, axes_or_new(ax)
@@ -45,8 +44,8 @@ def plot_effect(fit: Findings, exposure: Exposure, interventions: Sequence[Inter
         colour, dashes = COLOURS[k % len(COLOURS)], DASHES[k // len(COLOURS) % len(DASHES)]
         if value in groups:
             rows = exposure.observed == groups[value]
-            seen = KaplanMeierFitter().fit(data.time[rows], data.event[rows])
-            ax.step(seen.timeline, seen.survival_function_, where="post", color=colour, lw=2.5, alpha=0.3)
+            seen = KaplanMeier.of(data.time[rows], data.event[rows])
+            ax.step(*seen.steps(), where="post", color=colour, lw=2.5, alpha=0.3)
         p = model.uncured_probability(X)
         survival = [mixture.survival(p, model.uncured_survival(Z, time)).mean() for time in times[:, None]]
         label = f"{exposure.name} = {value:.5g}" if isinstance(value, float) else f"{exposure.name} = {value}"

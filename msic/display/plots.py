@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..estimation.kaplan_meier import KaplanMeier
 from ..inference.intervals import band_times
 from ..inference.self_check import SelfCheck
 from .findings import Findings
@@ -30,12 +31,10 @@ def draw_rug(ax: Axes, index: Floats, colour: str) -> None:
 
 
 def draw_kaplan_meier(ax: Axes, time: Floats, event: Floats) -> None:
-    from lifelines import KaplanMeierFitter
-
-    curve = KaplanMeierFitter().fit(time, event)
-    lower, upper = curve.confidence_interval_.to_numpy().T
-    ax.fill_between(curve.timeline, lower, upper, step="post", color="0.88", lw=0)
-    ax.step(curve.timeline, curve.survival_function_, where="post", color="0.2", label="Kaplan-Meier, 95% band")
+    curve = KaplanMeier.of(time, event)
+    (times, survival), (lower, upper) = curve.steps(), curve.band()
+    ax.fill_between(times, lower, upper, step="post", color="0.88", lw=0)
+    ax.step(times, survival, where="post", color="0.2", label="Kaplan-Meier, 95% band")
     ax.set(ylabel="Survival", ylim=(0, 1.02))
 
 
@@ -110,7 +109,6 @@ def _draw_extrapolated(fit: Findings, ax: Axes) -> None:
 
 def plot_risk_groups(fit: Findings, ax: Axes) -> None:
     """What the self-check compares."""
-    from lifelines import KaplanMeierFitter
     from matplotlib import colormaps
 
     model, data = fit.model, fit.model.data
@@ -118,8 +116,8 @@ def plot_risk_groups(fit: Findings, ax: Axes) -> None:
     check, times = SelfCheck.of(model, p), np.linspace(0, data.time[-1], 300)
     for k, colour in enumerate(colormaps["viridis"](np.linspace(0, 0.85, len(check.size)))):
         rows = check.group == k
-        curve = KaplanMeierFitter().fit(data.time[rows], data.event[rows])
-        ax.step(curve.timeline, curve.survival_function_, where="post", color=colour, lw=0.8, alpha=0.7)
+        curve = KaplanMeier.of(data.time[rows], data.event[rows])
+        ax.step(*curve.steps(), where="post", color=colour, lw=0.8, alpha=0.7)
         fitted = model.mean_survival(times, rows)
         ax.plot(times, fitted, color=colour, lw=1.8, ls="--", label=f"{k + 1}: {rows.sum():,} rows")
     ax.axvline(check.time, color="0.6", lw=0.8)

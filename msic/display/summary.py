@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import listing
+from ..estimation.kaplan_meier import KaplanMeier
 from ..inference.intervals import CoefficientIntervals
 from ..inference.other_latencies import refit_with_each_latency
 from .findings import Findings
@@ -39,8 +40,7 @@ def sample_facts(fit: Findings) -> dict[str, str]:
 def cure_by_latency(fit: Findings) -> dict[str, str]:
     """How the cure fraction moves between latency models, and how much worse than the best each fits."""
     data = fit.model.data
-    first = np.flatnonzero(data.deaths)
-    plateau = float(np.prod(1 - data.deaths[first] / (data.n - first)))
+    plateau = KaplanMeier.of(data.time, data.event).plateau
     mixtures = [(each.name, each.cure_fraction, each.aic) for each in fit.follow_up.mixtures]
     plain = _side_by_side([("Kaplan-Meier", plateau, np.nan), *mixtures])
     if refits := refit_with_each_latency(data):

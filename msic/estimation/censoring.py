@@ -3,13 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-
-
-def uncensored_curve(time: Floats, event: Floats) -> Floats:
-    """The Kaplan-Meier chance of not being censored: 1, and then its value after each row, in order of time."""
-    order = np.lexsort((-event, time))  # at a tie, events leave the risk set before anyone is censored
-    factors = 1 - (1 - event[order]) / np.arange(len(time), 0, -1)
-    return np.concatenate(([1.0], np.cumprod(factors)))
+from .kaplan_meier import uncensored_curve
 
 
 def known_status(time: Floats, event: Floats, horizon: float) -> tuple[Floats, Floats]:

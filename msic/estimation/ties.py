@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .data import SurvivalData
+from .kaplan_meier import KaplanMeier, product_limit
 
 TIES = ("auto", "breslow")
 TIED_PAIRS = 0.01  # Breslow's rule shrinks beta by about the share of the pairs of events that are tied
@@ -32,18 +33,17 @@ def tie_warnings(data: SurvivalData) -> list[str]:
 
 def _censoring_doubts(data: SurvivalData) -> list[str]:
     """The fit takes a censored row to outlive its interval. A life table has it at risk for half, but at a cut-off."""
-    first = np.flatnonzero(data.deaths)
-    deaths, at_risk, after = data.deaths[first], data.n - first, data.time.searchsorted(data.time[first], "right")
-    if at_risk[-1] == deaths[-1]:  # both curves end at 0
+    curve = KaplanMeier.of(data.time, data.event)
+    if curve.plateau == 0:  # the life table ends at 0 too
         return []
-    leaving = np.where(after < data.n, after - first - deaths, 0.0)
-    kaplan_meier, life_table = np.prod(1 - deaths / at_risk), np.prod(1 - deaths / (at_risk - leaving / 2))
-    error = kaplan_meier * np.sqrt((deaths / at_risk / (at_risk - deaths)).sum())  # Greenwood's
-    if kaplan_meier - life_table <= max(error, LEAST_SHIFT):
+    later = data.n - data.time.searchsorted(curve.times, "right")
+    censored = np.where(later > 0, curve.at_risk - curve.events - later, 0.0)
+    shift = curve.plateau - product_limit(curve.events, curve.at_risk - censored / 2)[-1]
+    if shift <= max(curve.plateau_error, LEAST_SHIFT):
         return []
     return [
         "Many rows are censored in periods that have events: the fit takes them as followed to the period's end. If "
-        f"they left during it, a life table puts the cure fraction {kaplan_meier - life_table:.2f} lower, which the "
+        f"they left during it, a life table puts the cure fraction {shift:.2f} lower, which the "
         "interval does not allow for. Use finer times if you have them."
     ]
 

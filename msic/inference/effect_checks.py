@@ -8,9 +8,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..estimation import mixture
+from ..estimation.kaplan_meier import survival_by_group
 from ..estimation.model import CureModel
 from ..inputs.interventions import Exposure
-from .self_check import FEWEST_ROWS, MATTERS, kaplan_meier_by_group
+from .self_check import FEWEST_ROWS, MATTERS
 
 SHARES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)  # of the events, at whose times the curves are compared
 LIMIT = 3.0  # standard errors of Kaplan-Meier's, which are larger than those of its gap from a right model
@@ -28,7 +29,7 @@ def group_doubts(model: CureModel, exposure: Exposure) -> list[str]:
         fitted = (
             np.bincount(group, mixture.survival(p, model.uncured_survival(data.z.original, np.array([time])))) / rows
         )
-        seen, size = kaplan_meier_by_group(data.time, data.event, group, time)
+        seen, size = survival_by_group(data.time, data.event, group, time)
         z = 2 * np.sqrt(size) * np.abs(_angle(seen, size) - _angle(fitted, size))
         suspect = (z > LIMIT) & (np.abs(seen - fitted) > GAP) & (size >= FEWEST_ROWS)
         found += [(z[k], k, time, fitted[k], seen[k]) for k in np.flatnonzero(suspect)]

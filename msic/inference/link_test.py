@@ -7,11 +7,11 @@ import numpy as np
 from .. import checks
 from ..arrays import Floats
 from ..errors import InputError
-from ..estimation.censoring import uncensored_curve
 from ..estimation.data import SurvivalData
 from ..estimation.em import preliminary_fit, run_em
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence
+from ..estimation.kaplan_meier import uncensored_curve
 from ..estimation.latency import Latency
 from ..estimation.model import CureModel
 from ..inputs.validation import Names, prepare

@@ -12,6 +12,7 @@ from scipy.special import chdtrc, logit, rel_entr
 
 from ..arrays import Floats, Ints
 from ..estimation import mixture
+from ..estimation.kaplan_meier import survival_by_group
 from ..estimation.model import CureModel
 
 DISAGREES = "The fit disagrees with Kaplan-Meier"  # the warning's kind in the records of a study
@@ -42,7 +43,7 @@ class SelfCheck:
         time = events.item(9 * (len(events) - 1) // 10)
         survival = mixture.survival(p, model.uncured_survival(data.z.original, np.array([time])))
         fitted = np.bincount(group, survival) / np.bincount(group)
-        return cls(group, time, fitted, *kaplan_meier_by_group(data.time, data.event, group, time))
+        return cls(group, time, fitted, *survival_by_group(data.time, data.event, group, time))
 
     def warnings(self) -> list[str]:
         gaps = np.abs(self.observed - self.fitted) * (self.size > 0)
@@ -78,14 +79,3 @@ def _groups(risk: Floats) -> Ints:
     count = min(GROUPS, max(len(risk) // FEWEST_ROWS, 1))
     share = (count * (ties.cumsum() - ties / 2) / len(risk)).astype(int)
     return np.append(0, np.cumsum(share[1:] > share[:-1]))[value]
-
-
-def kaplan_meier_by_group(time: Floats, event: Floats, group: Ints, at: float) -> tuple[Floats, Floats]:
-    """Each group's survival to the time `at`, and Peto's effective size: its rows times the chance of no censoring."""
-    order = np.lexsort((-event, time, group))  # at a tie, events leave the risk set before anyone is censored
-    time, event, rows = time[order], event[order], np.bincount(group)
-    ends = rows.cumsum()
-    at_risk = ends.repeat(rows) - np.arange(len(time))
-    leaving = np.array([event * (time <= at), (1 - event) * (time < at)])
-    survival, uncensored = np.multiply.reduceat(1 - leaving / at_risk, ends - rows, axis=1)
-    return survival, rows * uncensored

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from lifelines import KaplanMeierFitter
 from matplotlib.figure import Figure
 
 from msic.display.summary import cure_by_latency, sample_facts
+from msic.estimation.kaplan_meier import KaplanMeier
 from msic.fitters.base import CureFitter
 
 from ...reporting.drawing import Picture, panels, style
@@ -105,10 +105,10 @@ def _draw_calibration(found: Comparison, figure: Figure) -> None:
         group = np.searchsorted(np.quantile(predicted, np.arange(1, GROUPS) / GROUPS), predicted)
         ax.plot([0, 1], [0, 1], color="0.7", lw=0.8)
         for rows in group == np.unique(group)[:, None]:
-            curve = KaplanMeierFitter().fit(model.data.time[rows], model.data.event[rows])
+            curve = KaplanMeier.of(model.data.time[rows], model.data.event[rows])
             at = predicted[rows].mean()
-            ax.vlines(at, *curve.confidence_interval_.iloc[-1], color=style(method)["color"], lw=0.8)
-            ax.plot(at, curve.survival_function_.iloc[-1].item(), **style(method))
+            ax.vlines(at, *curve.plateau_interval(), color=style(method)["color"], lw=0.8)
+            ax.plot(at, curve.plateau, **style(method))
         ax.set(
             title=name(method, found.latency),
             xlabel="Predicted",
