@@ -37,7 +37,7 @@ def plot_effect(fit: Findings, exposure: Exposure, interventions: Sequence[Inter
     from .plots import axes_or_new
 
     model, data, groups, ax = fit.model, fit.model.data, exposure.groups, axes_or_new(ax)
-    steps, events = np.isfinite(model.latency.zero_after), data.time[data.deaths > 0]
+    steps, events = np.isfinite(model.latency.zero_after), data.event_times
     at_events = np.unique([0, *events[:: 1 + len(events) // 200], events[-1], data.cured_from, data.time[-1]])
     times = at_events if steps else np.linspace(0, data.time[-1], 200)
     for k, (value, X, Z) in enumerate(interventions):

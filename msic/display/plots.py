@@ -88,7 +88,7 @@ def plot_survival(fit: Findings, ax: Axes | None) -> Axes:
 
 def _draw_steps(fit: Findings, ax: Axes) -> None:
     data = fit.model.data
-    events = data.time[data.deaths > 0]
+    events = data.event_times
     after_last = np.nextafter(events[-1], np.inf)
     times = np.unique([0, *events[:: 1 + len(events) // 400], events[-1], after_last, data.time[-1]])
     if fit.curves:

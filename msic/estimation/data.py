@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -44,10 +45,24 @@ class SurvivalData:
     event: Floats
     x: Covariates
     z: Covariates
-    deaths: Floats  # events at this time, on the first row that has it; 0 on the others
+    tied_events: Floats  # how many events share a time. The count is on the time's first row, and the others have 0
     plateau: int  # the first row later than the last event
     order: Ints  # each row's position in the input
     grouped: bool = False  # whether a time stands for an interval, such as a month; see `ties.py`
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Up to release 0.3, `tied_events` was pickled as `deaths`."""
+        vars(self).update({"tied_events" if name == "deaths" else name: value for name, value in state.items()})
+
+    @property
+    def event_mass(self) -> Floats:
+        """What the events at each time weigh in the likelihood, laid out as `tied_events`. Each event weighs 1."""
+        return self.tied_events
+
+    @property
+    def event_times(self) -> Floats:
+        """The distinct times that have an event, in order."""
+        return self.time[self.tied_events > 0]
 
     @property
     def n(self) -> int:
@@ -116,11 +131,11 @@ def _canonical_order(columns: Floats) -> Ints:
 def _from_sorted(
     columns: Floats, order: Ints, x_names: Sequence[str], z_names: Sequence[str], standardize: bool
 ) -> SurvivalData:
-    time, event, deaths = columns[-1], columns[-2], np.zeros(len(order))
-    plateau = count_deaths(time, event, deaths)
+    time, event, tied_events = columns[-1], columns[-2], np.zeros(len(order))
+    plateau = count_deaths(time, event, tied_events)
     incidence = _covariates(columns[len(z_names) : -2], x_names, "incidence", standardize)
     latency = _covariates(columns[: len(z_names)], z_names, "latency", standardize)
-    return SurvivalData(time, event, incidence, latency, deaths, plateau, order)
+    return SurvivalData(time, event, incidence, latency, tied_events, plateau, order)
 
 
 def _covariates(values: Floats, names: Sequence[str], part: str, standardize: bool) -> Covariates:

@@ -51,13 +51,16 @@ def _censoring_doubts(data: SurvivalData) -> list[str]:
 def _has_pile(data: SurvivalData) -> bool:
     """Whether many rows are censored at the last event time, as at a cut-off. Breslow's rule leaves them uncured."""
     first = data.time.searchsorted(data.last_event_time)
-    return data.plateau - first - data.deaths[first] > 1 + PILE * (data.n - data.plateau)
+    return data.plateau - first - data.tied_events[first] > 1 + PILE * (data.n - data.plateau)
 
 
 def _is_coarse(data: SurvivalData) -> bool:
     """A user's own resample has copies of rows. They are no ties, if covariates seldom agree by chance."""
-    count = data.deaths.sum()
-    tied, enough = data.deaths.dot(data.deaths), TIED_PAIRS * count**2  # ordered pairs, with each event and itself
+    count = data.tied_events.sum()
+    tied, enough = (
+        data.tied_events.dot(data.tied_events),
+        TIED_PAIRS * count**2,
+    )  # ordered pairs, with each event and itself
     if tied - count <= enough:
         return False
     events = np.flatnonzero(data.event)

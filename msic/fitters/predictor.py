@@ -171,7 +171,7 @@ class Predictor(Options, ABC):
         import pandas as pd
 
         data = self._fitted.data
-        times = np.union1d(0.0, data.time[data.deaths > 0]) if times is None else times
+        times = np.union1d(0.0, data.event_times) if times is None else times
         at = as_times(times, "times", self._inputs.in_days)
         survival, after, rows = self._survival(new, uncured, conditional_after)
         remedy = "Give fewer times with times=, or predict for fewer rows."

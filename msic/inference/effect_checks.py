@@ -53,7 +53,7 @@ def horizon_doubts(model: CureModel, horizon: float) -> list[str]:
     data, found = model.data, []
     if horizon > data.time[-1]:
         found.append(f"Follow-up ends at {data.time[-1]:g}, so a result at the horizon {horizon:g} is extrapolated.")
-    steps = np.count_nonzero(data.deaths[data.time <= horizon])
+    steps = np.count_nonzero(data.tied_events[data.time <= horizon])
     if data.grouped and np.isfinite(model.latency.zero_after) and steps < FEW_STEPS:
         found.append(
             f"The restricted mean is that of the times as recorded, which take only {steps} value(s) up to the "

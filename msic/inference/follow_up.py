@@ -116,7 +116,7 @@ class FollowUp:
             return fault
         if self._data.n - self._data.plateau < FEWEST_ROWS and np.isfinite(self.model.latency.zero_after):
             return Verdict("unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts those as cured.")
-        events, times = self._data.deaths.sum(), np.count_nonzero(self._data.deaths)
+        events, times = self._data.tied_events.sum(), len(self._data.event_times)
         if events < FEWEST_EVENTS or times == 1:
             reason = f"There are {events:g} event(s) at {times} time(s), which do not show how late events can come."
             return Verdict("unsure", "Follow-up cannot be judged.", reason)
@@ -161,7 +161,7 @@ class FollowUp:
     def _refusal(self, mixture: Mixture) -> Verdict:
         """Unless the mixture is plainly wrong about the tail. The wait between two visits is no sign of that."""
         data, last = self._data, self._data.last_event_time
-        longest_wait = np.diff(data.time[data.deaths > 0], prepend=0.0)[-3:].max()
+        longest_wait = np.diff(data.event_times, prepend=0.0)[-3:].max()
         if self.end - last <= longest_wait or not (missed := self._expected_events(mixture, last)) > MOST_MISSED:
             return Verdict("bad", NOT_ESTIMABLE, f"{self._finding(mixture)} {ADVICE}")
         return self._fault_of_the_fit() or Verdict(

@@ -60,5 +60,5 @@ class Intervals(Protocol):
 
 def band_times(data: SurvivalData) -> Floats:
     """Some of the event times, and then infinity, where survival is the cure fraction."""
-    events = data.time[data.deaths > 0]
+    events = data.event_times
     return np.append(events[:: 1 + len(events) // BAND_TIMES], np.inf)

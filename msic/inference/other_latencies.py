@@ -1,7 +1,5 @@
 """How the cure fraction moves when the same covariates are fitted with each latency model."""
 
-import numpy as np
-
 from ..estimation import mixture
 from ..estimation.data import SurvivalData
 from ..estimation.em import run_em
@@ -16,7 +14,7 @@ MOST_WORK = 3e6  # rows times parameters squared, so that a summary waits for se
 def refit_with_each_latency(data: SurvivalData) -> list[tuple[str, float, float]]:
     """Each one's name, cure fraction and deviance beside a logistic incidence, Cox first; or none, if too slow."""
     covariates = len(data.x.names) + len(data.z.names)
-    if not covariates or data.n * (covariates + 3) ** 2 > MOST_WORK or np.count_nonzero(data.deaths) < 2:
+    if not covariates or data.n * (covariates + 3) ** 2 > MOST_WORK or len(data.event_times) < 2:
         return []
     return [_refit(data, model) for model in (CoxLatency(), *PARAMETRIC.values())]
 

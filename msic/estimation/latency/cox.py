@@ -31,8 +31,8 @@ def fit_latency(data: SurvivalData, w: Floats, start: Floats | None = None) -> "
     """Maximise the latency's expected complete-data likelihood. With w = event, only uncensored rows count."""
     start = np.zeros(len(data.z.values)) if start is None else start
     if data.grouped:
-        return GroupedCox(data, *fit_grouped(data.z.values, data.event, data.deaths, w, data.tail, start))
-    return FittedCox(data, *fit_cox(data.z.values, data.event, data.deaths, w, data.plateau, start))
+        return GroupedCox(data, *fit_grouped(data.z.values, data.event, data.event_mass, w, data.tail, start))
+    return FittedCox(data, *fit_cox(data.z.values, data.event, data.event_mass, w, data.plateau, start))
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class FittedCox(FittedLatency):
     def log_likelihood(self, p: Floats) -> float:
         """An event's hazard is the baseline's jump at its time."""
         terms = self.survival.copy()
-        observed_likelihoods(self.data.event, self.data.deaths, p, self.hazard, self.risk, terms)
+        observed_likelihoods(self.data.event, self.data.event_mass, p, self.hazard, self.risk, terms)
         return float(np.log(terms).sum())
 
     def watched(self) -> tuple[Floats, ...]:
@@ -88,7 +88,7 @@ class FittedCox(FittedLatency):
 
     def curves(self, compact: bool = False) -> StepCurves:
         data, slopes = self.data, self.coefficients()[1]
-        steps = np.flatnonzero(data.deaths[: data.tail])
+        steps = np.flatnonzero(data.tied_events[: data.tail])
         stride = 1 + len(steps) // MOST_STEPS if compact else 1  # then a step has the level of its block's middle
         middles = steps.take(np.arange(stride // 2, len(steps) + stride // 2, stride), mode="clip")
         levels = np.concatenate(([-np.inf], np.log(np.maximum(self.hazard[middles], TINY)), [np.inf]))
@@ -100,7 +100,7 @@ class FittedCox(FittedLatency):
         data = self.data
         if not has_large_effect(data.z, self.beta):
             return []
-        information = cox_loss(self.beta, cox_problem(data.z.values, data.event, data.deaths, w[: data.plateau]))[2]
+        information = cox_loss(self.beta, cox_problem(data.z.values, data.event, data.event_mass, w[: data.plateau]))[2]
         return without_information(data.z, information, data.event.sum())
 
     def information(self, design: Floats, log_odds: Floats) -> CoxInformation:
@@ -129,7 +129,7 @@ class FittedCox(FittedLatency):
     @staticmethod
     def _best_hazard(data: SurvivalData, risk: Floats, w: Floats) -> Floats:
         hazard = np.empty(data.n)
-        breslow(risk, data.deaths, w, np.empty(data.n), hazard)
+        breslow(risk, data.event_mass, w, np.empty(data.n), hazard)
         return hazard
 
     def draw(self, rng: np.random.Generator) -> Floats:
@@ -141,7 +141,7 @@ class GroupedCox(FittedCox):
     """A time stands for an interval. The last one with an event has an infinite jump, which `hazard` leaves out."""
 
     def facts(self) -> dict[str, str]:
-        return {"Ties": f"grouped proportional hazards, over {np.count_nonzero(self.data.deaths)} event time(s)"}
+        return {"Ties": f"grouped proportional hazards, over {len(self.data.event_times)} event time(s)"}
 
     def log_likelihood(self, p: Floats) -> float:
         """An event adds the probability of its interval."""
@@ -155,11 +155,11 @@ class GroupedCox(FittedCox):
         data = self.data
         if not data.z.names:
             return []
-        information = grouped_loss(self.beta, grouped_problem(data.z.values, data.event, data.deaths, w))[2]
+        information = grouped_loss(self.beta, grouped_problem(data.z.values, data.event, data.event_mass, w))[2]
         return without_information(data.z, information, data.event.sum())
 
     @staticmethod
     def _best_hazard(data: SurvivalData, risk: Floats, w: Floats) -> Floats:
-        problem = grouped_problem(data.z.values, data.event, data.deaths, w)._replace(risk=risk)
+        problem = grouped_problem(data.z.values, data.event, data.event_mass, w)._replace(risk=risk)
         fit_jumps(problem, np.empty(data.n))
-        return problem.cumulative[np.cumsum(data.deaths > 0)]
+        return problem.cumulative[np.cumsum(data.tied_events > 0)]

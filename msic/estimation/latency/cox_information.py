@@ -23,7 +23,7 @@ from .curves import ShiftedCurves, TimeSum
 
 def row_jumps(data: SurvivalData, hazard: Floats) -> Floats:
     """The baseline's jump at the latest event time up to each row's."""
-    steps = data.deaths > 0
+    steps = data.tied_events > 0
     return np.diff(hazard[steps], prepend=[0.0, 0.0])[np.cumsum(steps)]
 
 
@@ -40,7 +40,7 @@ class CoxInformation(Information):
     def __init__(
         self, data: SurvivalData, curves: ShiftedCurves, hazard: Floats, r: Floats, x: Floats, p: Floats, w: Floats
     ) -> None:
-        first = np.flatnonzero(data.deaths[: data.tail])  # the rows from one of these up to the next share an H_k
+        first = np.flatnonzero(data.tied_events[: data.tail])  # the rows from one of these up to the next share an H_k
         self._data, self._curves, self._times, self._hazard = data, curves, data.time[first], hazard[first]
         z, u = data.z.values, hazard * r
         v = w * (1 - w)  # the variance of the unseen cure status, which is information lost

@@ -50,11 +50,11 @@ class LogTimes:
         if self.step:
             rounding = "starts at its time, since some are at 0" if self.shift else "ends at its time"
             return {"Event times": f"each is taken to lie in a period of {self.step:g} that {rounding}"}
-        at_zero = data.deaths[0] if data.time[0] == 0 else 0
+        at_zero = data.tied_events[0] if data.time[0] == 0 else 0
         return {"Event times": f"the {at_zero:g} at 0 are taken to lie between 0 and {self.first:g}"} if at_zero else {}
 
     def doubts(self, data: SurvivalData) -> list[str]:
-        distinct, share = np.count_nonzero(data.deaths), data.deaths.max() / data.deaths.sum()
+        distinct, share = len(data.event_times), data.tied_events.max() / data.tied_events.sum()
         if distinct >= FEWEST_TIMES and not (self.step and share > LARGEST_SHARE):
             return []
         return [

@@ -33,7 +33,7 @@ class ParametricLatency(Latency):
 
     def start(self, data: SurvivalData) -> tuple[Floats, "FittedParametric"]:
         """The maximum likelihood beside a logistic incidence. EM alone would crawl there, or stop short."""
-        if np.count_nonzero(data.deaths) < 2:
+        if len(data.event_times) < 2:
             raise InputError(
                 f"Every event is at time {data.last_event_time:g}, so a {self.name} latency has no shape to fit. "
                 "Use the Cox latency."

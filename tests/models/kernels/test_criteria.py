@@ -32,7 +32,7 @@ def test_bernoulli_loss(seed):
 def test_newton_criteria_have_the_right_derivatives(seed):
     data, _, w, rng = first_e_step(seed, round_times=0.1)
     x = data.x.values
-    for loss, fixed in ((logistic_loss, (x, w)), (cox_loss, cox_problem(x, data.event, data.deaths, w))):
+    for loss, fixed in ((logistic_loss, (x, w)), (cox_loss, cox_problem(x, data.event, data.event_mass, w))):
         point = rng.normal(size=4)
         _, gradient, hessian = loss(point, fixed)
         for order, derivative in enumerate((gradient, hessian)):

@@ -30,7 +30,7 @@ def test_step_equals_a_search_over_beta_and_every_jump(seed, step):
         return -w @ np.log(np.where(data.event == 1, before - after * (data.time < last), after))
 
     best = minimize(loss, np.r_[0, 0, np.full(len(times), -2)], jac="3-point", tol=1e-7).x
-    fit = fit_grouped(z, data.event, data.deaths, w, data.time.searchsorted(last), np.zeros(2))
+    fit = fit_grouped(z, data.event, data.event_mass, w, data.time.searchsorted(last), np.zeros(2))
     assert_allclose(fit.beta, best[:2], atol=1e-6)
     assert_allclose(fit.survival, survival(best, times <= data.time) * (data.time < last), atol=1e-6)
 
@@ -38,7 +38,7 @@ def test_step_equals_a_search_over_beta_and_every_jump(seed, step):
 @pytest.mark.parametrize("beta", [[0.3, -0.4], [-9.0, 14.0]])
 def test_derivatives_equal_finite_differences(beta):
     data, w, _ = weighted_rows(3, 0.4)
-    problem, beta = grouped_problem(data.z.values, data.event, data.deaths, w), np.array(beta)
+    problem, beta = grouped_problem(data.z.values, data.event, data.event_mass, w), np.array(beta)
     _, gradient, hessian = grouped_loss(beta, problem)
     assert_allclose(gradient, finite_differences(lambda b: grouped_loss(b, problem)[0], beta, 1e-4), atol=1e-5)
     assert_allclose(hessian, finite_differences(lambda b: grouped_loss(b, problem)[1], beta, 1e-4), atol=1e-4)
