@@ -37,6 +37,6 @@ class Findings:
         return [message for message in self.warnings if not message.startswith(NO_PLATEAU)]
 
     @property
-    def curves(self) -> Intervals | None:
-        """The intervals, if they reach beyond the coefficients."""
+    def curve_intervals(self) -> Intervals | None:
+        """`intervals` if they cover probabilities and survival curves, and None if they cover only coefficients."""
         return self.intervals if self.intervals and self.intervals.has_curves else None

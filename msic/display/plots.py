@@ -39,8 +39,8 @@ def draw_kaplan_meier(ax: Axes, time: Floats, event: Floats) -> None:
 
 
 def _band(ax: Axes, fit: Findings, at: Floats, bounds: Floats, step: Literal["post"] | None = None) -> None:
-    assert fit.curves
-    label = f"Model, {100 * fit.curves.level:g}% pointwise band"
+    assert fit.curve_intervals
+    label = f"Model, {100 * fit.curve_intervals.level:g}% pointwise band"
     ax.fill_between(at, bounds[0], bounds[1], step=step, color=fit.colour, alpha=0.2, lw=0, label=label)
 
 
@@ -52,11 +52,11 @@ def plot_link(fit: Findings, ax: Axes | None) -> Axes:
     index = X @ gamma
     grid = np.linspace(index.min(), index.max(), 400)
     ax = axes_or_new(ax)
-    if fit.curves and index.var():
+    if fit.curve_intervals and index.var():
         # The band is that of the typical covariates at each index. A band for the link alone would depend on
         # where the covariates have their zeros.
         typical = X.mean(axis=0) + np.outer(grid - index.mean(), (index - index.mean()) @ X / len(X) / index.var())
-        _band(ax, fit, grid, 1 - fit.curves.cure_probability(typical))
+        _band(ax, fit, grid, 1 - fit.curve_intervals.cure_probability(typical))
     ax.plot(grid, link(grid), color=fit.colour)
     draw_rug(ax, index, "0.2")
     ax.set(xlabel="Index γ′x", ylabel="Probability of being uncured", ylim=(-0.05, 1.02))
@@ -91,8 +91,8 @@ def _draw_steps(fit: Findings, ax: Axes) -> None:
     events = data.event_times
     after_last = np.nextafter(events[-1], np.inf)
     times = np.unique([0, *events[:: 1 + len(events) // 400], events[-1], after_last, data.time[-1]])
-    if fit.curves:
-        at, bounds = np.minimum(band_times(data), after_last), fit.curves.survival()
+    if fit.curve_intervals:
+        at, bounds = np.minimum(band_times(data), after_last), fit.curve_intervals.survival()
         _band(ax, fit, np.append(at, max(at[-1], data.time[-1])), np.column_stack((bounds, bounds[:, -1])), "post")
     ax.step(times, fit.model.mean_survival(times), where="post", color=fit.colour, label="Model, mean over rows")
 
@@ -100,8 +100,8 @@ def _draw_steps(fit: Findings, ax: Axes) -> None:
 def _draw_extrapolated(fit: Findings, ax: Axes) -> None:
     data = fit.model.data
     seen, beyond = np.linspace(0, data.time[-1], 150), np.linspace(data.time[-1], 1.5 * data.time[-1], 30)
-    if fit.curves:
-        _band(ax, fit, band_times(data)[:-1], fit.curves.survival()[:, :-1])
+    if fit.curve_intervals:
+        _band(ax, fit, band_times(data)[:-1], fit.curve_intervals.survival()[:, :-1])
     ax.plot(seen, fit.model.mean_survival(seen), color=fit.colour, label="Model, mean over rows")
     ax.plot(beyond, fit.model.mean_survival(beyond), color=fit.colour, ls="--", label="Extrapolated beyond the data")
     ax.axvline(data.time[-1], color="0.6", lw=0.8)

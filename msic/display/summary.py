@@ -70,8 +70,10 @@ def _baseline_facts(fit: Findings) -> dict[str, str]:
 
 def facts(fit: Findings) -> dict[str, str]:
     bounds, count = "", fit.model.n_parameters
-    if fit.curves:
-        bounds = " ({:g}% interval {:.3f} to {:.3f})".format(100 * fit.curves.level, *fit.curves.cure_fraction())
+    if fit.curve_intervals:
+        bounds = " ({:g}% interval {:.3f} to {:.3f})".format(
+            100 * fit.curve_intervals.level, *fit.curve_intervals.cure_fraction()
+        )
     found = sample_facts(fit) | {
         "Cure fraction": f"{fit.cure_fraction:.3f}{bounds}",
         **cure_by_latency(fit),

@@ -120,8 +120,8 @@ class CureFitter(Predictor, Options):
         """The `estimate` of `cure_fraction`, with `lower` and `upper` if there are intervals. A study scores these."""
         findings = self.findings()
         found = {"estimate": findings.cure_fraction}
-        if findings.curves:
-            found["lower"], found["upper"] = findings.curves.cure_fraction().tolist()
+        if findings.curve_intervals:
+            found["lower"], found["upper"] = findings.curve_intervals.cure_fraction().tolist()
         return {"cure_fraction": found}
 
     @property

@@ -20,7 +20,7 @@ GROUPS, FEWEST_ROWS = 5, 20  # a small sample has fewer groups
 MATTERS = 0.05  # a gap in survival
 LEVEL = 0.01  # for gaps of any pattern
 # In standard errors, for a shift of all groups or a trend across them. A right model has fitted both to these rows,
-# so they vary far less than a standard error. The limit was chosen on the development designs of scenario=registry.
+# so they vary far less than a standard error. The limit was chosen on the development scenarios of scenario=registry.
 LIMIT = 1.645
 
 

@@ -48,7 +48,7 @@ def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict
         survival = Picture("survival", "The logistic model against Kaplan-Meier.", partial(_draw_survival, found))
         opening: list[Block] = [follow_up, why, *warnings, facts, survival]
         return Report(folder, title, {"Statement": opening, "Provenance": [provenance(folder.manifest())]})
-    design = {"Cross-validation": f"{len(folds)} repeat(s) of {folds.max() + 1} folds, the same for every method"}
+    folds_used = {"Cross-validation": f"{len(folds)} repeat(s) of {folds.max() + 1} folds, the same for every method"}
     test = (
         "The link was not tested: with so few distinct covariate values every link fits alike, or the samples failed."
         if np.isnan(found.link_p)
@@ -68,7 +68,7 @@ def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict
                 follow_up,
                 verdict(found.scores, found.link_p, found.held_out.known_cured, found.latency),
                 *warnings,
-                facts | design,
+                facts | folds_used,
             ],
             "Scores": [
                 _table(found, "brier", "Brier score of the held-out chance of cure. Lower is better.", ".4f"),

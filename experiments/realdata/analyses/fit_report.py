@@ -33,7 +33,7 @@ def fit_report(
     summary = shown_columns(fit)
     rows = [[part, term, *map(number, values)] for part, term, *values in summary.itertuples(index=False)]
     labels = [LABELS.get(name, name.capitalize()) for name in summary.columns]
-    band = f" The band is a pointwise {100 * fit.curves.level:g}% interval." if fit.curves else ""
+    band = f" The band is a pointwise {100 * fit.curve_intervals.level:g}% interval." if fit.curve_intervals else ""
     link = Picture("link", f"The link, with the observed index as a rug.{band}", partial(_draw, model.plot_link, 3.2))
     return Report(
         folder,

@@ -21,7 +21,7 @@ from .index import IndexIncidence
 from .logistic import LogisticIncidence, level_shift
 from .monotone import EPSILON, MonotoneIncidence
 
-# The priors of `family` and these constants were chosen on the development designs of scenario=random.
+# The priors of `family` and these constants were chosen on the development scenarios of scenario=random.
 LEVELLING_ODDS = 0.3  # the prior odds of each way for an end of the link to level off inside (0, 1)
 MSIC_ODDS = {1.0: 4.0, 0.3: 0.05}  # by bandwidth factor: of mSIC's link against the family's, if they fit equally well
 TEMPER = 0.25  # the power of their likelihood ratio that multiplies those odds
@@ -97,8 +97,8 @@ def family() -> Family:
 
 
 def likelihood_problem(data: SurvivalData, p: Floats, survival: Floats) -> PosteriorProblem:
-    design, seen = np.vstack((np.ones(data.n), data.x.values)), min(float(data.event.mean() / p.mean()), 1.0)
-    return PosteriorProblem(design, *mixture.likelihood_in_p(data, survival), seen)
+    design_matrix, seen = np.vstack((np.ones(data.n), data.x.values)), min(float(data.event.mean() / p.mean()), 1.0)
+    return PosteriorProblem(design_matrix, *mixture.likelihood_in_p(data, survival), seen)
 
 
 def fit_family(problem: PosteriorProblem, logistic: LogisticIncidence) -> Fits:

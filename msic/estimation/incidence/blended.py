@@ -26,7 +26,7 @@ from ..links import BlendedLink, MonotoneLink
 from .logistic import LogisticIncidence, with_intercept
 from .monotone import MonotoneIncidence
 
-# These were chosen on the development designs of scenario=registry and scenario=random, and on A to C.
+# These were chosen on the development scenarios of scenario=registry and scenario=random, and on A to C.
 MULTIPLES = (2, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16)  # of the unit bandwidth
 PENALTY = 4  # on the log-likelihood, over the root of the multiple: a narrower link gains about so by chance
 NOISE = 4  # the chi-squared of the covariates, for each free coordinate of gamma, under which the share is 0

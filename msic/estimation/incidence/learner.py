@@ -92,8 +92,8 @@ def _slope(log_odds: Floats, w: Floats) -> float:
     """b. A reversal is noise, and gives 0."""
     if np.ptp(log_odds) < 1e-9:
         return 0.0
-    design = with_intercept((log_odds - log_odds.mean())[None])
-    return max(fit_logistic(design, w, np.zeros(2), np.empty(len(w))).item(1), 0.0)
+    design_matrix = with_intercept((log_odds - log_odds.mean())[None])
+    return max(fit_logistic(design_matrix, w, np.zeros(2), np.empty(len(w))).item(1), 0.0)
 
 
 def _log_odds(trained: Trained, X: Floats) -> Floats:

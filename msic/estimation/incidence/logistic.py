@@ -39,20 +39,20 @@ class LogisticIncidence(Incidence):
     """Starts as the logistic regression of `w`, by default the event, on X. `gamma` has the intercept first."""
 
     def __init__(self, data: SurvivalData, w: Floats | None = None) -> None:
-        self._covariates, self._design = data.x, with_intercept(data.x.values)
-        self.gamma = np.zeros(len(self._design))
+        self._covariates, self._design_matrix = data.x, with_intercept(data.x.values)
+        self.gamma = np.zeros(len(self._design_matrix))
         self.update(data.event if w is None else w, data.event)
 
     def update(self, w: Floats, survival: Floats) -> None:
         self.p = np.empty(len(w))
-        self.gamma = fit_logistic(self._design, w, self.gamma, self.p)
+        self.gamma = fit_logistic(self._design_matrix, w, self.gamma, self.p)
 
     def watched(self) -> tuple[Floats, ...]:
         return (self.gamma,)
 
     def fitted(self, w: Floats) -> FittedLogistic:
         # A subclass with a penalty leaves a score, and the observed information would not give its variance.
-        score = self._design @ (w - self.p)
+        score = self._design_matrix @ (w - self.p)
         log_odds = self.gamma if score @ score < 1e-6 * len(w) else None
         return FittedLogistic(self._covariates, self.gamma[1:], LogisticLink(float(self.gamma[0])), log_odds)
 
@@ -71,9 +71,9 @@ class LogisticIncidence(Incidence):
 
 
 def with_intercept(x: Floats) -> Floats:
-    design = np.empty((1 + len(x), x.shape[1]))
-    design[0], design[1:] = 1.0, x
-    return design
+    design_matrix = np.empty((1 + len(x), x.shape[1]))
+    design_matrix[0], design_matrix[1:] = 1.0, x
+    return design_matrix
 
 
 def level_shift(log_odds: Floats, w: Floats) -> float:

@@ -79,8 +79,8 @@ class FittedLatency(Protocol):
         """The covariates whose effects the data do not bound."""
         return []
 
-    def information(self, design: Floats, log_odds: Floats) -> Information | None:
-        """Beside a logistic incidence with logit(p) = log_odds @ design. If singular, it may raise LinAlgError."""
+    def information(self, design_matrix: Floats, log_odds: Floats) -> Information | None:
+        """Beside a logistic incidence with logit(p) = log_odds @ design_matrix. If singular, it may raise LinAlgError."""
         return None
 
     def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:

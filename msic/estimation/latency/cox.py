@@ -103,10 +103,10 @@ class FittedCox(FittedLatency):
         information = cox_loss(self.beta, cox_problem(data.z.values, data.event, data.event_mass, w[: data.plateau]))[2]
         return without_information(data.z, information, data.event.sum())
 
-    def information(self, design: Floats, log_odds: Floats) -> CoxInformation:
-        p = expit(log_odds @ design)
+    def information(self, design_matrix: Floats, log_odds: Floats) -> CoxInformation:
+        p = expit(log_odds @ design_matrix)
         w = mixture.e_step(self.data, p, self.survival)
-        return CoxInformation(self.data, self.curves(), self.hazard, self.risk, design, p, w)
+        return CoxInformation(self.data, self.curves(), self.hazard, self.risk, design_matrix, p, w)
 
     def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:
         """At the baseline that suits these rows best, as Cox's partial likelihood is.

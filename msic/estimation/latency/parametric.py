@@ -166,8 +166,8 @@ class FittedParametric(FittedLatency):
         profiled = hessian[:-2, :-2] - hessian[:-2, -2:] @ np.linalg.pinv(hessian[-2:, -2:]) @ hessian[-2:, :-2]
         return without_information(z, profiled, self.data.event.sum())
 
-    def information(self, design: Floats, log_odds: Floats) -> ParametricInformation:
-        hessian = _derivatives(self._problem(design), np.concatenate((log_odds, self.point)))[1]
+    def information(self, design_matrix: Floats, log_odds: Floats) -> ParametricInformation:
+        hessian = _derivatives(self._problem(design_matrix), np.concatenate((log_odds, self.point)))[1]
         jacobian = reported(self.point, self.data.z, self.axis.centre, self._proportional)[1]
         return ParametricInformation(hessian, jacobian, self._gradient)
 

@@ -17,7 +17,7 @@ STEP = 10.0  # the standard deviation of the log odds
 def parametric_problem(
     law: int, axis: LogTimes, time: Floats, event: Floats, x: Floats, z: Floats
 ) -> ParametricProblem:
-    """`x` is the incidence's design, of shape (columns, n), and may have none. `z` has no intercept."""
+    """`x` is the incidence's design matrix, of shape (columns, n), which may have no columns. `z` has no intercept."""
     log_time, width, weight = axis.outcomes(time, event)
     design = np.empty((len(time), len(x) + len(z) + 2))
     design[:, : len(x)], design[:, len(x) : -2], design[:, -2], design[:, -1] = x.T, z.T, 1.0, log_time

@@ -97,7 +97,7 @@ def test_regression_equals_a_brute_force_fit(law, recorded):
     rows, slope = mean_survival(best.x, first), finite_differences(lambda a: mean_survival(a, first).mean(), best.x)
     if first > 1e-300:
         se = np.sqrt(slope @ np.linalg.solve(hessian, slope) + rows.var() / len(rows)) / rows.mean() / (1 - rows.mean())
-        band = logit(model.findings().curves.survival()[:, 0])
+        band = logit(model.findings().curve_intervals.survival()[:, 0])
         assert_allclose(band, logit(rows.mean()) + np.array([-1.959964, 1.959964]) * se, rtol=1e-4)
 
 

@@ -76,7 +76,7 @@ def test_neither_memory_nor_miscalibration_moves_the_cure_fraction():
     assert fed.cure_fraction_ > plateau + 0.05
     assert all(any("overfits" in text for text in model.warnings_) for model in (tree, fed))
     # Copies of a row in different folds would let the tree feed on itself again.
-    lower, upper = tree.bootstrap(5).findings().curves.cure_fraction()
+    lower, upper = tree.bootstrap(5).findings().curve_intervals.cure_fraction()
     assert (lower + upper) / 2 == pytest.approx(plateau, abs=0.04)
 
 
