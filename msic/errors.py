@@ -1,8 +1,11 @@
 """What msic raises and warns."""
 
+import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Self
 
 
 class InputError(ValueError):
@@ -17,6 +20,15 @@ class Doubt:
     message: str  # for people: what was found in these data, and what to try
     heading: str = ""  # a few words that a study's report shows beside the count of this code
 
+    @classmethod
+    def headed_by_message(cls, code: str, message: str) -> Self:
+        """A doubt whose heading cannot be fixed in advance, since its message opens with the user's own names."""
+        return cls(code, message, first_clause(message))
+
+    def warn(self, stacklevel: int) -> None:
+        """Issue it as a `CureModelWarning`. `stacklevel` is what the caller would pass to `warnings.warn`."""
+        warnings.warn(CureModelWarning(self.message, code=self.code, heading=self.heading), stacklevel=stacklevel + 1)
+
 
 class CureModelWarning(UserWarning):
     """The fit finished, but there is a reason not to trust it. Its `code` names the kind of reason."""
@@ -24,6 +36,14 @@ class CureModelWarning(UserWarning):
     def __init__(self, *args: object, code: str = "", heading: str = "") -> None:
         super().__init__(*args)
         self.code, self.heading = code, heading
+
+
+def first_clause(message: str) -> str:
+    """A message's first clause, with # for each number, so that like messages get the same heading."""
+    text = re.sub(r"(?<![\w.])-?\d[\d.,]*(e[-+]?\d+)?(?<![.,])", "#", " ".join(message.split()))
+    clauses = re.split(r"[:;,.](?: |$)", text)
+    clause = clauses[0] if " " in clauses[0] else ": ".join(filter(None, clauses[:2]))  # one word says too little
+    return re.sub(r" (in|after|within) # \w+$", "", clause)[:80]
 
 
 def suggest(name: object, known: Iterable[object]) -> str:

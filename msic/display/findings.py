@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..diagnostics.follow_up import CODE as NO_PLATEAU
+from ..errors import Doubt
 from ..estimation.model import CureModel
 from ..inference.bootstrap import Bootstrap
-from ..inference.follow_up import NO_PLATEAU, FollowUp
+from ..inference.follow_up import FollowUp
 from ..inference.intervals import Intervals
 
 
@@ -23,7 +25,7 @@ class Findings:
     log_likelihood: float
     converged: bool
     n_iter: int
-    warnings: Sequence[str]
+    doubts: Sequence[Doubt]
     bootstrap: Bootstrap | None
     intervals: Intervals | None
 
@@ -33,8 +35,8 @@ class Findings:
 
     @property
     def other_warnings(self) -> list[str]:
-        """Those that the verdict on follow-up does not repeat."""
-        return [message for message in self.warnings if not message.startswith(NO_PLATEAU)]
+        """The doubts' messages, except the one on follow-up, which a summary shows as its opening verdict."""
+        return [doubt.message for doubt in self.doubts if doubt.code != NO_PLATEAU]
 
     @property
     def curve_intervals(self) -> Intervals | None:

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..arrays import Floats
+from ..diagnostics.self_check import SelfCheck
 from ..errors import InputError
 from ..estimation.kaplan_meier import KaplanMeier
 from ..inference.intervals import band_times
-from ..inference.self_check import SelfCheck
 from .findings import Findings
 from .summary import coefficient_table
 

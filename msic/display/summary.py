@@ -102,8 +102,8 @@ def reading_guide(fit: Findings) -> str:
 
 def summary_text(fit: Findings) -> str:
     table = shown_columns(fit).to_string(index=False, na_rep="", float_format="{:.4g}".format)
-    _, headline, reason = fit.follow_up.verdict
-    opening = f"{'Warning: ' if fit.follow_up.warnings() else ''}{headline} {reason}"
+    verdict = fit.follow_up.verdict
+    opening = f"{'Warning: ' if verdict.warns else ''}{verdict.headline} {verdict.reason}"
     lines = [fit.title, opening, *(f"  {name:<19}{text}" for name, text in facts(fit).items())]
     warnings = [f"Warning: {message}" for message in fit.other_warnings]
     return "\n".join([*lines, "", table, "", reading_guide(fit), *warnings])

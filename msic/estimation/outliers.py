@@ -28,19 +28,6 @@ def _greatest_usual(ordered: Floats, most: int) -> float:
     return tail.item(gross[0] if len(gross) else -1)
 
 
-def gross_values(x: Covariates) -> dict[str, str]:
-    """For each covariate that has any, a warning that names the farthest."""
-    found = {}
-    for name, values, (low, high) in zip(x.names, x.original.T, usual_ranges(x).T.tolist(), strict=True):
-        if count := np.count_nonzero((values < low) | (values > high)):
-            farthest = values.item(np.maximum(low - values, values - high).argmax())
-            found[name] = (
-                f"A value lies far from the rest: {name!r} reaches {farthest:g}, and all but {count} row(s) lie "
-                f"between {low:g} and {high:g}. Check for a typing error or a missing value's code, or transform it."
-            )
-    return found
-
-
 def pulled_in(data: SurvivalData) -> SurvivalData:
     """The data with each gross value of the incidence moved to the nearest usual one."""
     return replace(data, x=replace(data.x, original=np.clip(data.x.original, *usual_ranges(data.x))))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -10,12 +9,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from .. import checks
+from ..diagnostics.effect_groups import group_doubts
+from ..diagnostics.extrapolation import value_doubts
+from ..diagnostics.intervals import NEEDS_BOOTSTRAP, NO_CURVES, NO_PREDICTIONS, SINGULAR, bootstrap_doubts
 from ..display.findings import Findings
-from ..errors import CureModelWarning, InputError
+from ..errors import Doubt, InputError
 from ..estimation.data import SurvivalData
 from ..inference.bootstrap import Bootstrap, run_bootstrap
 from ..inference.bootstrap_intervals import CONSTRUCTIONS, BootstrapIntervals
-from ..inference.effect_checks import group_doubts
 from ..inference.information import wald_intervals
 from ..inference.intervals import Intervals
 from ..inference.scores import SCORES
@@ -66,14 +67,15 @@ class CureFitter(Predictor, Options):
         vars(self).update(upgraded(state))
 
     @cached_property
-    def _information(self) -> tuple[Intervals | None, list[str]]:
-        return wald_intervals(self._fitted)
+    def _information(self) -> tuple[Intervals | None, list[Doubt]]:
+        intervals, singular = wald_intervals(self._fitted)
+        return intervals, [SINGULAR] if singular else []
 
-    def _intervals(self) -> tuple[Intervals | None, list[str]]:
+    def _intervals(self) -> tuple[Intervals | None, list[Doubt]]:
         """The bootstrap's if there was one, or else the model's own; and what went wrong with them."""
         model, bootstrap = self._fitted, self._bootstrap
         if bootstrap:
-            return BootstrapIntervals(model, bootstrap) if bootstrap.usable else None, bootstrap.problems()
+            return BootstrapIntervals(model, bootstrap) if bootstrap.usable else None, bootstrap_doubts(bootstrap)
         return self._information
 
     def findings(self) -> Findings:
@@ -89,7 +91,7 @@ class CureFitter(Predictor, Options):
             log_likelihood=self.log_likelihood_,
             converged=self.converged_,
             n_iter=self.n_iter_,
-            warnings=[*self.warnings_, *problems],
+            doubts=[*self._doubts, *problems],
             bootstrap=self._bootstrap,
             intervals=intervals,
         )
@@ -112,7 +114,7 @@ class CureFitter(Predictor, Options):
         intervals = checks.choice(default if intervals is None else intervals, "intervals", CONSTRUCTIONS)
         self._bootstrap = run_bootstrap(self._refit, self._fitted, n_samples, seed, jobs, level, intervals)
         vars(self).pop("estimates_", None)
-        _warn(self._bootstrap.problems())
+        _warn(bootstrap_doubts(self._bootstrap))
         return self
 
     @cached_property  # so that a subclass may assign it
@@ -138,7 +140,8 @@ class CureFitter(Predictor, Options):
         from ..display.summary import coefficient_table
 
         intervals, problems = self._intervals()
-        _warn([] if intervals else problems)
+        if not intervals:
+            _warn(problems)
         return coefficient_table(self.findings())
 
     def predict_cure_interval(self, new: Any) -> pd.DataFrame:
@@ -148,9 +151,9 @@ class CureFitter(Predictor, Options):
         table = pd.DataFrame({"cure_probability": self.predict_cure_probability(new), "lower": np.nan, "upper": np.nan})
         intervals, problems = self._intervals()
         if intervals is None:
-            _warn(problems or ["This model has no intervals until you call bootstrap()."])
+            _warn(problems or [NEEDS_BOOTSTRAP])
         elif not intervals.has_curves:
-            _warn(["This model's bootstrap is from release 0.1, and kept no predictions. Call bootstrap() again."])
+            _warn([NO_PREDICTIONS])
         else:
             table["lower"], table["upper"] = intervals.cure_probability(self._inputs.incidence(new))
         return table
@@ -172,10 +175,10 @@ class CureFitter(Predictor, Options):
         exposure, until = self.exposure(column), None if horizon is None else self._horizon(horizon)
         interventions = exposure.interventions(values, data)
         if intervals is None:
-            _warn(problems or ["This model has no intervals until you call bootstrap()."])
+            _warn(problems or [NEEDS_BOOTSTRAP])
         elif not intervals.has_effects:
-            _warn(["This model's bootstrap was saved without its survival curves. Call bootstrap() again."])
-        _warn([*exposure.doubts(interventions), *group_doubts(self._fitted, exposure)])
+            _warn([NO_CURVES])
+        _warn([*value_doubts(exposure, interventions), *group_doubts(self._fitted, exposure)])
         return effect_table(self.findings(), interventions, until)
 
     def score(self, test: Any, scoring_method: str = "log_likelihood") -> float:
@@ -217,6 +220,6 @@ class CureFitter(Predictor, Options):
         return plot_survival(self.findings(), ax)
 
 
-def _warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        warnings.warn(message, CureModelWarning, stacklevel=3)
+def _warn(doubts: Iterable[Doubt]) -> None:
+    for doubt in doubts:
+        doubt.warn(stacklevel=3)

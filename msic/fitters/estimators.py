@@ -1,12 +1,12 @@
 """The published estimators: each is its options, and the incidence that it hands to the EM loop."""
 
 import math
-import warnings
 from typing import Any
 
 from .. import checks
+from ..diagnostics.intervals import UNTESTABLE_LINK
 from ..display import palette
-from ..errors import CureModelWarning, InputError
+from ..errors import InputError
 from ..estimation.data import SurvivalData
 from ..estimation.em import preliminary_fit
 from ..estimation.incidence import Incidence
@@ -55,8 +55,7 @@ class LogisticCureFitter(CureFitter):
         """The p-value of the logistic link against a monotone one, from samples of this fitted model."""
         p = link_p_value(self._fitted, self._latency(), n_samples, seed, jobs)
         if math.isnan(p):
-            reason = "The link cannot be tested: the covariates have too few distinct values, or the data too few rows."
-            warnings.warn(reason, CureModelWarning, stacklevel=2)
+            UNTESTABLE_LINK.warn(stacklevel=2)
         return p
 
 

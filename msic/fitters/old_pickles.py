@@ -1,10 +1,12 @@
-"""Fitters that releases 0.1 and 0.2 pickled, whose model was a gamma, a link and the arrays of a Cox fit."""
+"""Brings the state of a fitter that an earlier release pickled up to date."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..diagnostics import follow_up
+from ..errors import Doubt
 from ..estimation.incidence.index import FittedIndex
 from ..estimation.incidence.logistic import FittedLogistic
 from ..estimation.latency.cox import FittedCox
@@ -13,6 +15,20 @@ from ..estimation.model import CureModel
 
 
 def upgraded(state: dict[str, Any]) -> dict[str, Any]:
+    return _with_doubts(_with_parts(state))
+
+
+def _with_doubts(state: dict[str, Any]) -> dict[str, Any]:
+    """Up to release 0.3, warnings were only text. A summary needs the code of the one on follow-up, and no other."""
+    if "_doubts" in state or "warnings_" not in state:
+        return state
+    doubts = [Doubt.headed_by_message("", message) for message in state["warnings_"]]
+    coded = [replace(each, code=follow_up.CODE) if each.heading == follow_up.HEADING else each for each in doubts]
+    return state | {"_doubts": coded}
+
+
+def _with_parts(state: dict[str, Any]) -> dict[str, Any]:
+    """In releases 0.1 and 0.2, a model was a gamma, a link and the arrays of a Cox fit, and had no `incidence`."""
     if not hasattr(old := state.get("_model"), "link"):
         return state
     assert old is not None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Self
@@ -13,7 +12,9 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..arrays import Floats, Ints
-from ..errors import CureModelWarning, InputError
+from ..diagnostics import Fit, diagnose
+from ..diagnostics.extrapolation import horizon_doubts
+from ..errors import Doubt, InputError
 from ..estimation import mixture
 from ..estimation.data import SurvivalData, resample
 from ..estimation.em import run_em
@@ -26,8 +27,6 @@ from ..estimation.medians import first_times
 from ..estimation.model import CureModel
 from ..estimation.ties import TIES, with_ties
 from ..inference import scores
-from ..inference.diagnostics import diagnose
-from ..inference.effect_checks import horizon_doubts
 from ..inference.effects import population_sums
 from ..inputs.labels import check_same_rows
 from ..inputs.matrices import ArrayInputs, Inputs, as_times, times_by_row
@@ -117,13 +116,15 @@ class Predictor(Options, ABC):
         self.beta_ = self._model.latency.coefficients()[1]
         self.log_likelihood_ = self._model.latency.log_likelihood(incidence.p)
         self.cure_fraction_ = mixture.cure_fraction(incidence.p)
-        self.warnings_ = diagnose(incidence, solution, self.get_params) if diagnostics else []
+        fit = Fit(self._model, incidence, self.n_iter_, self.converged_, self.get_params)
+        self._doubts = diagnose(fit) if diagnostics else []
 
     def _finish(self, inputs: Inputs) -> Self:
         self._inputs = inputs
-        self.warnings_ = [*inputs.notes, *self.warnings_]
-        for message in self.warnings_:
-            warnings.warn(message, CureModelWarning, stacklevel=3)
+        self._doubts = [*(Doubt.headed_by_message("input", note) for note in inputs.notes), *self._doubts]
+        self.warnings_ = [doubt.message for doubt in self._doubts]
+        for doubt in self._doubts:
+            doubt.warn(stacklevel=3)
         return self
 
     @property
@@ -221,8 +222,8 @@ class Predictor(Options, ABC):
         times = as_times(horizon, "horizon", self._inputs.in_days)
         if len(times) != 1 or not 0 < times[0] < np.inf or isinstance(horizon, bool):
             raise InputError(f"horizon must be one positive, finite time, not {horizon!r}.")
-        for message in horizon_doubts(self._fitted, times.item()):
-            warnings.warn(message, CureModelWarning, stacklevel=3)
+        for doubt in horizon_doubts(self._fitted, times.item()):
+            doubt.warn(stacklevel=3)
         return times.item()
 
     def prediction_error(self, test: Any) -> float:

@@ -1,1 +1,1 @@
-"""What can be said of a fitted model: intervals, held-out scores and diagnostics."""
+"""What can be said of a fitted model: intervals, effects, held-out scores and the length of its follow-up."""

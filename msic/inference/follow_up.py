@@ -23,7 +23,6 @@ from ..estimation.model import CureModel
 from ..estimation.ties import with_ties
 from ..kernels.likelihood import TINY
 
-NO_PLATEAU = "Little or no plateau"  # the warning's kind in the records of a study
 NOT_ESTIMABLE = "The cure fraction cannot be estimated from these data."
 ADVICE = "The cured cannot be told from late events, so report survival at a fixed time instead."
 OPEN_END = "Events go on to the end of follow-up, so the cure fraction is only the survival at that time."
@@ -59,6 +58,12 @@ class Verdict(NamedTuple):
     tone: Literal["good", "unsure", "bad"]
     headline: str
     reason: str
+    open_ended: bool = False  # events go on to the end of follow-up
+
+    @property
+    def warns(self) -> bool:
+        """Whether a fit with this verdict issues a warning."""
+        return self.tone == "bad" or self.open_ended
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ class FollowUp:
     def mixture(self, latency_model: str, end: float) -> Mixture:
         data, axis, family = self._data, LogTimes.of(self._data), PARAMETRIC[latency_model]
         problem = parametric_problem(family.law, axis, data.time, data.event, np.ones((1, data.n)), data.z.values[:0])
-        maximum = best_maximum(problem)[0]
+        maximum = best_maximum(problem)
         log_odds, intercept, k = maximum.point.tolist()
         cure = float(expit(-log_odds))
 
@@ -115,7 +120,9 @@ class FollowUp:
         if fault := self._fault_of_the_fit():
             return fault
         if self._data.n - self._data.plateau < FEWEST_ROWS and np.isfinite(self.model.latency.zero_after):
-            return Verdict("unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts those as cured.")
+            return Verdict(
+                "unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts those as cured.", open_ended=True
+            )
         events, times = self._data.tied_events.sum(), len(self._data.event_times)
         if events < FEWEST_EVENTS or times == 1:
             reason = f"There are {events:g} event(s) at {times} time(s), which do not show how late events can come."
@@ -124,12 +131,6 @@ class FollowUp:
             reason = f"A Weibull mixture finds follow-up long enough. {self._finding(against[0])}"
             return Verdict("unsure", "The cure fraction depends on the latency model.", reason)
         return Verdict("good", "Follow-up is long enough to estimate the cure fraction.", self._finding(judges[0]))
-
-    def warnings(self) -> list[str]:
-        tone, headline, reason = self.verdict
-        if tone == "bad" or headline == OPEN_END:
-            return [f"{NO_PLATEAU}: {headline[0].lower()}{headline[1:]} {reason}"]
-        return []
 
     def _finding(self, mixture: Mixture) -> str:
         if not mixture.cure_fraction > LEAST_CURE:

@@ -20,10 +20,6 @@ from .intervals import CoefficientIntervals, band_times
 
 # Less than this, in some direction, is a standard error over 10 in the log odds or log hazard of a typical row.
 LEAST_INFORMATION = 0.01
-SINGULAR = (
-    "The information matrix is singular, so there are no standard errors or intervals. The usual causes are "
-    "separation and too little follow-up. Merge rare levels, or remove terms."
-)
 
 
 class _Mean(NamedTuple):
@@ -123,15 +119,15 @@ class InformationIntervals:
         return most * expit(logit(share) + self._QUANTILES * self._error(mean, over) / (most * share * (1 - share)))
 
 
-def wald_intervals(model: CureModel) -> tuple[InformationIntervals | None, list[str]]:
-    """None if a part has no such intervals; and also, with a warning, if the information is singular."""
+def wald_intervals(model: CureModel) -> tuple[InformationIntervals | None, bool]:
+    """The intervals, and whether the information is singular. They are None if it is, or if a part has none."""
     data, log_odds = model.data, model.incidence.log_odds
     x, z = with_intercept(data.x.values), data.z.values
     try:
         if log_odds is None or (information := model.latency.information(x, log_odds)) is None:
-            return None, []
+            return None, False
         if eigvalsh(information.profiled, block_diag(x @ x.T, z @ z.T) / data.n)[0] > LEAST_INFORMATION:
-            return InformationIntervals(model, log_odds, information, inv(information.profiled)), []
+            return InformationIntervals(model, log_odds, information, inv(information.profiled)), False
     except (LinAlgError, ValueError):  # not positive definite, or not finite
         pass
-    return None, [SINGULAR]
+    return None, True

@@ -41,7 +41,9 @@ def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict
     warnings = [
         Statement("bad", "Warning.", text) for text in (*fit.other_warnings, *(f"mSIC: {text}" for text in own))
     ]
-    follow_up, title = Statement(*fit.follow_up.verdict), f"Comparison of cure models: {file_name}"
+    judged = fit.follow_up.verdict
+    follow_up = Statement(judged.tone, judged.headline, judged.reason)
+    title = f"Comparison of cure models: {file_name}"
     facts = call | sample_facts(fit) | cure_by_latency(fit)
     if follow_up.tone == "bad":
         why = "So no models are compared. The scores and the test in scores.csv count as cured rows that may not be."

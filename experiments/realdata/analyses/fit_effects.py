@@ -8,9 +8,9 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
+from msic.diagnostics.effect_groups import group_doubts
 from msic.errors import CureModelWarning
 from msic.fitters.base import CureFitter
-from msic.inference.effect_checks import group_doubts
 from msic.inputs.interventions import Exposure
 from msic.inputs.validation import check_memory
 
@@ -45,7 +45,8 @@ class Questions:
         with warnings.catch_warnings(record=True, action="always", category=CureModelWarning) as caught:
             self.by_row(model, rows[:1])
         doubts, fitted = [str(each.message) for each in caught or ()], model.findings().model
-        doubts += dict.fromkeys(text for name in self.columns for text in group_doubts(fitted, model.exposure(name)))
+        for name in dict.fromkeys(model.exposure(column).name for column in self.columns):
+            doubts += [doubt.message for doubt in group_doubts(fitted, model.exposure(name))]
         if max(self.times, default=0) > (end := fitted.data.time[-1]):
             doubts.append(f"Follow-up ends at {end:g}, so survival.csv is extrapolated after that.")
         return doubts

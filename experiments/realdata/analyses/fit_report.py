@@ -30,7 +30,7 @@ def fit_report(
     folder: Folder, model: CureFitter, file_name: str, call: dict[str, str], effects: Sequence[Block]
 ) -> Report:
     fit = model.findings()
-    summary = shown_columns(fit)
+    summary, verdict = shown_columns(fit), fit.follow_up.verdict
     rows = [[part, term, *map(number, values)] for part, term, *values in summary.itertuples(index=False)]
     labels = [LABELS.get(name, name.capitalize()) for name in summary.columns]
     band = f" The band is a pointwise {100 * fit.curve_intervals.level:g}% interval." if fit.curve_intervals else ""
@@ -40,7 +40,7 @@ def fit_report(
         f"{fit.title}: {file_name}",
         {
             "Fit": [
-                Statement(*fit.follow_up.verdict),
+                Statement(verdict.tone, verdict.headline, verdict.reason),
                 *(Statement("bad", "Warning.", text) for text in fit.other_warnings),
                 call | facts(fit),
             ],

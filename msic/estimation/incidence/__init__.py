@@ -14,7 +14,7 @@ class FittedIncidence(Protocol):
 
     is_direction: bool = False  # the coefficients have unit norm, since a free link takes up their scale
     log_odds: Floats | None = None  # if logistic and of maximum likelihood: (intercept, gamma) on the working scale
-    warnings: Sequence[str] = ()
+    warnings: Sequence[str] = ()  # a user's own incidence may give reasons not to trust it
 
     def uncured_probability(self, X: Floats) -> Floats:
         """p(x) for rows X, of shape (m, d), in the user's units."""
@@ -63,3 +63,7 @@ class Incidence(Protocol):
     def separated(self) -> list[str]:
         """The covariates whose effects the data do not bound."""
         return []
+
+    def held_out(self) -> tuple[Floats, Floats] | None:
+        """For an incidence that can overfit: each row's log odds from a fit without that row, and the last `w`."""
+        return None

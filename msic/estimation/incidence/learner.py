@@ -11,7 +11,6 @@ Held-out predictions are free of that, but may be too sure, too timid or too low
 correct that.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,15 +24,12 @@ from .classifier import Classifier, Trained
 from .logistic import level_shift, with_intercept
 
 SUREST = 1e-6  # a tree predicts 0 and 1, which have no log odds
-OVERFITTED = 0.5  # a slope b under this: held-out rows bear out less than half of the classifier's log odds
-FLAT = 0.05  # probabilities with a smaller standard deviation are too alike for that to matter
 
 
 @dataclass(frozen=True)
 class FittedLearner(FittedIncidence):
     trained: Trained
     shift: float
-    warnings: Sequence[str] = ()
 
     @property
     def guide(self) -> str:
@@ -54,19 +50,20 @@ class LearnerIncidence(Incidence):
         classifier.check_weights(self._X, data.event)
 
     def update(self, w: Floats, survival: Floats) -> None:
+        self._w = w
         if not self._settled:
             self._learn(w)
-        x = self._learned * (_slope(self._learned, w) if self._folds > 1 else 1.0)
+        x = self._learned * (calibration_slope(self._learned, w) if self._folds > 1 else 1.0)
         self.p = expit(x + level_shift(x, w))
 
     def _learn(self, w: Floats) -> None:
         """EM's steps keep their direction. Once one turns back, only the classifier's own jitter is left."""
-        before, self._learned = self._learned, self._held_out(w, self._folds)
+        before, self._learned = self._learned, self._cross_fitted(w, self._folds)
         if len(before):
             step = expit(self._learned) - expit(before)
             self._settled, self._step = bool(step @ self._step < 0), step
 
-    def _held_out(self, w: Floats, folds: int) -> Floats:
+    def _cross_fitted(self, w: Floats, folds: int) -> Floats:
         log_odds, fold = np.empty(len(w)), self._turn % folds
         for held in (fold == k for k in np.unique(fold)):
             rest = held if held.all() else ~held
@@ -75,21 +72,15 @@ class LearnerIncidence(Incidence):
 
     def fitted(self, w: Floats) -> FittedLearner:
         trained = self._classifier.fit(self._X, w)
-        return FittedLearner(trained, level_shift(_log_odds(trained, self._X), w), self._doubts(w))
+        return FittedLearner(trained, level_shift(_log_odds(trained, self._X), w))
 
-    def _doubts(self, w: Floats) -> list[str]:
-        held_out = self._learned if self._folds > 1 else self._held_out(w, 5)
-        if expit(held_out).std() < FLAT or (slope := _slope(held_out, w)) >= OVERFITTED:
-            return []
-        return [
-            f"The classifier overfits: held-out rows bear out only {slope:.0%} of the spread in its log odds. Its cure "
-            "probabilities are too extreme, and the cure fraction and the latency may be biased. Give it larger leaves "
-            "or a stronger penalty."
-        ]
+    def held_out(self) -> tuple[Floats, Floats]:
+        """With one fold, EM held out no rows, so the classifier is now fitted in five folds."""
+        return self._learned if self._folds > 1 else self._cross_fitted(self._w, 5), self._w
 
 
-def _slope(log_odds: Floats, w: Floats) -> float:
-    """b. A reversal is noise, and gives 0."""
+def calibration_slope(log_odds: Floats, w: Floats) -> float:
+    """The slope of a logistic regression of w on the log odds. A negative slope is taken as 0."""
     if np.ptp(log_odds) < 1e-9:
         return 0.0
     design_matrix = with_intercept((log_odds - log_odds.mean())[None])

@@ -12,6 +12,8 @@ from ...arrays import Floats
 from ...errors import InputError
 from ..data import SurvivalData
 from .curves import TimeSum, UncuredCurves
+from .log_times import LogTimes
+from .parametric_search import Search
 
 
 class Information(Protocol):
@@ -30,7 +32,8 @@ class FittedLatency(Protocol):
     data: SurvivalData
     survival: Floats  # S_u at each row's own time
     name: str = "custom"  # in a summary's title
-    warnings: Sequence[str] = ()
+    warnings: Sequence[str] = ()  # a user's own latency may give reasons not to trust it
+    search: Search | None = None  # how the maximum likelihood was found, if it was sought from several starts
 
     def uncured_survival(self, Z: Floats, times: Floats) -> Floats:
         """S_u for rows Z, of shape (m, q), in the user's units. `times` broadcasts against (m,), and may be inf."""
@@ -79,8 +82,19 @@ class FittedLatency(Protocol):
         """The covariates whose effects the data do not bound."""
         return []
 
+    def log_times(self) -> LogTimes | None:
+        """How recorded times are read, if the latency depends on their values and not only on their order."""
+        return None
+
+    def effects_by_rounding(self) -> tuple[Floats, Floats] | None:
+        """beta if times were rounded down, and beta if to the nearest. None unless the data leave that open."""
+        return None
+
     def information(self, design_matrix: Floats, log_odds: Floats) -> Information | None:
-        """Beside a logistic incidence with logit(p) = log_odds @ design_matrix. If singular, it may raise LinAlgError."""
+        """The observed information of this latency together with the incidence logit(p) = log_odds @ design_matrix.
+
+        It may raise LinAlgError if that is singular.
+        """
         return None
 
     def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:

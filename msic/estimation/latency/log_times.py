@@ -8,7 +8,6 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ..data import SurvivalData
 
-FEWEST_TIMES, LARGEST_SHARE = 4, 0.4  # of events; beyond these, times are too coarse
 CROWD = 5  # so many events at one time, and none just before, show that nothing was recorded in between
 
 
@@ -52,15 +51,6 @@ class LogTimes:
             return {"Event times": f"each is taken to lie in a period of {self.step:g} that {rounding}"}
         at_zero = data.tied_events[0] if data.time[0] == 0 else 0
         return {"Event times": f"the {at_zero:g} at 0 are taken to lie between 0 and {self.first:g}"} if at_zero else {}
-
-    def doubts(self, data: SurvivalData) -> list[str]:
-        distinct, share = len(data.event_times), data.tied_events.max() / data.tied_events.sum()
-        if distinct >= FEWEST_TIMES and not (self.step and share > LARGEST_SHARE):
-            return []
-        return [
-            f"The times are too coarse to show the latency's shape: the events fall on {distinct} time(s), and "
-            f"{share:.0%} of them on one. The curve depends on how they were rounded; compare the Cox latency."
-        ]
 
     def __call__(self, times: Floats) -> Floats:
         """Centred log times, for prediction. Time 0 gives -inf unless times were rounded down."""

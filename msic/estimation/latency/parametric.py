@@ -19,9 +19,7 @@ from . import FittedLatency, Latency
 from .curves import ShiftedCurves, TimeSum, extreme_value_density, extreme_value_survival
 from .log_times import LogTimes
 from .parametric_information import ParametricInformation, reported
-from .parametric_search import best_maximum, maximize, parametric_problem
-
-ROUNDING_MATTERS = 0.04  # a relative change in beta
+from .parametric_search import Search, best_maximum, maximize, parametric_problem
 
 
 @dataclass(frozen=True)
@@ -40,30 +38,11 @@ class ParametricLatency(Latency):
             )
         axis, x = LogTimes.of(data), with_intercept(data.x.values)
         problem = parametric_problem(self.law, axis, data.time, data.event, x, data.z.values)
-        best, doubts = best_maximum(problem)
+        best = best_maximum(problem)
         gamma, point = np.split(best.point, [len(x)])
         survival = self.survival(point[:-2] @ data.z.values + point[-2] + point[-1] * axis(data.time))
-        warnings = [*axis.doubts(data), *doubts, *self._rounding_doubts(data, axis, best.point)]
-        fitted = FittedParametric(data, self, axis, point, survival, warnings, self.name)
+        fitted = FittedParametric(data, self, axis, point, survival, best, self.name)
         return mixture.e_step(data, expit(gamma @ x), survival), fitted
-
-    def _rounding_doubts(self, data: SurvivalData, axis: LogTimes, best: Floats) -> list[str]:
-        """Rounding down and to the nearest both give events at 0, and the likelihood can hardly tell them apart."""
-        if not axis.shift or not data.z.names:
-            return []
-        x = with_intercept(data.x.values)
-        nearest = parametric_problem(self.law, axis.to_nearest(), data.time, data.event, x, data.z.values)
-        beta, other = (
-            reported(point[len(x) :], data.z, axis.centre, self.law == EXTREME_VALUE)[0][:-2]
-            for point in (best, maximize(nearest, best).point)
-        )
-        if not np.linalg.norm(other - beta) > ROUNDING_MATTERS * np.linalg.norm(beta):
-            return []
-        return [
-            "The latency's effects depend on how times were rounded: some events are at 0, so times are taken as "
-            f"rounded down. Give the end of each period instead, by adding {axis.step:g} to every time if that is so, "
-            f"or {axis.step / 2:g} if they were rounded to the nearest. The Cox latency needs neither."
-        ]
 
     def survival(self, s: Floats) -> Floats:
         if self.law == EXTREME_VALUE:
@@ -95,7 +74,7 @@ class FittedParametric(FittedLatency):
     axis: LogTimes
     point: Floats  # (beta, intercept, k), on the working scale
     survival: Floats
-    warnings: Sequence[str] = ()
+    search: Search | None = None  # a pickle of release 0.3 has none
     name: str = ""
 
     @property
@@ -165,6 +144,22 @@ class FittedParametric(FittedLatency):
         hessian = _derivatives(self._weighted(w), self.point)[1]
         profiled = hessian[:-2, :-2] - hessian[:-2, -2:] @ np.linalg.pinv(hessian[-2:, -2:]) @ hessian[-2:, :-2]
         return without_information(z, profiled, self.data.event.sum())
+
+    def log_times(self) -> LogTimes:
+        return self.axis
+
+    def effects_by_rounding(self) -> tuple[Floats, Floats] | None:
+        """Both are those of the maximum likelihood beside a logistic incidence, whatever the fit's own incidence."""
+        data = self.data
+        if not self.axis.shift or not data.z.names or self.search is None:
+            return None
+        x, start = with_intercept(data.x.values), self.search.point
+        problem = parametric_problem(self.family.law, self.axis.to_nearest(), data.time, data.event, x, data.z.values)
+        down, nearest = (
+            reported(point[len(x) :], data.z, self.axis.centre, self._proportional)[0][:-2]
+            for point in (start, maximize(problem, start).point)
+        )
+        return down, nearest
 
     def information(self, design_matrix: Floats, log_odds: Floats) -> ParametricInformation:
         hessian = _derivatives(self._problem(design_matrix), np.concatenate((log_odds, self.point)))[1]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,18 @@ from ...kernels.logistic import fit_logistic
 from ...kernels.parametric import Maximum, ParametricProblem, fit_parametric
 from .log_times import LogTimes
 
-SAME_MAXIMUM, RIVAL, STEP_WITHIN = 1e-3, 2.0, 10.0  # differences in log-likelihood
-STEP = 10.0  # the standard deviation of the log odds
+STEP = 10.0  # an incidence whose log odds have a larger standard deviation is a step from 0 to 1
+STEP_WITHIN = 10.0  # a step is tried only if its log-likelihood may come this close to that of the first maximum
+
+
+class Search(NamedTuple):
+    """The highest maximum that was found, and how it compares with the others."""
+
+    point: Floats  # the incidence's coefficients, then the latency's (beta, intercept, k)
+    loss: float  # minus the log-likelihood, up to a constant
+    converged: bool
+    gaps: list[float]  # for each start that converged, how much lower its log-likelihood is
+    step_gain: float  # how much higher the log-likelihood is with a step as the incidence; 0 if none was found
 
 
 def parametric_problem(
@@ -28,10 +39,11 @@ def maximize(problem: ParametricProblem, start: Floats) -> Maximum:
     return fit_parametric(problem, start, np.einsum("ij,ij->j", problem.design, problem.design) + 1e-300)
 
 
-def best_maximum(problem: ParametricProblem) -> tuple[Maximum, list[str]]:
-    """The highest that is found, and the doubts about it.
+def best_maximum(problem: ParametricProblem) -> Search:
+    """The highest maximum over several starts.
 
-    A step in the incidence can be higher still by curing a few outlying rows. Its slopes are infinite, and so useless.
+    An incidence that is a step can have a higher likelihood still, by curing a few outlying rows. It is never chosen,
+    since its slopes are infinite.
     """
     maxima, steps = list(_local_maxima(problem)), list[Maximum]()
     for each in _near_a_step(problem, maxima[0]):
@@ -39,21 +51,8 @@ def best_maximum(problem: ParametricProblem) -> tuple[Maximum, list[str]]:
         (steps if log_odds.std() > STEP else maxima).append(each)
     best = min(maxima, key=lambda each: each.loss)
     gaps = [each.loss - best.loss for each in maxima if each.converged]
-    if not best.converged:
-        doubt = "The search for the maximum likelihood did not converge. Remove terms, or try another latency model."
-    elif (gain := max((best.loss - each.loss for each in steps), default=0.0)) > SAME_MAXIMUM:
-        doubt = (
-            f"The likelihood has several maxima: its log is {gain:.2g} higher if only the rows beyond every event are "
-            "cured. That has infinite slopes, so it is not kept, but the data do not settle the incidence."
-        )
-    elif rivals := [gap for gap in gaps if SAME_MAXIMUM < gap < RIVAL]:
-        doubt = (
-            f"The likelihood has several maxima, and the next is only {min(rivals):.2g} lower in log-likelihood. The "
-            "highest found is kept, but the data hardly prefer it. Remove terms from the incidence or the latency."
-        )
-    else:
-        return best, []
-    return best, [doubt]
+    step_gain = max((best.loss - each.loss for each in steps), default=0.0)
+    return Search(best.point, best.loss, best.converged, gaps, step_gain)
 
 
 def _local_maxima(problem: ParametricProblem) -> Iterator[Maximum]:

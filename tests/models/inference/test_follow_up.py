@@ -26,7 +26,7 @@ def registry(law, cured, left, seed=0, monthly=False, n=400):
 
 def verdict(*arrays, **options):
     model = msic.LogisticCureFitter(**options).fit_arrays(*arrays)
-    tone, headline, reason = model.findings().follow_up.verdict
+    tone, headline, reason, _ = model.findings().follow_up.verdict
     return tone, f"{headline} {reason}", any("no plateau" in message for message in model.warnings_)
 
 
@@ -54,8 +54,8 @@ def test_a_heavier_law_overrules_the_weibull_only_by_a_margin():
         return [model.findings().follow_up for model in fits]
 
     heavy, gamma = checks(stats.fisk(1.5), 0, 0.04), checks(stats.gamma(2), 0.4, 0.001)
-    assert sum(not each.weibull.shows_cure() for each in heavy) < 18 <= sum(bool(each.warnings()) for each in heavy)
-    assert any(each.verdict.tone == "unsure" for each in gamma) and not any(each.warnings() for each in gamma)
+    assert sum(not each.weibull.shows_cure() for each in heavy) < 18 <= sum(each.verdict.warns for each in heavy)
+    assert any(each.verdict.tone == "unsure" for each in gamma) and not any(each.verdict.warns for each in gamma)
 
 
 def test_a_mistyped_time_neither_prolongs_follow_up_nor_hides_in_the_fit():

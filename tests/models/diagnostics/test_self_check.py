@@ -7,10 +7,10 @@ from lifelines import KaplanMeierFitter
 from numpy.testing import assert_allclose
 
 import msic
+from msic.diagnostics.far_values import gross_values
+from msic.diagnostics.self_check import HEADING, SelfCheck
 from msic.display.plots import plot_risk_groups
 from msic.estimation.data import Covariates
-from msic.estimation.outliers import gross_values
-from msic.inference.self_check import DISAGREES, SelfCheck
 
 from support import ROOT
 
@@ -25,7 +25,7 @@ def check(model):
 
 
 def disagrees(model):
-    return any(text.startswith(DISAGREES) for text in model.warnings_)
+    return any(text.startswith(HEADING) for text in model.warnings_)
 
 
 @pytest.mark.parametrize("step", [0.0001, 0.5])
@@ -59,9 +59,9 @@ def test_it_sees_a_link_that_is_not_monotone():
 
 def test_a_gap_too_small_to_matter_is_no_warning_in_any_sample():
     fitted, huge = np.array([0.7, 0.3]), np.full(2, 1e6)
-    assert not SelfCheck(np.arange(2), 1.0, fitted, fitted + 0.04, huge).warnings()
-    assert SelfCheck(np.arange(2), 1.0, fitted, fitted + 0.06, huge).warnings()
-    assert not SelfCheck(np.arange(2), 1.0, fitted, fitted + 0.06, np.full(2, 20.0)).warnings()
+    assert not SelfCheck(np.arange(2), 1.0, fitted, fitted + 0.04, huge).doubts()
+    assert SelfCheck(np.arange(2), 1.0, fitted, fitted + 0.06, huge).doubts()
+    assert not SelfCheck(np.arange(2), 1.0, fitted, fitted + 0.06, np.full(2, 20.0)).doubts()
 
 
 def test_the_figure_draws_each_arm():

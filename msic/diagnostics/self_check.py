@@ -11,17 +11,23 @@ import numpy as np
 from scipy.special import chdtrc, logit, rel_entr
 
 from ..arrays import Floats, Ints
+from ..errors import Doubt
 from ..estimation import mixture
 from ..estimation.kaplan_meier import survival_by_group
 from ..estimation.model import CureModel
+from .fit import Fit
 
-DISAGREES = "The fit disagrees with Kaplan-Meier"  # the warning's kind in the records of a study
+HEADING = "The fit disagrees with Kaplan-Meier"
 GROUPS, FEWEST_ROWS = 5, 20  # a small sample has fewer groups
 MATTERS = 0.05  # a gap in survival
 LEVEL = 0.01  # for gaps of any pattern
 # In standard errors, for a shift of all groups or a trend across them. A right model has fitted both to these rows,
 # so they vary far less than a standard error. The limit was chosen on the development scenarios of scenario=registry.
 LIMIT = 1.645
+
+
+def check(fit: Fit) -> list[Doubt]:
+    return SelfCheck.of(fit.model, fit.incidence.p).doubts()
 
 
 @dataclass(frozen=True)
@@ -45,17 +51,18 @@ class SelfCheck:
         fitted = np.bincount(group, survival) / np.bincount(group)
         return cls(group, time, fitted, *survival_by_group(data.time, data.event, group, time))
 
-    def warnings(self) -> list[str]:
+    def doubts(self) -> list[Doubt]:
         gaps = np.abs(self.observed - self.fitted) * (self.size > 0)
         if not (gaps.max() > MATTERS and self._is_beyond_chance()):
             return []
         worst = int(np.argmax(self._deviances() * (gaps > MATTERS)))
         where = f" in group {worst + 1} of {len(gaps)} by fitted risk" if len(gaps) > 1 else ""
-        return [
-            f"{DISAGREES}: at time {self.time:g}{where}, its survival is "
+        message = (
+            f"{HEADING}: at time {self.time:g}{where}, its survival is "
             f"{self.fitted[worst]:.2f} and Kaplan-Meier's is {self.observed[worst]:.2f}. Do not rely on its "
             "predictions. Transform skewed covariates, or try another incidence or latency model."
-        ]
+        )
+        return [Doubt("disagrees_with_kaplan_meier", message, HEADING)]
 
     def _deviances(self) -> Floats:
         fitted, observed = self.fitted.clip(1e-4, 1 - 1e-4), self.observed
