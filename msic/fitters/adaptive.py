@@ -18,13 +18,16 @@ class AdaptiveIndexCureFitter(CureFitter):
     Args:
         latency_model: "cox", "weibull", "lognormal" or "loglogistic".
         ties: "auto" fits coarse times, such as months, as intervals. "breslow" takes every time as exact.
+        checks: False skips the diagnostics of the fit, and changes no estimate.
     """
 
     _title = "Adaptive monotone single-index"
     _colour = palette.PURPLE
 
-    def __init__(self, *, latency_model: str = "cox", ties: str = "auto") -> None:
-        super().__init__(standardize=True, max_iter=200, tol=1e-5, latency_model=latency_model, ties=ties)
+    def __init__(self, *, latency_model: str = "cox", ties: str = "auto", checks: bool = True) -> None:
+        super().__init__(
+            standardize=True, max_iter=200, tol=1e-5, latency_model=latency_model, ties=ties, checks=checks
+        )
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         logistic, latency = preliminary_fit(data, start, latency, self.max_iter)

@@ -49,13 +49,13 @@ class CureFitter(Predictor, Options):
     _needs_covariates: ClassVar[bool] = True  # in the incidence
     _bootstrap: Bootstrap | None
 
-    def _estimate(self, data: SurvivalData, diagnostics: bool = True) -> None:
+    def _estimate(self, data: SurvivalData) -> None:
         if self._needs_covariates and not data.x.names:
             raise InputError(
                 "An index model needs at least one covariate in the incidence. For a constant cure fraction, use "
                 "LogisticCureFitter (--method lc on the command line)."
             )
-        super()._estimate(data, diagnostics)
+        super()._estimate(data)
         self._bootstrap = None
         for cached in ("_information", "estimates_"):
             vars(self).pop(cached, None)
@@ -178,7 +178,9 @@ class CureFitter(Predictor, Options):
             _warn(problems or [NEEDS_BOOTSTRAP])
         elif not intervals.has_effects:
             _warn([NO_CURVES])
-        _warn([*value_doubts(exposure, interventions), *group_doubts(self._fitted, exposure)])
+        _warn(value_doubts(exposure, interventions))
+        if self.checks:
+            _warn(group_doubts(self._fitted, exposure))
         return effect_table(self.findings(), interventions, until)
 
     def score(self, test: Any, scoring_method: str = "log_likelihood") -> float:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from .. import checks
+from ..checks import choice, flag, interval, number, positive
 from ..diagnostics.intervals import UNTESTABLE_LINK
 from ..display import palette
 from ..errors import InputError
@@ -32,6 +32,7 @@ class LogisticCureFitter(CureFitter):
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
         latency_model: "cox", "weibull", "lognormal" or "loglogistic".
         ties: "auto" fits coarse times, such as months, as intervals. "breslow" takes every time as exact.
+        checks: False skips the diagnostics of the fit, and changes no estimate.
     """
 
     _title = "Logistic"
@@ -39,9 +40,15 @@ class LogisticCureFitter(CureFitter):
     _needs_covariates = False
 
     def __init__(
-        self, *, max_iter: int = 1000, tol: float = 1e-7, latency_model: str = "cox", ties: str = "auto"
+        self,
+        *,
+        max_iter: int = 1000,
+        tol: float = 1e-7,
+        latency_model: str = "cox",
+        ties: str = "auto",
+        checks: bool = True,
     ) -> None:
-        super().__init__(True, max_iter, tol, latency_model, ties)
+        super().__init__(True, max_iter, tol, latency_model, ties, checks)
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         return start
@@ -75,6 +82,7 @@ class MonotoneIndexCureFitter(CureFitter):
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
         latency_model: "cox", "weibull", "lognormal" or "loglogistic".
         ties: "auto" fits coarse times, such as months, as intervals. "breslow" takes every time as exact.
+        checks: False skips the diagnostics of the fit, and changes no estimate.
     """
 
     _title = "Monotone single-index"
@@ -92,11 +100,12 @@ class MonotoneIndexCureFitter(CureFitter):
         tol: float = 1e-5,
         latency_model: str = "cox",
         ties: str = "auto",
+        checks: bool = True,
     ) -> None:
-        super().__init__(standardize, max_iter, tol, latency_model, ties)
-        self.as_published = checks.flag(as_published, "as_published")
-        self.bandwidth_scale = checks.positive(bandwidth_scale, "bandwidth_scale")
-        self.smooth = checks.flag(smooth, "smooth")
+        super().__init__(standardize, max_iter, tol, latency_model, ties, checks)
+        self.as_published = flag(as_published, "as_published")
+        self.bandwidth_scale = positive(bandwidth_scale, "bandwidth_scale")
+        self.smooth = flag(smooth, "smooth")
         self.truncation = truncation
         self._fixed_bounds()
 
@@ -109,8 +118,8 @@ class MonotoneIndexCureFitter(CureFitter):
                 raise InputError(f"truncation must be a number, a pair or 'cv', not {self.truncation!r}.")
             return None
         if isinstance(self.truncation, tuple | list):
-            return checks.interval(self.truncation, "truncation", SMALLEST_PROBABILITY, 1 - SMALLEST_PROBABILITY)
-        epsilon = checks.number(self.truncation, "truncation", SMALLEST_PROBABILITY, 0.5)
+            return interval(self.truncation, "truncation", SMALLEST_PROBABILITY, 1 - SMALLEST_PROBABILITY)
+        epsilon = number(self.truncation, "truncation", SMALLEST_PROBABILITY, 0.5)
         return epsilon, 1 - epsilon
 
     def _start(self, data: SurvivalData) -> tuple[LogisticIncidence, FittedLatency]:
@@ -145,6 +154,7 @@ class SingleIndexCureFitter(CureFitter):
         tol: EM stops when the squared changes in the coefficients and the baseline survival sum to less.
         latency_model: "cox", "weibull", "lognormal" or "loglogistic".
         ties: "auto" fits coarse times, such as months, as intervals. "breslow" takes every time as exact.
+        checks: False skips the diagnostics of the fit, and changes no estimate.
     """
 
     _title = "Single-index"
@@ -160,14 +170,15 @@ class SingleIndexCureFitter(CureFitter):
         tol: float = 1e-5,
         latency_model: str = "cox",
         ties: str = "auto",
+        checks: bool = True,
     ) -> None:
-        super().__init__(standardize, max_iter, tol, latency_model, ties)
+        super().__init__(standardize, max_iter, tol, latency_model, ties, checks)
         self.bandwidth_range = bandwidth_range  # the very object, as scikit-learn's clone demands
-        self.empty_window = checks.choice(empty_window, "empty_window", ("nearest", "zero"))
+        self.empty_window = choice(empty_window, "empty_window", ("nearest", "zero"))
         self._range()
 
     def _range(self) -> tuple[float, float]:
-        return checks.interval(self.bandwidth_range, "bandwidth_range", 1e-6)
+        return interval(self.bandwidth_range, "bandwidth_range", 1e-6)
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         logistic, _ = preliminary_fit(data, start, latency)  # only to choose the fixed coefficient

@@ -5,7 +5,7 @@ import pickle
 from contextlib import suppress
 from typing import Any, Self
 
-from .. import checks
+from ..checks import whole
 from ..display import palette
 from ..errors import InputError
 from ..estimation.data import SurvivalData
@@ -36,6 +36,7 @@ class LearnerCureFitter(CureFitter):
         tol: EM stops when the squared changes in p, the coefficients and the baseline survival sum to less.
         latency_model: "cox", "weibull", "lognormal" or "loglogistic".
         ties: "auto" fits coarse times, such as months, as intervals. "breslow" takes every time as exact.
+        checks: False skips the diagnostics of the fit, and changes no estimate.
     """
 
     _title = "Learner"
@@ -51,11 +52,12 @@ class LearnerCureFitter(CureFitter):
         tol: float = 1e-5,
         latency_model: str = "cox",
         ties: str = "auto",
+        checks: bool = True,
     ) -> None:
-        super().__init__(True, max_iter, tol, latency_model, ties)
+        super().__init__(True, max_iter, tol, latency_model, ties, checks)
         self.classifier = classifier
-        self.folds = checks.whole(folds, "folds", 1, 100)
-        self.seed = checks.whole(seed, "seed", 0, 2**32 - 1)
+        self.folds = whole(folds, "folds", 1, 100)
+        self.seed = whole(seed, "seed", 0, 2**32 - 1)
         Classifier(classifier, self.seed)
 
     def _start(self, data: SurvivalData) -> tuple[LogisticIncidence, FittedLatency]:
@@ -81,7 +83,7 @@ class LearnerCureFitter(CureFitter):
     def bootstrap(self, n_samples: int = 500, *args: Any, **kwargs: Any) -> Self:
         """As for any fitter. It keeps each refit's classifier, so it checks the memory first."""
         with suppress(pickle.PicklingError, AttributeError, TypeError):  # then its size is unknown
-            size, count = len(pickle.dumps(self.classifier_)), checks.whole(n_samples, "n_samples", 2)
+            size, count = len(pickle.dumps(self.classifier_)), whole(n_samples, "n_samples", 2)
             check_memory(count, size // 8, "The refitted classifiers", "Use fewer samples, or a smaller classifier.")
         return super().bootstrap(n_samples, *args, **kwargs)
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
 from ..arrays import Floats, Ints
+from ..checks import choice, flag, positive, whole
 from ..diagnostics import Fit, diagnose
 from ..diagnostics.extrapolation import horizon_doubts
 from ..errors import Doubt, InputError
@@ -41,16 +41,23 @@ class Predictor(Options, ABC):
     """Fits the incidence and the latency that a subclass supplies, and predicts from the result."""
 
     _inputs: Inputs
-    latency_model, ties = "cox", "auto"  # for a pickle of a release without these options
+    latency_model, ties, checks = "cox", "auto", True  # for a pickle of a release without these options
 
     def __init__(
-        self, standardize: bool, max_iter: int, tol: float, latency_model: str = "cox", ties: str = "auto"
+        self,
+        standardize: bool,
+        max_iter: int,
+        tol: float,
+        latency_model: str = "cox",
+        ties: str = "auto",
+        checks: bool = True,
     ) -> None:
-        self.latency_model = checks.choice(latency_model, "latency_model", ("cox", *PARAMETRIC))
-        self.ties = checks.choice(ties, "ties", TIES)
-        self.standardize = checks.flag(standardize, "standardize")
-        self.max_iter = checks.whole(max_iter, "max_iter", 1)
-        self.tol = checks.positive(tol, "tol")
+        self.latency_model = choice(latency_model, "latency_model", ("cox", *PARAMETRIC))
+        self.ties = choice(ties, "ties", TIES)
+        self.checks = flag(checks, "checks")
+        self.standardize = flag(standardize, "standardize")
+        self.max_iter = whole(max_iter, "max_iter", 1)
+        self.tol = positive(tol, "tol")
 
     @abstractmethod
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence: ...
@@ -106,7 +113,7 @@ class Predictor(Options, ABC):
         self._estimate(data)
         return self._finish(ArrayInputs.learn(data, X, Z))
 
-    def _estimate(self, data: SurvivalData, diagnostics: bool = True) -> None:
+    def _estimate(self, data: SurvivalData) -> None:
         start, latency = self._start(data)
         incidence = self._incidence(data, start, latency)
         solution = run_em(data, incidence, latency, self.max_iter, self.tol)
@@ -117,7 +124,7 @@ class Predictor(Options, ABC):
         self.log_likelihood_ = self._model.latency.log_likelihood(incidence.p)
         self.cure_fraction_ = mixture.cure_fraction(incidence.p)
         fit = Fit(self._model, incidence, self.n_iter_, self.converged_, self.get_params)
-        self._doubts = diagnose(fit) if diagnostics else []
+        self._doubts = diagnose(fit) if self.checks else []
 
     def _finish(self, inputs: Inputs) -> Self:
         self._inputs = inputs
@@ -143,7 +150,8 @@ class Predictor(Options, ABC):
         """A fit with these options to some rows of the sorted training data, and whether it converged."""
         data, clone = self._fitted.data, copy.copy(self)
         check_identifiable(data.event.take(rows), self._inputs.names)
-        clone._estimate(resample(data, rows), diagnostics=False)
+        clone.checks = False
+        clone._estimate(resample(data, rows))
         return clone._model, clone.converged_
 
     def predict_cure_probability(self, new: Any, survived_to: ArrayLike | None = None) -> Any:

@@ -44,7 +44,7 @@ def compare_file(
         data = logistic.findings().model.data  # sorted, so the order of the file's rows cannot matter
         sample = Sample(data.time, data.event, data.x.original, data.z.original)
         makers = {CONSTANT: FITTERS[LOGISTIC], LOGISTIC: FITTERS[LOGISTIC], **FITTERS}
-        fitters = {method: partial(copy, make().set_params(**options)) for method, make in makers.items()}
+        fitters = {method: partial(copy, make().set_params(**options, checks=False)) for method, make in makers.items()}
         held_out = cross_validate(sample, data.cured_from, fitters, folds, repeats, seed)
         link_p = logistic.link_test(bootstrap, seed)
     comparison = Comparison(logistic, monotone, held_out, held_out.scores(), link_p, bootstrap)
