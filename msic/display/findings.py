@@ -18,6 +18,7 @@ class Findings:
 
     model: CureModel
     title: str
+    estimator: str  # which of several estimators with this title it is; empty if there is only one
     colour: str
     time_name: str
     statuses: Mapping[str, Mapping[str, int]] | None  # the rows of each value taken as an event, or as censored

@@ -74,7 +74,8 @@ def facts(fit: Findings) -> dict[str, str]:
         bounds = " ({:g}% interval {:.3f} to {:.3f})".format(
             100 * fit.curve_intervals.level, *fit.curve_intervals.cure_fraction()
         )
-    found = sample_facts(fit) | {
+    found = {"Estimator": fit.estimator} if fit.estimator else {}
+    found |= sample_facts(fit) | {
         "Cure fraction": f"{fit.cure_fraction:.3f}{bounds}",
         **cure_by_latency(fit),
         **fit.model.latency.facts(),

@@ -78,12 +78,17 @@ class CureFitter(Predictor, Options):
             return BootstrapIntervals(model, bootstrap) if bootstrap.usable else None, bootstrap_doubts(bootstrap)
         return self._information
 
+    def _estimator_name(self) -> str:
+        """For a class that fits several estimators, which one its options choose. Summaries and reports show it."""
+        return ""
+
     def findings(self) -> Findings:
         """What the summaries, plots and reports are made from. It is not part of the public interface."""
         intervals, problems = self._intervals()
         return Findings(
             model=self._fitted,
             title=f"{self._title}/{self._fitted.latency.name} mixture cure model",
+            estimator=self._estimator_name(),
             colour=self._colour,
             time_name=self._inputs.names.time,
             statuses=self._inputs.counts,

@@ -112,6 +112,12 @@ class MonotoneIndexCureFitter(CureFitter):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({"as_published": True} | state)  # releases 0.1 and 0.2 had no other kind
 
+    def _estimator_name(self) -> str:
+        name = "mSIC" if self.smooth else "mSIC (score)"
+        if self.as_published:
+            return f"the paper's {name} (as_published)"
+        return f"the default {name}, not the paper's (as_published)"
+
     def _fixed_bounds(self) -> tuple[float, float] | None:
         if isinstance(self.truncation, str):
             if self.truncation != "cv":

@@ -44,7 +44,7 @@ def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict
     judged = fit.follow_up.verdict
     follow_up = Statement(judged.tone, judged.headline, judged.reason)
     title = f"Comparison of cure models: {file_name}"
-    facts = call | sample_facts(fit) | cure_by_latency(fit)
+    facts = call | {"mSIC": found.monotone.findings().estimator} | sample_facts(fit) | cure_by_latency(fit)
     if follow_up.tone == "bad":
         why = "So no models are compared. The scores and the test in scores.csv count as cured rows that may not be."
         survival = Picture("survival", "The logistic model against Kaplan-Meier.", partial(_draw_survival, found))

@@ -9,10 +9,12 @@ from .compare_folds import CONSTANT, LOGISTIC
 
 FEWEST_CURED = 10  # with fewer rows known to be cured, a handful of them would decide the scores
 LEVEL = 0.05
+# In a study, msic and msic_score are the paper's estimators. Here they are the default ones, and their names say so.
+NAMES = {CONSTANT: "Constant", "msic": "mSIC (default)", "msic_score": "mSIC (default, score)"}
 
 
 def name(method: str, latency: str) -> str:
-    return "Constant" if method == CONSTANT else title(method).replace("Cox", latency)
+    return NAMES.get(method) or title(method).replace("Cox", latency)
 
 
 def verdict(scores: pd.DataFrame, link_p: float, known_cured: int, latency: str = "Cox") -> Statement:

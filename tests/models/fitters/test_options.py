@@ -73,3 +73,9 @@ def test_the_repr_shows_the_options_that_differ():
     assert repr(msic.LogisticCureFitter()) == "LogisticCureFitter()"
     assert repr(msic.MonotoneIndexCureFitter(truncation="cv", tol=1e-5)) == "MonotoneIndexCureFitter(truncation='cv')"
     assert repr(Forwarding(max_iter=7)) == "Forwarding(max_iter=7)"
+
+
+@pytest.mark.parametrize(("as_published", "name"), [(False, "the default mSIC"), (True, "the paper's mSIC")])
+def test_a_summary_says_which_msic_it_shows(melanoma, capsys, as_published, name):
+    msic.MonotoneIndexCureFitter(as_published=as_published).fit(melanoma, "time", "event", "age").print_summary()
+    assert f"Estimator          {name}" in capsys.readouterr().out
