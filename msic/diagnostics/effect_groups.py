@@ -14,9 +14,9 @@ from ..estimation.model import CureModel
 from ..inputs.interventions import Exposure
 from .self_check import FEWEST_ROWS, MATTERS
 
-SHARES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)  # of the events, at whose times the curves are compared
-LIMIT = 3.0  # standard errors of Kaplan-Meier's, which are larger than those of its gap from a right model
-GAP = MATTERS / 2  # two groups err in opposite directions, so their difference errs by twice this
+SHARES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)  # the curves are compared at these quantiles of the event times
+LIMIT = 3.0  # the gap must exceed this many of Kaplan-Meier's standard errors, which is a cautious limit
+GAP = MATTERS / 2  # and this size. Two groups err in opposite directions, so an effect errs by twice as much
 
 
 def group_doubts(model: CureModel, exposure: Exposure) -> list[Doubt]:

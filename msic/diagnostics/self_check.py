@@ -19,8 +19,8 @@ from .fit import Fit
 
 HEADING = "The fit disagrees with Kaplan-Meier"
 GROUPS, FEWEST_ROWS = 5, 20  # a small sample has fewer groups
-MATTERS = 0.05  # a gap in survival
-LEVEL = 0.01  # for gaps of any pattern
+MATTERS = 0.05  # a smaller gap in survival draws no warning, however significant
+LEVEL = 0.01  # the significance level of the test for gaps of any pattern
 # In standard errors, for a shift of all groups or a trend across them. A right model has fitted both to these rows,
 # so they vary far less than a standard error. The limit was chosen on the development scenarios of scenario=registry.
 LIMIT = 1.645
@@ -32,19 +32,23 @@ def check(fit: Fit) -> list[Doubt]:
 
 @dataclass(frozen=True)
 class SelfCheck:
-    """Arrays have an entry for each group, from the lowest risk up, but `group` has one for each row."""
+    """The fitted and the observed survival at one time, in groups of rows.
+
+    `group` has each row's group. The other arrays have an entry for each group, from the lowest risk up.
+    """
 
     group: Ints
     time: float
     fitted: Floats
     observed: Floats
-    size: Floats  # of a sample without censoring that would tell as much
+    size: Floats  # the effective size: that of an uncensored sample that would be as precise
 
     @classmethod
     def of(cls, model: CureModel, p: Floats) -> Self:
         """`p` is each row's fitted chance of being uncured."""
         data, index = model.data, model.incidence.index()
-        group = _groups(data.x.original @ index.gamma if index else p)  # a link that is too flat hides the order in p
+        # Prefer the index to p: where a link is wrongly flat, p would not tell the rows apart.
+        group = _groups(data.x.original @ index.gamma if index else p)
         events = data.time[data.event == 1]
         time = events.item(9 * (len(events) - 1) // 10)
         survival = mixture.survival(p, model.uncured_survival(data.z.original, np.array([time])))
@@ -52,10 +56,10 @@ class SelfCheck:
         return cls(group, time, fitted, *survival_by_group(data.time, data.event, group, time))
 
     def doubts(self) -> list[Doubt]:
-        gaps = np.abs(self.observed - self.fitted) * (self.size > 0)
+        gaps = np.where(self.size > 0, np.abs(self.observed - self.fitted), 0.0)
         if not (gaps.max() > MATTERS and self._is_beyond_chance()):
             return []
-        worst = int(np.argmax(self._deviances() * (gaps > MATTERS)))
+        worst = int(np.argmax(np.where(gaps > MATTERS, self._deviances(), 0.0)))
         where = f" in group {worst + 1} of {len(gaps)} by fitted risk" if len(gaps) > 1 else ""
         message = (
             f"{HEADING}: at time {self.time:g}{where}, its survival is "
@@ -69,6 +73,7 @@ class SelfCheck:
         return 2 * self.size * (rel_entr(observed, fitted) + rel_entr(1 - observed, 1 - fitted))
 
     def _is_beyond_chance(self) -> bool:
+        """Whether the gaps are significant: as a shift of all groups, as a trend across them, or in any pattern."""
         fitted = self.fitted.clip(1e-4, 1 - 1e-4)
         excess, variance = self.size * (self.observed - fitted), self.size * fitted * (1 - fitted)
         trend = logit(fitted)
@@ -81,7 +86,10 @@ class SelfCheck:
 
 
 def _groups(risk: Floats) -> Ints:
-    """Of about equal size, numbered without gaps. Rows of equal risk stay together, in the group of their mean rank."""
+    """Each row's group by risk, numbered from 0 without gaps. The groups are of about equal size.
+
+    Rows of equal risk stay together, in the group of their mean rank.
+    """
     _, value, ties = np.unique(risk, return_inverse=True, return_counts=True)
     count = min(GROUPS, max(len(risk) // FEWEST_ROWS, 1))
     share = (count * (ties.cumsum() - ties / 2) / len(risk)).astype(int)

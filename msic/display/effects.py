@@ -54,7 +54,9 @@ def plot_effect(fit: Findings, exposure: Exposure, interventions: Sequence[Inter
         ax.plot([], [], color="0.2", lw=2.5, alpha=0.3, label="Kaplan-Meier, unadjusted")
     ax.set(ylabel="Survival, mean over all rows", ylim=(0, 1.02))
     ax.set_xlabel(fit.time_name, parse_math=False)
-    lines = [line for line in ax.lines if not str(line.get_label()).startswith("_child")]  # a name may start with _
+    # matplotlib leaves labels that start with _ out of a legend, but a column's name may start so. So drop only the
+    # unlabelled lines, which it calls _child0 and so on, and put a space before each label.
+    lines = [line for line in ax.lines if not str(line.get_label()).startswith("_child")]
     legend = ax.legend(lines, [" " + str(line.get_label()) for line in lines], frameon=False, ncols=1 + len(lines) // 9)
     for text in legend.get_texts():
         text.set_parse_math(False)

@@ -13,7 +13,7 @@ from ..inference.intervals import band_times
 from .findings import Findings
 from .summary import coefficient_table
 
-MOST_ROWS = 2000  # drawn in a rug
+MOST_ROWS = 2000  # the most rows that a rug shows
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -79,7 +79,10 @@ def plot_coefficients(fit: Findings, ax: Axes | None) -> Axes:
 def plot_survival(fit: Findings, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     draw_kaplan_meier(ax, fit.model.data.time, fit.model.data.event)
-    (_draw_steps if np.isfinite(fit.model.latency.zero_after) else _draw_extrapolated)(fit, ax)
+    if np.isfinite(fit.model.latency.zero_after):
+        _draw_steps(fit, ax)
+    else:
+        _draw_extrapolated(fit, ax)
     ax.axhline(fit.cure_fraction, color=fit.colour, ls=":", label="Cure fraction")
     ax.set_xlabel(fit.time_name, parse_math=False)
     ax.legend(frameon=False)
@@ -108,7 +111,7 @@ def _draw_extrapolated(fit: Findings, ax: Axes) -> None:
 
 
 def plot_risk_groups(fit: Findings, ax: Axes) -> None:
-    """What the self-check compares."""
+    """Draw the fitted survival and Kaplan-Meier's in each of the groups that `diagnostics/self_check.py` compares."""
     from matplotlib import colormaps
 
     model, data = fit.model, fit.model.data

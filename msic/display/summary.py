@@ -49,7 +49,11 @@ def cure_by_latency(fit: Findings) -> dict[str, str]:
 
 
 def _side_by_side(fits: list[tuple[str, float, float]]) -> str:
-    """The first has no AIC, and the others have equally many parameters."""
+    """One line of text from each fit's (name, cure fraction, AIC or deviance).
+
+    The first fit is not parametric, and is shown without an AIC. The others have equally many parameters, so their
+    differences in deviance are differences in AIC.
+    """
     (name, cure, _), *parametric = fits
     best, found = min(aic for _, _, aic in parametric), [f"{name} {cure:.3f}"]
     for name, cure, aic in parametric:

@@ -39,7 +39,7 @@ class Covariates:
 
 @dataclass(frozen=True)
 class SurvivalData:
-    """Rows in an order that their contents alone decide: by time, then event, then covariates."""
+    """The rows, sorted by time, then event, then covariates. So the order of the input cannot affect a fit."""
 
     time: Floats
     event: Floats
@@ -70,9 +70,10 @@ class SurvivalData:
 
     @property
     def cured_from(self) -> float:
-        """Under a zero tail, whoever is without an event at this time is cured. The fit and all scores go by it.
+        """The time from which a row without an event counts as cured, if the latency has a zero tail.
 
-        The last interval of grouped times takes all the uncured who reach it. An exact time is only a moment.
+        With grouped times it is the last event time, since all the uncured who reach that interval fail in it. With
+        exact times it is just after the last event time. The fit and all scores use this one rule.
         """
         return self.last_event_time if self.grouped else math.nextafter(self.last_event_time, math.inf)
 
@@ -83,7 +84,7 @@ class SurvivalData:
 
     @property
     def known_cured(self) -> int:
-        """The number of censored rows from there on."""
+        """The number of rows censored at or after `cured_from`."""
         return self.n - self.tail - int(np.count_nonzero(self.event[self.tail :]))
 
     @property
@@ -105,22 +106,23 @@ def arrange(
 
 
 def resample(data: SurvivalData, rows: Ints) -> SurvivalData:
-    """Some of the rows, which may repeat."""
+    """The data at these row numbers, which may repeat. It is grouped if `data` is."""
     columns, rows = _columns(data.time, data.event, data.x.original, data.z.original), np.sort(rows)
     drawn = _from_sorted(columns.take(rows, axis=1), rows, data.x.names, data.z.names, data.x.standardized)
     return replace(drawn, grouped=True) if data.grouped else drawn
 
 
 def _columns(time: Floats, event: Floats, x: Floats, z: Floats) -> Floats:
-    """Every variable as a row, with the one that matters most to the order last."""
+    """All variables as the rows of one array. Time comes last, since `np.lexsort` sorts by the last row first."""
     columns = np.empty((z.shape[1] + x.shape[1] + 2, len(time)))
     return np.concatenate((z.T, x.T, event[None], time[None]), out=columns)
 
 
 def _canonical_order(columns: Floats) -> Ints:
+    """The order that sorts the data by time, and breaks ties by the other variables."""
     order = columns[-1].argsort()
     time, tied = columns[-1].take(order), np.zeros(len(order), bool)
-    if np.count_nonzero(equal := time[1:] == time[:-1]):  # only tied rows pay for the sort on every column
+    if np.count_nonzero(equal := time[1:] == time[:-1]):  # sorting on every variable is slow, so only tied rows get it
         tied[1:] = equal
         tied[:-1] |= equal
         rows = order[tied]
@@ -142,7 +144,7 @@ def _covariates(values: Floats, names: Sequence[str], part: str, standardize: bo
     size, mean, deviation, covariance, determinant = describe(values)
     if min(deviation.tolist(), default=1.0) < 1e-12:
         raise InputError(f"{names[int(deviation.argmin())]!r} is constant. Remove it from the {part}.")
-    if not determinant > 1e-9:  # the least eigenvalue of a correlation matrix is over a third of its determinant
+    if not determinant > 1e-9:  # a larger determinant rules out collinearity, and saves finding the eigenvalues
         _check_independent(covariance / np.outer(deviation, deviation), names, part)
     if standardize:
         return Covariates(values.T, names, mean * size, deviation * size, True)

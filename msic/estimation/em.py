@@ -37,6 +37,6 @@ def run_em(
 def preliminary_fit(
     data: SurvivalData, start: LogisticIncidence, latency: FittedLatency, max_iter: int = 50
 ) -> tuple[LogisticIncidence, FittedLatency]:
-    """The logistic model, for other estimators to start from or be compared with. `start` is left as it is."""
+    """Fit the logistic model, for other estimators to start from or be compared with. `start` is not changed."""
     logistic = copy(start)
     return logistic, run_em(data, logistic, latency, max_iter).model.latency

@@ -12,15 +12,15 @@ import numpy as np
 from ..arrays import Floats
 
 STEP = 1 / 32
-FAR = 1000.0  # past this every law is flat
+FAR = 1000.0  # arguments are clipped here, where every survival function is already 0 or 1
 FEW = 8  # with so few numbers on one side, the lattice saves nothing
-CHUNK = 100_000  # values of M at once
+CHUNK = 100_000  # the most values of M that are held in memory at once
 
 
 def shifted_sums(
     f: Callable[[Floats], Floats], a: Floats, a_weights: Floats, b: Floats, b_weights: Floats
 ) -> tuple[Floats, Floats]:
-    """`a` is finite, and `b` may be infinite."""
+    """(M @ b_weights, a_weights @ M), where M[i, j] = f(a[i] + b[j]). `a` must be finite; `b` may be infinite."""
     if min(len(a), len(b)) <= FEW or len(a) * len(b) <= CHUNK:
         return _plain_sums(f, a, a_weights, b, b_weights)
     rows, times = _Stencil(a.clip(-FAR, FAR)), _Stencil(b.clip(-2 * FAR, 2 * FAR))
@@ -41,7 +41,7 @@ def _plain_sums(
 
 
 class _Stencil:
-    """The lattice `points` that some numbers need, and each number's Lagrange weights on its four."""
+    """Cubic interpolation of some numbers, each from the four nearest of the lattice's `points`."""
 
     def __init__(self, values: Floats) -> None:
         cell = np.floor(values / STEP)
@@ -54,7 +54,9 @@ class _Stencil:
         self._shares = np.array([-inner * (t - 2), outer * (t - 1), -outer * t, inner * (t + 1)])
 
     def spread(self, weights: Floats) -> Floats:
+        """Share each number's weight among its four points, and return the total at each point."""
         return np.bincount(self._places.ravel(), (self._shares * weights).ravel()).astype(float)
 
     def interpolate(self, at_points: Floats) -> Floats:
+        """A function's value at each number, from its values at the points."""
         return (self._shares * at_points[self._places]).sum(axis=0)

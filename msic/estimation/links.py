@@ -35,7 +35,7 @@ class Link(ABC):
         """The same link as a function of factor * index + shift, for a positive factor."""
 
     def compact(self) -> Callable[[Floats], Floats]:
-        """The link without the training rows."""
+        """The same function in a form that does not hold the training rows, for a bootstrap to keep."""
         return self
 
 
@@ -79,7 +79,9 @@ class MonotoneLink(Link):
 
     def rescaled(self, factor: float, shift: float) -> Self:
         jumps = factor * self.jumps + shift
-        if self.bandwidth == 0:  # the paper's step jumps at a row, which rounding must not carry over the jump
+        if self.bandwidth == 0:
+            # The paper's step jumps exactly at a row's index. Move each jump up a little, so that rounding cannot
+            # put that row on its other side.
             jumps = jumps + 1e-11 * (np.abs(factor * self.jumps).max(initial=factor) + abs(shift))
         return type(self)(self.levels, jumps, factor * self.bandwidth)
 
@@ -101,7 +103,10 @@ class BlendedLink(Link):
         return self.smooth.bandwidth
 
     def logits(self, u: Floats) -> Floats:
-        """What b multiplies. The line is bounded too, so that no far row can weigh much on a and b."""
+        """The blend of the smooth link's log odds and the line's, before a and b are applied.
+
+        The line is clipped to the bounds too, so that an outlying row cannot dominate the fit of a and b.
+        """
         p, (low, high) = self.smooth(u), (math.log(bound / (1 - bound)) for bound in self.bounds)
         return self.share * np.log(p / (1 - p)) + (1 - self.share) * (self.intercept + self.slope * u).clip(low, high)
 
@@ -123,7 +128,7 @@ class KernelLink(Link):
     index: Floats  # increasing
     w: Floats
     bandwidth: float
-    nearest: bool  # where no row is in reach: the estimate at the nearest row, or else 0
+    nearest: bool  # where no row is within the kernel's reach, use the nearest row's estimate if True, and else 0
     is_monotone = False
 
     def positions(self, u: Floats) -> Floats:
@@ -138,7 +143,7 @@ class KernelLink(Link):
         return type(self)(factor * self.index + shift, self.w, factor * self.bandwidth, self.nearest)
 
     def compact(self) -> Callable[[Floats], Floats]:
-        """For many rows, a table of it: even, and finer where the rows are dense."""
+        """With many training rows, interpolate in a table. Its knots are an even grid plus quantiles of the index."""
         if len(self.index) <= 2 * KNOTS:
             return self
         reach = 1.001 * nadaraya_watson.REACH * self.bandwidth

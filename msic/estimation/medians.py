@@ -8,9 +8,10 @@ from ..arrays import Floats
 
 
 def first_times(reached: Callable[[Floats], np.ndarray], start: Floats) -> Floats:
-    """By row, the least time from `start` on at which `reached` holds, or infinity. Once it holds, it must go on to.
+    """For each row, the earliest time from `start` on at which `reached` is true, or infinity if it never is.
 
-    It bisects the floats themselves, which are ordered as their bits are, and so lands exactly on a step.
+    `reached` must stay true at all later times. The search bisects the integers that have the same bits as the floats,
+    since both have the same order. So it finds the exact time at which a step function falls.
     """
     low, high = np.abs(start).view(np.int64) - 1, np.full(len(start), np.inf).view(np.int64)
     while (open_rows := high - low > 1).any():

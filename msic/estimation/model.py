@@ -33,10 +33,10 @@ class CureModel:
 
     @property
     def n_parameters(self) -> int | None:
-        """None unless both parts are parametric, and of maximum likelihood."""
+        """The count for the AIC. It is None unless both parts are parametric and fitted by maximum likelihood."""
         baseline = self.latency.baseline()
         return len(self.coefficients()) + len(baseline) if baseline and self.incidence.log_odds is not None else None
 
     def coefficients(self) -> Floats:
-        """The incidence's, then the latency's."""
+        """The incidence's coefficients, followed by the latency's."""
         return np.concatenate((self.incidence.coefficients()[1], self.latency.coefficients()[1]))

@@ -7,12 +7,14 @@ import numpy as np
 from ..arrays import Floats
 from .data import Covariates, SurvivalData
 
-GAP = 3  # times the range of the rest. A log-normal marker with sigma = 1 leaves such a gap in about 1% of samples
-MOST = 0.05  # of the rows, at either end
+# A value is gross if a gap of GAP times the range of the other values parts it from them. A log-normal marker with
+# sigma = 1 has such a gap in about 1% of samples.
+GAP = 3
+MOST = 0.05  # the largest share of the rows that can be gross, at either end
 
 
 def usual_ranges(x: Covariates) -> Floats:
-    """The least and the greatest value of each covariate that no gross gap parts from the middle: shape (2, d)."""
+    """Each covariate's least and greatest value once its gross values are left out, in an array of shape (2, d)."""
     ordered = np.sort(x.original.T, axis=1)
     ranges, most = ordered[:, [0, -1]].T, max(int(MOST * ordered.shape[1]), 1)
     # No gap is gross unless the range is several times that of the middle, which spares most covariates the search.
@@ -22,9 +24,10 @@ def usual_ranges(x: Covariates) -> Floats:
 
 
 def _greatest_usual(ordered: Floats, most: int) -> float:
+    """The last value before the first gross gap among the `most` greatest, or the maximum if there is no such gap."""
     tail = ordered[-1 - most :]
-    spread = tail[:-1] - ordered[min(most, len(ordered) - 1 - most)]  # of the rest, without its other tail
-    gross = np.flatnonzero((spread > 0) & (np.diff(tail) > GAP * spread))  # a rare flag's rest has no spread
+    spread = tail[:-1] - ordered[min(most, len(ordered) - 1 - most)]  # the range below each gap, less the lower tail
+    gross = np.flatnonzero((spread > 0) & (np.diff(tail) > GAP * spread))  # a rare 0/1 flag has a spread of 0
     return tail.item(gross[0] if len(gross) else -1)
 
 

@@ -11,12 +11,16 @@ INFLATION = 1000
 
 
 def has_large_effect(covariates: Covariates, coefficients: Floats) -> bool:
+    """Whether any covariate's effect is large enough to suspect separation. It is a cheap first test."""
     ranges = (high - low for low, high in map(extent, covariates.values))
     return any(abs(c) * each > LARGE_EFFECT for c, each in zip(coefficients.tolist(), ranges, strict=True))
 
 
 def without_information(covariates: Covariates, information: Floats, size: float) -> list[str]:
-    """The covariates whose variance is INFLATION times what it would be with all coefficients 0."""
+    """The covariates whose coefficient has over INFLATION times the variance that it would have without any effects.
+
+    Without effects, the information would be `size` times the covariance of the covariates.
+    """
     reference = np.atleast_2d(np.cov(covariates.values, ddof=0)) * size
     spread = np.sqrt(reference.diagonal())
     units = np.outer(spread, spread)

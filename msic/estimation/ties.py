@@ -9,12 +9,15 @@ from .data import SurvivalData
 
 TIES = ("auto", "breslow")
 TIED_PAIRS = 0.01  # Breslow's rule shrinks beta by about the share of the pairs of events that are tied
-ALIKE_PAIRS = 0.2  # of events, with equal covariates: above this, copies of a row may be chance
-PILE = 0.1  # of the plateau
+ALIKE_PAIRS = 0.2  # if a larger share of the pairs of events have equal covariates, equal rows may be chance
+PILE = 0.1  # rows censored at the last event time are a pile if they exceed this share of the rows after it
 
 
 def with_ties(data: SurvivalData, ties: str) -> SurvivalData:
-    """Decided once for a sample. Its resamples follow it, since resampling makes ties of any times."""
+    """The data, marked as grouped if `ties` is "auto" and the times are coarse or pile up at the last event.
+
+    Call it once for a sample. Its resamples inherit the answer, since resampling creates ties among any times.
+    """
     return replace(data, grouped=True) if ties == "auto" and (_has_pile(data) or _is_coarse(data)) else data
 
 
@@ -25,12 +28,16 @@ def _has_pile(data: SurvivalData) -> bool:
 
 
 def _is_coarse(data: SurvivalData) -> bool:
-    """A user's own resample has copies of rows. They are no ties, if covariates seldom agree by chance."""
+    """Whether more than TIED_PAIRS of the pairs of events share a time.
+
+    A user may pass a resample of exact times, in which rows repeat. So identical rows do not count as ties, unless the
+    covariates take so few values that different subjects often have the same ones.
+    """
     count = data.tied_events.sum()
     tied, enough = (
         data.tied_events.dot(data.tied_events),
         TIED_PAIRS * count**2,
-    )  # ordered pairs, with each event and itself
+    )  # `tied` pairs each event with itself too
     if tied - count <= enough:
         return False
     events = np.flatnonzero(data.event)
@@ -41,7 +48,7 @@ def _is_coarse(data: SurvivalData) -> bool:
 
 
 def _equal_pairs(rows: Floats) -> float:
-    """Among the columns of an array in which equal ones are neighbours."""
+    """The number of ordered pairs of equal columns, counting each column with itself. Equal ones must be adjacent."""
     starts = np.flatnonzero((rows[:, 1:] != rows[:, :-1]).any(axis=0)) + 1
     sizes = np.diff(starts, prepend=0.0, append=rows.shape[1])
     return float(sizes.dot(sizes))

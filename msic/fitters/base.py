@@ -46,7 +46,7 @@ class CureFitter(Predictor, Options):
 
     _title: ClassVar[str] = "Custom"  # the incidence's name
     _colour: ClassVar[str] = "black"
-    _needs_covariates: ClassVar[bool] = True  # in the incidence
+    _needs_covariates: ClassVar[bool] = True  # whether the incidence must have a covariate
     _bootstrap: Bootstrap | None
 
     def _estimate(self, data: SurvivalData) -> None:
@@ -72,7 +72,7 @@ class CureFitter(Predictor, Options):
         return intervals, [SINGULAR] if singular else []
 
     def _intervals(self) -> tuple[Intervals | None, list[Doubt]]:
-        """The bootstrap's if there was one, or else the model's own; and what went wrong with them."""
+        """The bootstrap's intervals if there was a bootstrap, or else the Wald intervals; and the doubts about them."""
         model, bootstrap = self._fitted, self._bootstrap
         if bootstrap:
             return BootstrapIntervals(model, bootstrap) if bootstrap.usable else None, bootstrap_doubts(bootstrap)

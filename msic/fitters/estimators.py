@@ -110,7 +110,7 @@ class MonotoneIndexCureFitter(CureFitter):
         self._fixed_bounds()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__({"as_published": True} | state)  # releases 0.1 and 0.2 had no other kind
+        super().__setstate__({"as_published": True} | state)  # releases 0.1 and 0.2 had only the paper's estimator
 
     def _estimator_name(self) -> str:
         name = "mSIC" if self.smooth else "mSIC (score)"
@@ -179,7 +179,7 @@ class SingleIndexCureFitter(CureFitter):
         checks: bool = True,
     ) -> None:
         super().__init__(standardize, max_iter, tol, latency_model, ties, checks)
-        self.bandwidth_range = bandwidth_range  # the very object, as scikit-learn's clone demands
+        self.bandwidth_range = bandwidth_range  # stored unconverted, as scikit-learn's clone demands
         self.empty_window = choice(empty_window, "empty_window", ("nearest", "zero"))
         self._range()
 

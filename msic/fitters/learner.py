@@ -78,7 +78,7 @@ class LearnerCureFitter(CureFitter):
     def __getattr__(self, name: str) -> Any:
         if name in LACKING:
             raise AttributeError(f"A classifier has no {LACKING[name]}. Use effect(), or look into classifier_.")
-        return object.__getattribute__(self, name)  # which raises the first error again
+        return object.__getattribute__(self, name)  # repeat the failed look-up, to raise its own error
 
     def bootstrap(self, n_samples: int = 500, *args: Any, **kwargs: Any) -> Self:
         """As for any fitter. It keeps each refit's classifier, so it checks the memory first."""

@@ -37,7 +37,8 @@ def _with_parts(state: dict[str, Any]) -> dict[str, Any]:
     if logistic:
         incidence = FittedLogistic(data.x, old.gamma, old.link, np.append(old.link.intercept, old.gamma))
     if (bootstrap := state["_bootstrap"]) is not None:  # each refit kept a link, with its gamma among the estimates
-        gammas = bootstrap.estimates[:, logistic : logistic + len(old.gamma)] if bootstrap.curves else []
+        first = 1 if logistic else 0  # a logistic model's estimates begin with the intercept
+        gammas = bootstrap.estimates[:, first : first + len(old.gamma)] if bootstrap.curves else []
         curves = [each._replace(incidence=Index(g, each[0])) for g, each in zip(gammas, bootstrap.curves, strict=True)]
         bootstrap = replace(bootstrap, curves=curves)
     model = CureModel(data, incidence, FittedCox(data, **vars(old.latency)))

@@ -192,9 +192,8 @@ class Predictor(Options, ABC):
         """The first time at which a row's `predict_survival_function` is at most a half. It is infinite if never."""
         survival, after, rows = self._survival(new, uncured, conditional_after)
         median = first_times(lambda times: survival(times) <= 0.5, np.broadcast_to(after, rows))
-        last = max(
-            self._fitted.latency.zero_after, self._fitted.data.last_event_time
-        )  # a zero tail falls just after it
+        # Under a zero tail the curve falls just after the last event time. Report that time itself.
+        last = max(self._fitted.latency.zero_after, self._fitted.data.last_event_time)
         return self._inputs.by_row(np.where(np.isinf(median), median, np.minimum(median, last)) - after, new, "median")
 
     def predict_restricted_mean(self, new: Any, horizon: Any) -> Any:
@@ -206,7 +205,10 @@ class Predictor(Options, ABC):
     def _survival(
         self, new: Any, uncured: bool, so_far: ArrayLike | None
     ) -> tuple[Callable[[Floats], Floats], Floats, int]:
-        """From times since the start to these rows' survival, given survival `so_far`; that time; and their count."""
+        """The survival function of the rows `new`, the times that it is conditional on, and the number of rows.
+
+        The function takes times since the start of follow-up. With `so_far`, it is conditional on surviving to then.
+        """
         model, Z = self._fitted, self._inputs.latency(new)
         p = None if uncured else model.uncured_probability(self._inputs.incidence(new))
 

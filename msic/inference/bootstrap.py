@@ -16,17 +16,17 @@ from .intervals import band_times
 from .repeating import repeat
 
 MAX_SAMPLES = 100_000
-MOST_FAILED = 0.2  # beyond this share, the refits that remain are too selected to stand for the rest
+MOST_FAILED = 0.2  # if a larger share of the refits fail, the others are too biased a selection to use
 Refit = Callable[[Ints], tuple[CureModel, bool]]  # from rows of the training data to a model, and whether it converged
 
 
 class Curves(NamedTuple):
-    """What a refit predicts, without its rows."""
+    """What is kept of a refit in order to predict from it. It does not hold the resampled rows."""
 
     incidence: Callable[[Floats], Floats]  # from rows X to p
     survival: Floats  # the mean over the resample, at `band_times`
     latency: UncuredCurves | None = None  # a pickle of release 0.2 has none
-    stream: tuple[int, int] = (0, 0)  # of `drawn_rows`
+    stream: tuple[int, int] = (0, 0)  # `drawn_rows` gives the resample again from this
 
 
 class Refitted(NamedTuple):
@@ -37,11 +37,11 @@ class Refitted(NamedTuple):
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """The defaults are what a pickle of release 0.1 means by lacking those fields."""
+    """The results of all refits. A pickle of release 0.1 lacks the last two fields, and gets their defaults."""
 
     estimates: Floats  # a row per successful refit, a column per row of the summary
     level: float
-    not_converged: int  # kept in `estimates`
+    not_converged: int  # these refits are still in `estimates`
     _failures: Counter[str]
     intervals: str = "percentile"
     curves: Sequence[Curves] = ()
@@ -65,7 +65,7 @@ class Bootstrap:
 
 
 def drawn_rows(stream: tuple[int, int], n: int) -> Ints:
-    """A resample, from the bootstrap's seed and its own number."""
+    """The row numbers of one resample. `stream` is the bootstrap's seed and the resample's number."""
     return np.random.default_rng(stream).integers(n, size=n)
 
 

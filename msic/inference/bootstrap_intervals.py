@@ -13,7 +13,7 @@ from .effects import EffectBounds, standardised_means
 from .intervals import CoefficientIntervals
 
 CONSTRUCTIONS = ("corrected", "percentile")
-MOST_VALUES = 4_000_000  # predicted at once
+MOST_VALUES = 4_000_000  # the most predictions that are held in memory at once
 
 
 @dataclass(frozen=True)
@@ -70,19 +70,21 @@ class BootstrapIntervals:
 
 
 def percentiles(draws: Floats, level: float = 0.95, construction: str = "percentile") -> Floats:
-    """The lower and upper ends, along the first axis.
+    """The lower and upper ends of an interval, from draws along the first axis.
 
-    The k-th smallest of B draws has a share k / (B + 1) of their law below it, which "weibull" respects. numpy's
-    default, kept for plain percentiles, makes a 95% interval from 100 draws a 93% one.
+    On average a share k / (B + 1) of the distribution lies below the k-th smallest of B draws. The corrected
+    construction allows for that, with numpy's method "weibull". Plain percentiles use numpy's default, under which a
+    95% interval from 100 draws covers only 93%.
     """
     tail = (1 - level) / 2
     return np.quantile(draws, [tail, 1 - tail], axis=0, method="linear" if construction == "percentile" else "weibull")
 
 
 def coefficient_intervals(bootstrap: Bootstrap, estimate: Floats, direction: slice | None) -> CoefficientIntervals:
-    """`direction` is where the estimate and the draws hold a vector of unit norm, if they do.
+    """Standard errors, intervals and p-values from the bootstrap's estimates.
 
-    Its corrected interval reaches as far as the percentiles of the draws, or of the recentred draws.
+    `direction` selects the coefficients that form a vector of unit norm, if any do. Their corrected interval spans both
+    the percentile interval of the draws and that of the `recentred` draws.
     """
     draws = bootstrap.estimates
     versions = np.stack((draws, draws), axis=1)  # (refits, 2, coefficients)
@@ -95,10 +97,10 @@ def coefficient_intervals(bootstrap: Bootstrap, estimate: Floats, direction: sli
 
 
 def recentred(draws: Floats, estimate: Floats) -> Floats:
-    """The draws' scatter in the plane that touches the unit sphere at the estimate, centred on the estimate.
+    """The draws, projected on the plane that touches the unit sphere at the estimate, and centred on the estimate.
 
-    A draw at an angle a from the estimate has only cos(a) of it. That pulls the large coordinates towards 0, as
-    sampling has already pulled the estimate's. In the plane there is no such pull.
+    A draw at an angle a from the estimate has a component of only cos(a) along it. So the draws' large coordinates are
+    biased towards 0, on top of the same bias in the estimate. The projection removes the draws' bias.
     """
     across = draws - np.outer(draws @ estimate, estimate)
     return np.clip(estimate + across - across.mean(axis=0), -1, 1)

@@ -21,8 +21,13 @@ class EffectBounds(NamedTuple):
 
 
 def time_sums(curves: UncuredCurves, horizon: float | None) -> list[TimeSum]:
-    """The QUANTITIES, or without a horizon the first. The cure fraction is the survival at infinity."""
-    return [TimeSum.at(np.inf), *([] if horizon is None else [TimeSum.at(horizon), curves.area(horizon)])]
+    """The sum over times that gives each of the QUANTITIES. Without a horizon there is only the cure fraction.
+
+    The cure fraction is the survival at infinity.
+    """
+    if horizon is None:
+        return [TimeSum.at(np.inf)]
+    return [TimeSum.at(np.inf), TimeSum.at(horizon), curves.area(horizon)]
 
 
 def population_sums(p: Floats, curves: UncuredCurves, Z: Floats, over: TimeSum) -> Floats:

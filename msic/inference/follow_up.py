@@ -27,12 +27,13 @@ NOT_ESTIMABLE = "The cure fraction cannot be estimated from these data."
 ADVICE = "The cured cannot be told from late events, so report survival at a fixed time instead."
 OPEN_END = "Events go on to the end of follow-up, so the cure fraction is only the survival at that time."
 LEAST_CURE, MOST_RATIO = 0.025, 0.05
-MOST_UNDER_HEAVY_TAILS = 0.15  # those laws overstate the ratio, so only a larger one overrules the Weibull
-NO_DOUBT = 1e-6  # with so small a ratio under the Weibull, the plateau is long under any model
-PLAUSIBLE = 2.0  # a model whose AIC is within this of the best
-LATE, LATE_LEVEL = 2 / 3, 0.01  # events after this part of follow-up are tested against the mixtures at this level,
-FEWEST_LATE, LATE_SHARE = 3, 0.01  # if they are so many, and this share of the rows still followed
-MOST_MISSED = 10.0  # the events that a mixture may expect after the last one
+MOST_UNDER_HEAVY_TAILS = 0.15  # the limit when heavier tails may overrule the Weibull; they overstate the ratio
+NO_DOUBT = 1e-6  # if the Weibull's ratio is under this, the other mixtures are not consulted
+PLAUSIBLE = 2.0  # a mixture is plausible if its AIC is within this of the best
+LATE = 2 / 3  # events after this part of follow-up are late
+LATE_LEVEL = 0.01  # the significance level of the test for too many late events
+FEWEST_LATE, LATE_SHARE = 3, 0.01  # the test needs this many, and this share of the rows still followed
+MOST_MISSED = 10.0  # a mixture that expects more events than this after the last one is wrong about the tail
 FEWEST_EVENTS = 10
 FEWEST_ROWS = 5  # follow-up ends where fewer remain, so that a mistyped time cannot prolong it
 
@@ -103,13 +104,16 @@ class FollowUp:
 
     @property
     def plausible(self) -> list[Mixture]:
-        """The best first."""
+        """The mixtures whose AIC is close to the best one's, with the best first."""
         ranked = sorted(self.mixtures, key=lambda each: each.aic)
         return [each for each in ranked if not each.aic > ranked[0].aic + PLAUSIBLE]
 
     @cached_property
     def verdict(self) -> Verdict:
-        """The published rule is the Weibull's. Its tail is light, so it can see a cure where a tail is heavy."""
+        """Apply the published rule, which uses a Weibull mixture, and then look for reasons to overrule it.
+
+        The Weibull's tail is light, so it can mistake a heavy tail of late events for a cure.
+        """
         if not self.weibull.shows_cure():
             return self._refusal(self.weibull)
         if reason := self._late_events():
@@ -142,13 +146,17 @@ class FollowUp:
         )
 
     def _expected_events(self, mixture: Mixture, after: float) -> float:
-        """From then to the end of follow-up: the sum of the rows' cumulative hazards."""
+        """How many events the mixture expects from `after` to the end of follow-up, in the rows still followed."""
         times = np.minimum(self._data.time[self._data.time > after], self.end)
         log_survival = np.log(np.maximum(mixture.survival(np.append(after, times)), TINY))
         return float((log_survival[0] - log_survival[1:]).sum())
 
     def _late_events(self) -> str | None:
-        """A steady trickle, as of deaths from other causes, is too small a part of the likelihood to move a mixture."""
+        """A sentence if the last third of follow-up has more events than any plausible mixture expects, and else None.
+
+        A steady trickle of late events, such as deaths from other causes, hardly changes a fitted mixture. So it needs
+        this test of its own.
+        """
         data, after = self._data, LATE * self.end
         first, last = data.time.searchsorted([after, self.end], "right")
         seen = data.event[first:last].sum()
@@ -160,7 +168,12 @@ class FollowUp:
         return f"There are {seen:g} events after time {after:g}, where a cure model expects {expected:.1f}."
 
     def _refusal(self, mixture: Mixture) -> Verdict:
-        """Unless the mixture is plainly wrong about the tail. The wait between two visits is no sign of that."""
+        """The verdict when a mixture shows no cure.
+
+        It is "bad", unless the mixture expects many events after the last one, and so is wrong about the tail. A quiet
+        spell that is no longer than the latest gaps between event times does not count, since it may be the wait for a
+        visit.
+        """
         data, last = self._data, self._data.last_event_time
         longest_wait = np.diff(data.event_times, prepend=0.0)[-3:].max()
         if self.end - last <= longest_wait or not (missed := self._expected_events(mixture, last)) > MOST_MISSED:
@@ -172,7 +185,7 @@ class FollowUp:
         )
 
     def _fault_of_the_fit(self) -> Verdict | None:
-        """The data may show a plateau that this model does not reach."""
+        """A "bad" verdict if the user's own fit does not reach the plateau that the data show, and else None."""
         data, latency = self.model.data, self.model.latency
         if np.isfinite(latency.zero_after):
             if data.known_cured >= FEWEST_ROWS:

@@ -18,12 +18,17 @@ from ..inputs.interventions import Intervention
 from .effects import EffectBounds, time_sums
 from .intervals import CoefficientIntervals, band_times
 
-# Less than this, in some direction, is a standard error over 10 in the log odds or log hazard of a typical row.
+# The information counts as singular if it is under this in any direction. A typical row's log odds or log hazard would
+# then have a standard error over 10.
 LEAST_INFORMATION = 0.01
 
 
 class _Mean(NamedTuple):
-    """The mean of `rows`. Beside its gradient in the log odds' coefficients, it has weights @ S_u(Z) in it."""
+    """A mean over rows of their survival, with what the delta method needs for its standard error.
+
+    The mean is that of `rows`. `by_log_odds` is its gradient in the incidence's coefficients. It depends on the latency
+    through weights @ S_u(Z).
+    """
 
     rows: Floats
     by_log_odds: Floats
@@ -57,7 +62,7 @@ class InformationIntervals:
         x, z = self.model.data.x, self.model.data.z
         to_user_units = np.diag(np.concatenate(([1.0], 1 / x.scale, 1 / z.scale)))
         to_user_units[0, 1 : 1 + len(x.scale)] = -x.centre / x.scale
-        # A norm, since a variance can overflow in extreme units.
+        # Each error is computed as a norm, without squaring it, since a variance can overflow in extreme units.
         se = np.hypot.reduce(to_user_units @ np.linalg.cholesky(self.covariance), axis=1, initial=0.0)
         estimate = self.model.coefficients()
         lower, upper = estimate + np.outer(self._QUANTILES, se)
@@ -94,7 +99,7 @@ class InformationIntervals:
         return bounds
 
     def _means(self, curves: UncuredCurves, X: Floats, Z: Floats) -> Callable[[TimeSum], _Mean]:
-        """From a sum over times to the mean of that sum of these rows' survival."""
+        """A function that takes a sum over times, and returns the mean of that sum of survival over the rows (X, Z)."""
         x = with_intercept(self.model.data.x.transform(X))
         p = expit(self.log_odds @ x)
 
@@ -106,13 +111,13 @@ class InformationIntervals:
         return mean
 
     def _error(self, mean: _Mean, over: TimeSum) -> float:
-        """The delta method, plus the variance that comes from averaging over a sample of covariates."""
+        """The standard error: the delta method's, plus the variance from averaging over a sample of covariates."""
         by_theta, variance = self.information.sensitivity(mean.Z, mean.weights, over)
         by_theta[: len(mean.by_log_odds)] += mean.by_log_odds
         return np.sqrt(variance + by_theta @ self.covariance @ by_theta + mean.rows.var() / len(mean.rows))
 
     def _bounds(self, mean: _Mean, over: TimeSum) -> Floats:
-        """On the logit scale of its share of the most that it can be."""
+        """The mean's interval. It is made on the logit scale, after dividing by the value if everyone survived."""
         most = over.mix.sum()
         if not 0 < (share := mean.rows.mean() / most) < 1 - 1e-12:  # as before the first event
             return np.full(2, share * most)

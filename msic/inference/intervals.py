@@ -33,7 +33,7 @@ class Intervals(Protocol):
 
     @property
     def has_curves(self) -> bool:
-        """False where only `coefficients` can be called."""
+        """Whether there are bounds for probabilities and survival. If not, only `coefficients` can be called."""
 
     @property
     def has_effects(self) -> bool:
@@ -59,6 +59,6 @@ class Intervals(Protocol):
 
 
 def band_times(data: SurvivalData) -> Floats:
-    """Some of the event times, and then infinity, where survival is the cure fraction."""
+    """The times at which a survival band is computed: up to 80 event times, and infinity for the cure fraction."""
     events = data.event_times
     return np.append(events[:: 1 + len(events) // BAND_TIMES], np.inf)

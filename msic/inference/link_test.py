@@ -33,9 +33,9 @@ def gain(data: SurvivalData, latency_model: Latency) -> float:
 
 
 def link_p_value(model: CureModel, latency_model: Latency, n_samples: int, seed: int, jobs: int) -> float:
-    """How often a sample from the logistic `model` has as large a `gain` as the data.
+    """The share of samples from the fitted logistic `model` whose `gain` is at least that of the data.
 
-    NaN if too many samples fail, or if the model already has a parameter for each distinct row of covariates.
+    It is NaN if too many samples fail, or if the model already has a parameter for each distinct row of covariates.
     """
     n_samples = checks.whole(n_samples, "The number of bootstrap samples", FEWEST_SAMPLES, MAX_SAMPLES)
     seed = checks.whole(seed, "seed", 0)

@@ -12,7 +12,10 @@ MOST_WORK = 3e6  # rows times parameters squared, so that a summary waits for se
 
 
 def refit_with_each_latency(data: SurvivalData) -> list[tuple[str, float, float]]:
-    """Each one's name, cure fraction and deviance beside a logistic incidence, Cox first; or none, if too slow."""
+    """Fit each latency model with a logistic incidence, Cox first, and return its name, cure fraction and deviance.
+
+    The list is empty if there are no covariates, if there is only one event time, or if the fits would take too long.
+    """
     covariates = len(data.x.names) + len(data.z.names)
     if not covariates or data.n * (covariates + 3) ** 2 > MOST_WORK or len(data.event_times) < 2:
         return []

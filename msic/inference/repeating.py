@@ -7,14 +7,17 @@ from .. import checks
 from ..errors import InputError
 from .progress import progress
 
-FEW_ROWS = 500  # a fit to fewer is mostly Python, where threads only hold each other up
+FEW_ROWS = 500  # smaller fits run in one thread, since they spend their time in Python, which holds the GIL
 T = TypeVar("T")
 
 
 def repeat(
     task: Callable[[int], T], count: int, jobs: int, label: str, log: bool = False, rows: int = FEW_ROWS
 ) -> list[T]:
-    """task(0), ..., task(count - 1), each a fit to `rows`. The kernels release the GIL, so threads suffice."""
+    """The results of task(0), ..., task(count - 1), with a progress bar. `rows` is the size of the data that each fits.
+
+    The kernels release the GIL, so the tasks run in threads.
+    """
     from joblib import Parallel, delayed
 
     if checks.whole(jobs, "jobs", -1) == 0:

@@ -21,7 +21,11 @@ CONSTANT, LOGISTIC = "constant", "lc"  # the methods that the others are compare
 
 @dataclass(frozen=True)
 class HeldOut:
-    """Rows count as cured as they do in a fit, and weights make up for those lost earlier."""
+    """Each method's held-out predictions, and the cure statuses that they are scored against.
+
+    `uncured` and `weight` come from `known_status`: a row whose status is unknown has the weight 0, and the other rows'
+    weights make up for it.
+    """
 
     uncured: Floats
     weight: Floats
@@ -57,9 +61,10 @@ class HeldOut:
 
 
 def _margin(differences: Floats, folds: int) -> float:
-    """Half a 95% interval for their mean, by the corrected resampled t of Nadeau and Bengio.
+    """Half the width of a 95% interval for the mean difference, by the corrected resampled t of Nadeau and Bengio.
 
-    Training sets overlap, so repeats add little. The term 1 / (folds - 1), test rows over training rows, allows for it.
+    The training sets overlap, so the folds' scores are correlated. The term 1 / (folds - 1), which is the number of
+    test rows over that of training rows, allows for that.
     """
     count = len(differences)
     if count < 2:
@@ -107,7 +112,7 @@ def _stratified(strata: Floats, folds: int, rng: np.random.Generator) -> Ints:
 
 
 def _estimable(matrix: Floats, train: Bools) -> Floats:
-    """Without the columns that are constant or collinear in the training rows, as a rare level's can be."""
+    """The matrix without the columns that are constant or collinear in the training rows, as a rare level's can be."""
     if not matrix.size:
         return matrix
     rows = matrix[train]

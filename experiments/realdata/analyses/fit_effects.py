@@ -39,7 +39,10 @@ class Questions:
         return self.horizon is not None or bool(self.times)
 
     def check(self, model: CureFitter, rows: pd.DataFrame) -> list[str]:
-        """Refuse what cannot be answered, before a long bootstrap. It returns the reasons for doubt."""
+        """Raise InputError for a question that cannot be answered, and return warnings about the others.
+
+        It is called before the bootstrap, so that a mistake does not cost a long wait.
+        """
         remedy = "Give fewer --times, or fewer rows with --predict."
         check_memory(len(rows) * len(self.times), 8, "survival.csv, as a table and as text,", remedy)
         with warnings.catch_warnings(record=True, action="always", category=CureModelWarning) as caught:
@@ -64,7 +67,7 @@ class Questions:
         return pd.DataFrame({"survival": curves.to_numpy().T.ravel()}, index).reset_index()
 
     def effects(self, model: CureFitter) -> dict[str, pd.DataFrame]:
-        """By the column's name in the file."""
+        """The table of each column's effect, under the name that the column has in the file."""
         names = dict.fromkeys(model.exposure(column).name for column in self.columns)
         return {name: model.effect(name, horizon=self.horizon) for name in names}
 
@@ -77,12 +80,11 @@ def effects_csv(effects: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def effect_blocks(model: CureFitter, effects: dict[str, pd.DataFrame], horizon: float | None) -> list[Block]:
     blocks: list[Block] = []
     for k, (name, table) in enumerate(effects.items(), 1):
-        exposure, stem = model.exposure(name), f"effect_{k}"  # a column's name may be no name for a file
-        beside = " The pale lines are each group's Kaplan-Meier curve, adjusted for nothing." * bool(exposure.groups)
-        blocks += [
-            _table(stem, model, exposure, table, horizon),
-            Picture(stem, f"Survival with {name} set to each value.{beside}", partial(_draw, model, name)),
-        ]
+        exposure, stem = model.exposure(name), f"effect_{k}"  # numbered, since a column's name may not suit a file
+        caption = f"Survival with {name} set to each value."
+        if exposure.groups:
+            caption += " The pale lines are each group's Kaplan-Meier curve, adjusted for nothing."
+        blocks += [_table(stem, model, exposure, table, horizon), Picture(stem, caption, partial(_draw, model, name))]
     return [Statement("unsure", "Reading the effects.", CAUSAL), *blocks] if blocks else []
 
 
@@ -101,7 +103,8 @@ def _table(stem: str, model: CureFitter, exposure: Exposure, table: pd.DataFrame
         part = exposure.parts[0]
         caption += f" It is only in the {part}, so the model does not let it change {ONE_PART[part]}."
     interval = f"{100 * intervals.level:g}% interval" if intervals else "Interval"
-    caption += "" if intervals else " Add --bootstrap for intervals."
+    if not intervals:
+        caption += " Add --bootstrap for intervals."
     columns = headings("Quantity", exposure.name, "Estimate", interval, "Difference", f"Its {interval.lower()}")
     return Table(stem, caption, columns, rows, 2, printed=True).filled()
 

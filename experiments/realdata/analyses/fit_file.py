@@ -62,7 +62,7 @@ def fit_file(
             folder.write(name, to_csv(table))
         publish([fit_report(folder, model, source.file.name, source.describe(), added)], jobs=1)
     model.print_summary()
-    Report(folder, "", {"": added}).print()  # and where the report is
+    Report(folder, "", {"": added}).print()  # this also prints where the report is
 
 
 def _predictions(model: CureFitter, rows: pd.DataFrame, asked: Questions) -> pd.DataFrame:

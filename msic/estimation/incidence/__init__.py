@@ -10,7 +10,7 @@ from ..links import Index
 
 
 class FittedIncidence(Protocol):
-    """It needs only `uncured_probability`. The other members are what only some incidences have."""
+    """A fitted incidence. A subclass must define `uncured_probability`; the other members are optional."""
 
     is_direction: bool = False  # the coefficients have unit norm, since a free link takes up their scale
     log_odds: Floats | None = None  # if logistic and of maximum likelihood: (intercept, gamma) on the working scale
@@ -53,11 +53,11 @@ class Incidence(Protocol):
         """The result, after the last M-step had the weights `w`."""
 
     def update_link(self, survival: Floats) -> None:
-        """Follow a new latency, if it matters other than through w."""
+        """Refit the link to a new S_u. Only an incidence that uses S_u directly, and not just through w, needs this."""
         return
 
     def watched(self) -> tuple[Floats, ...]:
-        """EM stops when the squared changes in these are small."""
+        """The arrays that the stopping rule watches: EM stops when their squared changes are small."""
         return (self.p / np.sqrt(len(self.p)),)
 
     def separated(self) -> list[str]:

@@ -23,13 +23,16 @@ from .monotone import EPSILON, MonotoneIncidence
 
 # The priors of `family` and these constants were chosen on the development scenarios of scenario=random.
 LEVELLING_ODDS = 0.3  # the prior odds of each way for an end of the link to level off inside (0, 1)
-MSIC_ODDS = {1.0: 4.0, 0.3: 0.05}  # by bandwidth factor: of mSIC's link against the family's, if they fit equally well
-TEMPER = 0.25  # the power of their likelihood ratio that multiplies those odds
-RELIABILITY_POWER = 3  # how fast mSIC's share falls when the index is mostly noise, which its link would follow
+MSIC_ODDS = {1.0: 4.0, 0.3: 0.05}  # for each bandwidth factor, the prior odds of mSIC's link against the family's
+TEMPER = 0.25  # those odds are multiplied by the two links' likelihood ratio, raised to this power
+RELIABILITY_POWER = 3  # mSIC's share is scaled by this power of the reliability, lest its link follow noise
 
 
 class Family(NamedTuple):
-    """A row per link, which runs from `floor` times the uncured share to 1 - `headroom` times the cured share."""
+    """The candidate links, one in each row.
+
+    A link rises from `floor` times the uncured share of the sample to 1 minus `headroom` times the cured share.
+    """
 
     shape: Floats  # from 0 to 1, at NODES
     floor: Floats
@@ -38,7 +41,7 @@ class Family(NamedTuple):
 
 
 class Fits(NamedTuple):
-    """A row per link of the family."""
+    """The fit under each link of the family, one in each row. `weights` are the links' posterior probabilities."""
 
     links: Floats  # p at NODES
     coefficients: Floats  # the intercept, then the slopes
@@ -47,7 +50,7 @@ class Fits(NamedTuple):
 
 
 class AdaptiveIncidence(IndexIncidence):
-    """Estimated once, at the logistic/Cox fit's latency. EM then refits the latency to it."""
+    """It is estimated once, with the latency of the logistic fit. EM then refits only the latency."""
 
     def __init__(self, data: SurvivalData, logistic: LogisticIncidence, survival: Floats) -> None:
         super().__init__(data, logistic)
@@ -64,18 +67,18 @@ class AdaptiveIncidence(IndexIncidence):
         fit = [mixture.incidence_log_likelihood(data, np.interp(index, points, curve), survival) for curve in curves]
         stacked = softmax(np.log([1, *MSIC_ODDS.values()]) + TEMPER * np.array(fit)) @ curves
         levels = np.maximum.accumulate(averaged + reliability**RELIABILITY_POWER * (stacked - averaged))
-        p = np.interp(index, points, levels)  # smoothing moves its mean where the index is skewed
+        p = np.interp(index, points, levels)  # smoothing may have moved the mean of p, so shift it back to w's
         levels = expit(logit(levels) + level_shift(logit(p), mixture.e_step(data, p, survival)))
         self.link = MonotoneLink(levels, (points[1:] + points[:-1]) / 2, 1.6 * float(points[1] - points[0]))
         self.p = self.link(index)
 
     def update(self, w: Floats, survival: Floats) -> None:
-        """The posterior uses the observed likelihood, so it needs no E-step. Nor does the latency move much more."""
+        """Do nothing. The incidence was fitted to the observed likelihood, not to w, and the latency changes little."""
 
 
 @cache
 def family() -> Family:
-    """Five standard links, logit first and each scaled to rise about as fast, and six that rise twice."""
+    """The logit, four other standard links that are scaled to rise about as fast, and six that rise in two steps."""
     cloglog = -np.expm1(-np.log(2) * np.exp(NODES / 1.4))
     # Each shape, with the levels at which either end may stop, and its prior when neither does.
     shapes: list[tuple[Floats, list[float], float]] = [
@@ -116,9 +119,11 @@ def fit_family(problem: PosteriorProblem, logistic: LogisticIncidence) -> Fits:
 
 
 def _common_index(fits: Fits, x: Floats, fallback: Floats) -> tuple[Floats, Floats, float]:
-    """The mean direction, scaled to an index of variance 1; each fit's regression on that index; and its reliability.
+    """Reduce the family's fits to one index. It returns three things.
 
-    The reliability is the posterior share of the true index's variance that this index explains.
+    The first is their mean direction, scaled so that the index has variance 1. The second is the slope of each fit's
+    own index on that one. The third is the reliability: the posterior share of the true index's variance that it
+    explains.
     """
     covariance = x @ x.T / x.shape[1]
     slopes = fits.coefficients[:, 1:] + 1e-12 * fallback  # balanced data can make every slope 0
@@ -141,7 +146,10 @@ def _msic_links(
 
 
 def _points(index: Floats) -> Floats:
-    """Where the link is tabulated: over every row and six standard deviations, and finer if outliers set the scale."""
+    """The even grid on which the link is tabulated. It covers every row, and at least six standard deviations.
+
+    Its spacing follows the interquartile range, so that outliers cannot make it too coarse for the other rows.
+    """
     reach, ordered = max(6.0, float(np.abs(index).max())), np.sort(index)
     middle_half = ordered[3 * len(index) // 4] - ordered[len(index) // 4]
     return np.linspace(-reach, reach, round(2 * reach / max(min(middle_half / 16, 1 / 12), reach / 500)))

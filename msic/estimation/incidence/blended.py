@@ -28,8 +28,10 @@ from .monotone import MonotoneIncidence
 
 # These were chosen on the development scenarios of scenario=registry and scenario=random, and on A to C.
 MULTIPLES = (2, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16)  # of the unit bandwidth
-PENALTY = 4  # on the log-likelihood, over the root of the multiple: a narrower link gains about so by chance
-NOISE = 4  # the chi-squared of the covariates, for each free coordinate of gamma, under which the share is 0
+# A bandwidth's log-likelihood is penalised by PENALTY / sqrt(multiple), about what a narrower one gains by chance.
+PENALTY = 4
+# The share is 0 if the covariates' likelihood-ratio statistic is under NOISE for each free coordinate of gamma.
+NOISE = 4
 
 
 class BlendedIncidence(MonotoneIncidence):
@@ -69,7 +71,7 @@ class BlendedIncidence(MonotoneIncidence):
         self.link, self.p = self._blend(self.step_link(survival), self._multiple, self._share, w)
 
     def _unit_bandwidth(self) -> float:
-        """The paper's rule, on the range of the middle 95% of the index."""
+        """The paper's bandwidth, range * n**-0.2, with the range of the middle 95% of the index unless that is 0."""
         index = self._problem.sorted_index
         outer = len(index) // 40
         return (index.item(-1 - outer) - index.item(outer) or index.item(-1) - index.item(0)) * len(index) ** -0.2

@@ -15,7 +15,10 @@ WHY_WEIGHTS = "A censored row is uncured only with some probability, which the c
 
 @dataclass(frozen=True)
 class Trained:
-    """From rows X to the probability of being uncured. `estimator` is None if the rows had only the class `only`."""
+    """A fitted classifier, as a function from rows X to the probability of being uncured.
+
+    If the training rows had only one class, `estimator` is None and that class, `only`, is the prediction.
+    """
 
     estimator: Any
     only: float = 0.0
@@ -33,7 +36,7 @@ class Trained:
 
 
 class Classifier:
-    """`template` is never fitted or changed. `seed` fills each `random_state` that it leaves open."""
+    """Fits copies of the user's `template`, which is never changed. Each `random_state` that is None becomes `seed`."""
 
     def __init__(self, template: Any, seed: int) -> None:
         if isinstance(template, type):
@@ -52,7 +55,11 @@ class Classifier:
             raise InputError(f"{self._name}.fit takes no sample_weight. {WHY_WEIGHTS}")
 
     def check_weights(self, X: Floats, event: Floats) -> None:
-        """A `fit` that takes any keyword may pass the weights on, as a search does, or drop them."""
+        """Raise InputError if the classifier ignores sample_weight.
+
+        A `fit` that takes **kwargs may pass the weights on, as a grid search does, or drop them. So it is fitted with
+        two sets of weights, and the predictions must differ.
+        """
         if self._names_weights:
             return
         low, high = (self.fit(X, least + 0.4 * event)(X) for least in (0.1, 0.5))
@@ -76,7 +83,8 @@ class Classifier:
         return Trained(estimator)
 
     def _fresh(self) -> Any:
-        template = self._template  # a clone forgets an earlier fit, which a warm start would go on from
+        """An unfitted, seeded copy of the template."""
+        template = self._template  # prefer a clone: a plain copy with warm_start would continue an earlier fit
         fresh = template.__sklearn_clone__() if hasattr(template, "__sklearn_clone__") else copy.deepcopy(template)
         if hasattr(fresh, "get_params") and hasattr(fresh, "set_params"):
             unset = (name for name, value in fresh.get_params().items() if value is None)

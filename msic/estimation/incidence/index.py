@@ -10,7 +10,7 @@ from ..data import Covariates, SurvivalData
 from ..links import Index, Link
 from . import FittedIncidence, Incidence
 
-ROUNDING = 2.0**-26  # of a standardised covariate
+ROUNDING = 2.0**-26  # the fit rounds each standardised covariate to a multiple of this
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,8 @@ class FittedIndex(FittedIncidence):
         slopes = self.gamma / self.x.scale
         norm = math.hypot(*slopes.tolist()) if self.is_direction else 1.0
         shift = float(slopes.dot(self.x.centre))
-        if self.is_direction and self.x.standardized:  # a row at a step's jump must stay below it, though unrounded
+        if self.is_direction and self.x.standardized:
+            # The fit saw rounded covariates. Shift the link so that a row that was exactly at a jump stays below it.
             shift += ROUNDING * sum(map(abs, self.gamma.tolist()))
         return Index(slopes / norm, self.link.rescaled(1 / norm, shift / norm))
 
@@ -48,7 +49,10 @@ class FittedIndex(FittedIncidence):
 
 
 class IndexIncidence(Incidence):
-    """One with a free link. Separation cannot be seen in a direction, so it is looked for in the `start`."""
+    """A single-index incidence whose link is estimated too.
+
+    Its gamma is only a direction, which cannot show separation. So `separated` asks the logistic `start`.
+    """
 
     gamma: Floats
     link: Link

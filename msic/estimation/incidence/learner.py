@@ -23,7 +23,7 @@ from . import FittedIncidence, Incidence
 from .classifier import Classifier, Trained
 from .logistic import level_shift, with_intercept
 
-SUREST = 1e-6  # a tree predicts 0 and 1, which have no log odds
+SUREST = 1e-6  # predictions are kept this far from 0 and 1, which have no finite log odds
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,12 @@ class FittedLearner(FittedIncidence):
 
 
 class LearnerIncidence(Incidence):
-    """With one fold, the classifier predicts its own training rows, and b is 1. `p` is the start."""
+    """`p` is the starting probability. With one fold, the classifier predicts its own training rows, and b is 1."""
 
     def __init__(self, data: SurvivalData, classifier: Classifier, folds: int, p: Floats) -> None:
         self._X, self._classifier, self._folds, self.p = data.x.original, classifier, folds, p
-        # Rows take turns in order of time. A bootstrap's copies of one row stay together, or they would leak.
+        # Rows are dealt to the folds in order of time. A bootstrap's copies of one row go to the same fold, or the
+        # classifier would be trained on the row that it predicts.
         self._turn: Ints = np.cumsum(np.diff(data.order, prepend=data.order[0]) != 0)
         self._learned, self._step, self._settled = np.empty(0), np.zeros(data.n), False
         classifier.check_weights(self._X, data.event)
@@ -57,13 +58,18 @@ class LearnerIncidence(Incidence):
         self.p = expit(x + level_shift(x, w))
 
     def _learn(self, w: Floats) -> None:
-        """EM's steps keep their direction. Once one turns back, only the classifier's own jitter is left."""
+        """Refit the classifier to w, and note whether its predictions have settled.
+
+        While EM makes progress, successive changes in the predictions point the same way. Once a change reverses the
+        one before it, only the classifier's own randomness is left, and EM stops refitting it.
+        """
         before, self._learned = self._learned, self._cross_fitted(w, self._folds)
         if len(before):
             step = expit(self._learned) - expit(before)
             self._settled, self._step = bool(step @ self._step < 0), step
 
     def _cross_fitted(self, w: Floats, folds: int) -> Floats:
+        """Each row's log odds, from a classifier that was fitted to the other folds."""
         log_odds, fold = np.empty(len(w)), self._turn % folds
         for held in (fold == k for k in np.unique(fold)):
             rest = held if held.all() else ~held

@@ -51,14 +51,15 @@ class LogisticIncidence(Incidence):
         return (self.gamma,)
 
     def fitted(self, w: Floats) -> FittedLogistic:
-        # A subclass with a penalty leaves a score, and the observed information would not give its variance.
+        # Wald intervals need the maximum likelihood, where the score is 0. A penalised subclass stops elsewhere, so it
+        # gets no `log_odds`, and with that no such intervals.
         score = self._design_matrix @ (w - self.p)
         log_odds = self.gamma if score @ score < 1e-6 * len(w) else None
         return FittedLogistic(self._covariates, self.gamma[1:], LogisticLink(float(self.gamma[0])), log_odds)
 
     def separated(self) -> list[str]:
         x, least_weight = self._covariates, min(p * (1 - p) for p in extent(self.p))
-        # A variance is inflated by at most 1/4 over the least weight.
+        # A variance is inflated by a factor of at most 0.25 / least_weight, so most fits need no further test.
         if least_weight * INFLATION > 0.25 or not has_large_effect(x, self.gamma[1:]):
             return []
         weight = self.p * (1 - self.p) + 1e-300
@@ -71,13 +72,17 @@ class LogisticIncidence(Incidence):
 
 
 def with_intercept(x: Floats) -> Floats:
+    """The design matrix: a row of ones above the covariates `x`, which have the shape (d, n)."""
     design_matrix = np.empty((1 + len(x), x.shape[1]))
     design_matrix[0], design_matrix[1:] = 1.0, x
     return design_matrix
 
 
 def level_shift(log_odds: Floats, w: Floats) -> float:
-    """What makes the mean probability that of w. It is 0 for a logistic regression with a free intercept."""
+    """The constant to add to the log odds so that the mean probability equals the mean of w.
+
+    It is 0 for a logistic regression with a free intercept.
+    """
     from scipy.optimize import brentq  # slow to import, and most fits do without
 
     mean, reach = np.clip(w.mean(), 1e-6, 1 - 1e-6), np.abs(log_odds).max() + 20

@@ -25,8 +25,8 @@ FOLDS = 10
 class MonotoneIncidence(IndexIncidence):
     """p(x) = link(gamma'x), with a non-decreasing link in `bounds` and gamma on the unit sphere.
 
-    The bandwidth is `bandwidth_scale` * range(index) * n**-0.2. A scale of 0 keeps the step link, and
-    estimates gamma from the score. The paper's link jumps just after a row, and else `midway` to the next.
+    The bandwidth is `bandwidth_scale` * range(index) * n**-0.2. A scale of 0 keeps the step link, and estimates gamma
+    from the score. The paper's step link jumps just after a row; with `midway` it jumps halfway to the next row.
     """
 
     link: MonotoneLink | BlendedLink
@@ -60,7 +60,7 @@ class MonotoneIncidence(IndexIncidence):
         scatter_into(smooth_link(index, step.levels, step.jumps, h) if h else step(index), self._problem.places, self.p)
 
     def step_link(self, survival: Floats) -> MonotoneLink:
-        """Algorithm 1. It leaves the problem's rows in index order."""
+        """The step link of Algorithm 1. As a side effect, it sorts the rows of `_problem` by the index."""
         problem = self._problem
         hold(problem, self._data.event, mixture.e_step(self._data, self.p, survival), survival)
         levels, jump_rows = profile(self.gamma, problem)

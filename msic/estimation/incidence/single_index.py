@@ -16,8 +16,9 @@ from .logistic import LogisticIncidence
 class KernelIncidence(IndexIncidence):
     """p(x) is the Nadaraya-Watson regression of w on gamma'x, with one coefficient fixed at 1 or -1.
 
-    The authors fix the first, with its sign in the logistic/Cox fit, whose `slopes` these are. A weak first
-    covariate then keeps too much weight. Standardised covariates can be compared, so there the strongest is fixed.
+    `slopes` are those of the logistic/Cox fit, and give that coefficient its sign. The authors fix the first
+    covariate's, which gives it too much weight if its effect is weak. If the covariates are standardised, their slopes
+    can be compared, and the strongest is fixed instead.
     """
 
     def __init__(
@@ -35,7 +36,7 @@ class KernelIncidence(IndexIncidence):
             self._columns = np.argsort(-np.abs(slopes), kind="stable")
             self.gamma = slopes[self._columns] / np.abs(slopes).max()
         self._sign = math.copysign(1.0, slopes[self._columns[0]])
-        self._order = np.arange(data.n)  # by the latest index, as in the monotone incidence
+        self._order = np.arange(data.n)  # the data's row numbers in `_problem`, which is sorted by the latest index
         self._problem = kernel_problem(data.x.values[self._columns], np.empty(data.n))
 
     def update(self, w: Floats, survival: Floats) -> None:

@@ -23,11 +23,18 @@ class Information(Protocol):
     baseline_errors: Sequence[float] = ()  # the standard errors of `FittedLatency.baseline`
 
     def sensitivity(self, Z: Floats, weights: Floats, over: TimeSum) -> tuple[Floats, float]:
-        """For weights @ sums(Z, over): its gradient in theta as the baseline follows, and its variance given theta."""
+        """What the delta method needs for the quantity weights @ sums(Z, over).
+
+        It returns the gradient in theta, with the baseline refitted as theta moves; and the variance that comes from
+        the baseline when theta is fixed.
+        """
 
 
 class FittedLatency(Protocol):
-    """It needs `data`, `survival` and the first three methods. The rest is what only some latencies have."""
+    """A fitted latency.
+
+    A subclass must have `data`, `survival`, `uncured_survival`, `refit` and `log_likelihood`. The rest is optional.
+    """
 
     data: SurvivalData
     survival: Floats  # S_u at each row's own time
@@ -42,7 +49,7 @@ class FittedLatency(Protocol):
         """The M-step, as a new object. `w` is each row's chance of being uncured."""
 
     def log_likelihood(self, p: Floats) -> float:
-        """That of the whole model, on the observed data."""
+        """The observed log-likelihood of the whole model, incidence included. See `mixture.log_likelihood`."""
 
     @property
     def zero_after(self) -> float:
@@ -63,7 +70,7 @@ class FittedLatency(Protocol):
         return {}
 
     def watched(self) -> tuple[Floats, ...]:
-        """EM stops when the squared changes in these are small."""
+        """The arrays that the stopping rule watches: EM stops when their squared changes are small."""
         return (self.survival,)
 
     def coefficients(self) -> tuple[Sequence[str], Floats]:
@@ -75,7 +82,7 @@ class FittedLatency(Protocol):
         return np.array([weights @ self.uncured_survival(self.data.z.original, time) for time in times[:, None]])
 
     def curves(self, compact: bool = False) -> UncuredCurves:
-        """For areas and effects. A bootstrap keeps `compact` ones, which may be a little coarser."""
+        """S_u in a form that is fast to sum, for areas and effects. A bootstrap keeps the coarser `compact` form."""
         return UncuredCurves(self.uncured_survival)
 
     def separated(self, w: Floats) -> list[str]:

@@ -18,8 +18,8 @@ from . import FittedLatency, Latency
 from .cox_information import CoxInformation, row_jumps
 from .curves import StepCurves, Steps, extreme_value_density, extreme_value_survival
 
-RISK_GROUPS = 64
-MOST_STEPS = 2000  # of a compact curve
+RISK_GROUPS = 64  # how many groups `weighted_survival` pools the rows into
+MOST_STEPS = 2000  # the most steps that a compact curve keeps
 
 
 class CoxLatency(Latency):
@@ -67,7 +67,7 @@ class FittedCox(FittedLatency):
         return fit_latency(self.data, w, self.beta)
 
     def log_likelihood(self, p: Floats) -> float:
-        """An event's hazard is the baseline's jump at its time."""
+        """Breslow's likelihood, in which an event's hazard is the baseline's jump at its time."""
         terms = self.survival.copy()
         observed_likelihoods(self.data.event, self.data.event_mass, p, self.hazard, self.risk, terms)
         return float(np.log(terms).sum())
@@ -79,7 +79,7 @@ class FittedCox(FittedLatency):
         return self.data.z.names, self.beta / self.data.z.scale
 
     def weighted_survival(self, weights: Floats, times: Floats) -> Floats:
-        """Rows of nearly equal risk are pooled, which spares an exponential for every row and time."""
+        """weights @ S_u(t). Rows of nearly equal risk are pooled, to save an exponential for every row and time."""
         log_risk = np.log(self.risk)
         group = ((log_risk - log_risk.min()) * (RISK_GROUPS / (np.ptp(log_risk) + 1e-9))).astype(int)
         totals = np.bincount(group, weights)
@@ -89,7 +89,8 @@ class FittedCox(FittedLatency):
     def curves(self, compact: bool = False) -> StepCurves:
         data, slopes = self.data, self.coefficients()[1]
         steps = np.flatnonzero(data.tied_events[: data.tail])
-        stride = 1 + len(steps) // MOST_STEPS if compact else 1  # then a step has the level of its block's middle
+        # A compact curve merges each `stride` steps into one, which takes the level of the middle one.
+        stride = 1 + len(steps) // MOST_STEPS if compact else 1
         middles = steps.take(np.arange(stride // 2, len(steps) + stride // 2, stride), mode="clip")
         levels = np.concatenate(([-np.inf], np.log(np.maximum(self.hazard[middles], TINY)), [np.inf]))
         clock = Steps(np.concatenate(([0.0], data.time[steps[::stride]], [data.cured_from])), levels)
@@ -109,15 +110,18 @@ class FittedCox(FittedLatency):
         return CoxInformation(self.data, self.curves(), self.hazard, self.risk, design_matrix, p, w)
 
     def held_out_log_likelihood(self, time: Floats, event: Floats, Z: Floats, p: Floats) -> float:
-        """At the baseline that suits these rows best, as Cox's partial likelihood is.
+        """The log-likelihood of new rows at the fitted beta, with the baseline refitted to those rows by EM.
 
-        The fitted baseline would not do, since it has no mass at new event times.
+        Cox's partial likelihood treats the baseline in the same way. The fitted baseline cannot be used, since it gives
+        probability 0 to an event at any new time.
         """
         data = arrange(time, event, Z[:, :0], Z[:, :0], [], [], False)
         data = replace(data, grouped=self.data.grouped)
         p, risk = p[data.order], np.maximum(self._relative_risk(Z)[data.order], np.exp(-200.0))
         before_plateau = data.time < max(self.data.cured_from, data.cured_from)
-        w = np.maximum(data.event, p * before_plateau * data.grouped)  # at w = event, the last jump would stay infinite
+        w = data.event
+        if data.grouped:  # started from w = event, the baseline's last jump would be infinite and stay so
+            w = np.maximum(data.event, p * before_plateau)
         for _ in range(1000):
             hazard = self._best_hazard(data, risk, w)
             survival = np.exp(-hazard * risk) * before_plateau
@@ -144,14 +148,17 @@ class GroupedCox(FittedCox):
         return {"Ties": f"grouped proportional hazards, over {len(self.data.event_times)} event time(s)"}
 
     def log_likelihood(self, p: Floats) -> float:
-        """An event adds the probability of its interval."""
+        """An event contributes the probability of reaching its interval and failing in it."""
         jump = row_jumps(self.data, self.hazard)
         reaching = np.exp(-(self.hazard - jump) * self.risk)
         failing = np.where(jump > 0, -np.expm1(-jump * self.risk), 1.0)
         return mixture.log_likelihood(self.data, p, self.survival, reaching, failing)
 
     def separated(self, w: Floats) -> list[str]:
-        """Even a modest effect may be unbounded: it can make every event of a level certain in the first interval."""
+        """It does not skip small effects, as `FittedCox` does.
+
+        With grouped times even a modest estimate may be unbounded, if all events of a level fall in the first interval.
+        """
         data = self.data
         if not data.z.names:
             return []

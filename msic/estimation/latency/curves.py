@@ -1,7 +1,4 @@
-"""A latency's survival curves without its training rows, for sums over many rows and many times.
-
-A sum over times is a pair `times`, `mix`, and stands for mix @ S(times). An area under a curve is one, by quadrature.
-"""
+"""A latency's survival curves without its training rows, for sums over many rows and many times."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,10 +11,12 @@ from ..lattice import shifted_sums
 
 Function = Callable[[Floats], Floats]
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
-_PANELS = np.append(0.0, np.exp(np.r_[-30:-10:0.5, -10:0.1:0.125]))  # of (0, 1), narrowing towards 0
+_PANELS = np.append(0.0, np.exp(np.r_[-30:-10:0.5, -10:0.1:0.125]))  # split (0, 1), finest near 0
 
 
 class TimeSum(NamedTuple):
+    """A weighted sum of a curve's values, mix @ S(times). One value and an area under the curve are both such sums."""
+
     times: Floats
     mix: Floats
 
@@ -27,7 +26,7 @@ class TimeSum(NamedTuple):
 
 
 class UncuredCurves:
-    """Those of any latency, from its `uncured_survival`."""
+    """The curves of any latency, computed from its `uncured_survival`."""
 
     def __init__(self, survival: Callable[[Floats, Floats], Floats]) -> None:
         self._survival = survival
@@ -38,7 +37,7 @@ class UncuredCurves:
         return sum(terms, np.zeros(len(Z)))
 
     def area(self, horizon: float) -> TimeSum:
-        """The integral from 0 to `horizon`. For a smooth curve, it is Gauss and Legendre's on each panel."""
+        """The integral of a smooth curve from 0 to `horizon`, as a sum by Gauss-Legendre quadrature."""
         start, half = horizon * _PANELS[:-1, None], horizon * np.diff(_PANELS)[:, None] / 2
         return TimeSum((start + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel())
 
@@ -57,7 +56,7 @@ class ShiftedCurves(UncuredCurves):
         return shifted_sums(self.law, Z @ self.slopes + self.offset, np.zeros(len(Z)), *self._on_clock(over))[0]
 
     def gradients(self, Z: Floats, weights: Floats, over: TimeSum) -> tuple[Floats, Floats]:
-        """Of weights @ sums(Z, over): in each row's slopes'z, and in each time's clock(t)."""
+        """The derivatives of weights @ sums(Z, over) with respect to each row's slopes'z and each time's clock(t)."""
         by_row, by_time = shifted_sums(self.density, Z @ self.slopes + self.offset, weights, *self._on_clock(over))
         return -weights * by_row, -over.mix * by_time
 
@@ -67,7 +66,7 @@ class ShiftedCurves(UncuredCurves):
 
 @dataclass(frozen=True)
 class Steps:
-    """A clock that stands at `levels[k]` from `times[k]` on. The first time is 0."""
+    """A step function of time, which is `levels[k]` from `times[k]` on. The first time is 0."""
 
     times: Floats
     levels: Floats

@@ -8,17 +8,21 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ..data import SurvivalData
 
-CROWD = 5  # so many events at one time, and none just before, show that nothing was recorded in between
+CROWD = 5  # a time with this many events is a visit: no event could be recorded in the gap before it
 
 
 @dataclass(frozen=True)
 class LogTimes:
-    """An event recorded at t lies in the `step` that ends at t + `shift`, and at time 0 in (0, `first`]."""
+    """Turns recorded times into the centred log times that a parametric latency is fitted on.
+
+    An event recorded at t is taken to lie in a period of length `step` that ends at t + `shift`. One recorded at time 0
+    lies in (0, `first`].
+    """
 
     step: float  # 0 for exact times
     shift: float
     first: float
-    centre: float  # of the events' log times
+    centre: float  # the mean of the events' log times
     visits: Floats | None = None  # if steps are uneven: a row of the event times, and a row of their own steps
 
     @classmethod
@@ -39,7 +43,7 @@ class LogTimes:
         return cls(step, shift, first, centre, visits)
 
     def to_nearest(self) -> Self:
-        """The other reading of times that are taken as rounded down."""
+        """The same times read as rounded to the nearest step, where `of` read them as rounded down."""
         return replace(self, shift=self.step / 2, first=self.step / 2)
 
     def facts(self, data: SurvivalData) -> dict[str, str]:
@@ -75,12 +79,16 @@ class LogTimes:
         return np.ceil(times / self.step) * self.step - self.shift if self.step else times
 
     def outcomes(self, time: Floats, event: Floats) -> tuple[Floats, Floats, Floats]:
-        """`bounds`, and a weight that leaves out rows censored at the very start, which tell nothing."""
+        """The two arrays of `bounds`, and each row's weight: 0 if it is censored at the very start, and else 1."""
         return *self.bounds(time), np.where((time + self.shift > 0) | (event == 1), 1.0, 0.0)
 
 
 def _uneven_steps(times: Floats, counts: Ints, step: float) -> Floats | None:
-    """A crowded time's step is the gap before it. A sparse time's is at most that of the last crowded one."""
+    """The event times and the length of each one's period, as two rows; or None if all periods are about `step`.
+
+    A time with at least CROWD events is taken as a visit, whose period is the gap since the previous event time. Any
+    other time's period is its own gap too, but no longer than the latest visit's period.
+    """
     gaps = np.diff(times, prepend=0.0)
     crowded = np.maximum.accumulate(np.where(counts >= CROWD, np.arange(len(times)), -1))
     if np.allclose(gaps[counts >= CROWD], step, rtol=0.15, atol=0):  # calendar months are even enough

@@ -30,7 +30,7 @@ class ParametricLatency(Latency):
     law: int
 
     def start(self, data: SurvivalData) -> tuple[Floats, "FittedParametric"]:
-        """The maximum likelihood beside a logistic incidence. EM alone would crawl there, or stop short."""
+        """Find the maximum likelihood with a logistic incidence directly, since EM would be slow or stop short."""
         if len(data.event_times) < 2:
             raise InputError(
                 f"Every event is at time {data.last_event_time:g}, so a {self.name} latency has no shape to fit. "
@@ -167,7 +167,7 @@ class FittedParametric(FittedLatency):
         return ParametricInformation(hessian, jacobian, self._gradient)
 
     def _gradient(self, Z: Floats, weights: Floats, over: TimeSum) -> Floats:
-        """Of weights @ sums(Z, over), in `point`."""
+        """The gradient of weights @ sums(Z, over) with respect to `point`."""
         by_row, by_time = self.curves().gradients(Z, weights, over)
         log_times = np.nan_to_num(self.axis(over.times), posinf=0.0, neginf=0.0)  # S_u is fixed at 0 and at infinity
         return np.append(self.data.z.transform(Z) @ by_row, [by_row.sum(), by_time @ log_times])

@@ -13,10 +13,10 @@ from .curves import TimeSum
 
 
 def reported(point: Floats, z: Covariates, centre: float, proportional: bool) -> tuple[Floats, Floats]:
-    """From (beta, intercept, k) to the log ratios and the baseline's two parameters; and the Jacobian of that map.
+    """Convert (beta, intercept, k) to the parameters that a summary reports. It returns them and the Jacobian.
 
-    The ratios stay on the working scale. The baseline is that at z = 0, in the user's units of time. Under
-    proportional hazards these are (beta, log lambda, log k), and else (-beta / k, mu, log sigma).
+    They are (beta, log lambda, log k) under proportional hazards, and else (-beta / k, mu, log sigma). The log ratios
+    stay on the working scale. The baseline is that at z = 0, in the user's units of time.
     """
     k, jacobian = point.item(-1), np.eye(len(point))
     jacobian[-2] = np.append(-z.centre / z.scale, [1.0, -centre])  # log lambda is linear in `point`
@@ -34,7 +34,10 @@ class ParametricInformation(Information):
     def __init__(
         self, hessian: Floats, jacobian: Floats, gradient: Callable[[Floats, Floats, TimeSum], Floats]
     ) -> None:
-        """`hessian` is in the incidence's coefficients and then the latency's `point`, and `gradient` in the latter."""
+        """`hessian` is with respect to the incidence's coefficients, followed by the latency's `point`.
+
+        `jacobian` is that of `reported`. `gradient` gives that of a sum of survival curves, with respect to `point`.
+        """
         to_reported = block_diag(np.eye(len(hessian) - len(jacobian)), jacobian)
         covariance = to_reported @ cho_solve(cho_factor(hessian), to_reported.T)
         self._gradient, self._jacobian = gradient, jacobian

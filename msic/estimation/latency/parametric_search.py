@@ -48,7 +48,10 @@ def best_maximum(problem: ParametricProblem) -> Search:
     maxima, steps = list(_local_maxima(problem)), list[Maximum]()
     for each in _near_a_step(problem, maxima[0]):
         log_odds = problem.design[:, : problem.split] @ each.point[: problem.split]
-        (steps if log_odds.std() > STEP else maxima).append(each)
+        if log_odds.std() > STEP:
+            steps.append(each)
+        else:
+            maxima.append(each)
     best = min(maxima, key=lambda each: each.loss)
     gaps = [each.loss - best.loss for each in maxima if each.converged]
     step_gain = max((best.loss - each.loss for each in steps), default=0.0)
@@ -56,7 +59,10 @@ def best_maximum(problem: ParametricProblem) -> Search:
 
 
 def _local_maxima(problem: ParametricProblem) -> Iterator[Maximum]:
-    """The likelihood is flat between many cured rows and few that have late events, so starts span that range."""
+    """The maxima that are reached from up to three starts.
+
+    Many cured rows fit almost as well as few cured rows and many late events, so the starts cover both cases.
+    """
     split, event = problem.split, problem.event
     log_times = problem.design[event == 1, -1]
     plain = np.zeros(problem.design.shape[1])
@@ -77,9 +83,15 @@ def _local_maxima(problem: ParametricProblem) -> Iterator[Maximum]:
 
 
 def _near_a_step(problem: ParametricProblem, found: Maximum) -> Iterator[Maximum]:
-    """With little follow-up, it can be best to cure only the rows whose index lies beyond that of every event."""
+    """The maxima that are reached from a very steep incidence.
+
+    With little follow-up, the likelihood can be highest if only the rows whose index lies beyond that of every event
+    are cured.
+    """
     split = problem.split
-    for slopes in (found.point[1:split], -found.point[1:split]) if found.point[1:split].any() else ():
+    if not found.point[1:split].any():
+        return
+    for slopes in (found.point[1:split], -found.point[1:split]):
         index = problem.design[:, 1:split] @ slopes
         edge, latency = index[problem.event == 1].min(), _latency_alone(problem)
         uncured = maximize(latency._replace(weight=latency.weight * (index >= edge)), found.point[split:])
