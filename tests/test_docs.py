@@ -17,7 +17,8 @@ OUTPUTS = {
     "times": {},
     "latencies": {},
     "learners": {},
-    "tutorial": {
+    "tutorial": {"paper-main/summary.csv": 24, "bandwidths/summary.csv": 5, "clinic/estimands.csv": 8},
+    "melanoma": {
         "melanoma-comparison/scores.csv": 6,
         "melanoma-fit/predictions.csv": 3,
         "melanoma-fit/coefficients.csv": 6,
