@@ -1,14 +1,17 @@
 """The walk-throughs, run as they are written."""
 
-import json
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
+from nbclient import NotebookClient
+
+from msic.experiments import load
 
 from support import ROOT
 
@@ -53,8 +56,19 @@ def test_links_and_named_source_files_exist():
             assert (ROOT / source).exists(), f"{page.name}: {source}"
 
 
-def test_the_python_page_has_the_notebooks_code():
-    """Which tests/experiments/test_api.py runs."""
-    cells = json.loads((ROOT / "docs" / "study.ipynb").read_text())["cells"]
-    page = re.findall(r"```python\n(.*?)\n```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)
-    assert page == ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+@pytest.mark.slow
+def test_the_python_page_in_a_notebook(tmp_path, monkeypatch):
+    """Each block is a cell. Then the page's method is edited, and only that method's fits are redone."""
+    monkeypatch.delenv("MPLBACKEND")
+    blocks = re.findall(r"```python\n(.*?)\n```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)
+    cells = [nbformat.v4.new_code_cell(block) for block in blocks]
+    method, running = (next(cell for cell in cells if text in cell.source) for text in ("class Shrunken", "run("))
+    again = [method.source.replace("cure + self", "cure + 0.5 * self"), running.source]
+    notebook = nbformat.v4.new_notebook()
+    notebook.cells = [*cells, *map(nbformat.v4.new_code_cell, again)]
+    NotebookClient(notebook, kernel_name="python3", resources={"metadata": {"path": str(tmp_path)}}).execute()
+    assert "jobs=2" in running.source and "<table>" in running.outputs[-1]["data"]["text/html"]
+    assert any("image/png" in output.get("data", {}) for cell in cells for output in cell.outputs)
+    assert "100 fits to compute, 200 already saved" in str(notebook.cells[-1].outputs)
+    study = tmp_path / "my-study"
+    assert (study / "report.html").exists() and load(study).summary["failed"].sum() == 0
