@@ -47,13 +47,22 @@ def test_walk_through(page, tmp_path):
     assert {name: len(pd.read_csv(tmp_path / name)) for name in OUTPUTS[page]} == OUTPUTS[page]
 
 
+def anchors(page):
+    """The names that GitHub gives to a page's headings."""
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_links_and_named_source_files_exist():
-    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+    patterns = ("README.md", "docs/*.md", "results/README.md", "results/*/README.md")
+    for page in (page for pattern in patterns for page in ROOT.glob(pattern)):
         text = page.read_text()
-        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+            linked = page.parent / target if target else page
+            assert linked.exists(), f"{page}: {target}"
+            assert not anchor or anchor in anchors(linked), f"{page}: {target}#{anchor}"
         for source in re.findall(r"`((?:msic|experiments|conf|scripts|tests)/[\w/.]+)`", text):
-            assert (ROOT / source).exists(), f"{page.name}: {source}"
+            assert (ROOT / source).exists(), f"{page}: {source}"
 
 
 @pytest.mark.slow
