@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..errors import CureModelWarning, InputError, listing
+from ..errors import Doubt, InputError, listing
 from .columns import distinct, folded, meaning
 
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
@@ -108,7 +107,7 @@ class Coding:
             known = _matches(list(training["censored"]), distinct(values)[1])
             if new := [value for value in tally(values[event == 0]) if meaning(value) not in known]:
                 message = f"{values.name!r} has values that the training rows lack, taken as censored: {listing(new)}."
-                warnings.warn(message, CureModelWarning, stacklevel=4)
+                Doubt.headed_by_message("new_status", message).warn(stacklevel=4)
 
 
 def tally(values: pd.Series) -> dict[str, int]:

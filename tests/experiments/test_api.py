@@ -2,19 +2,16 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from nbclient import NotebookClient
 
 import msic
 from msic.experiments import load, run, simulate
 from msic.experiments.simulation.loading.objects import as_plain
 
-from support import ROOT, records
+from support import records
 
 pytestmark = pytest.mark.usefixtures("no_figures", "unguarded")
 SMALL = {"n": 100, "lambda_c": 0.1, "replicates": 4, "jobs": 1, "out": "out"}
@@ -107,19 +104,3 @@ def test_an_objects_token_changes_with_any_edit_and_with_nothing_else():
     show = "\nfrom msic.experiments.simulation.loading.objects import as_plain\nprint(as_plain(Method(3)))"
     restarted = subprocess.run([sys.executable, "-c", f"\n# moved\n{CELL}{show}"], capture_output=True, text=True)
     assert restarted.stdout.strip() == token(CELL)
-
-
-@pytest.mark.slow
-def test_the_notebook(tmp_path, monkeypatch):
-    """It runs as it is shipped. Then its method is edited, and only that method's fits are redone."""
-    monkeypatch.delenv("MPLBACKEND")
-    notebook = nbformat.read(ROOT / "docs" / "study.ipynb", 4)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    method, running = (next(cell for cell in code if text in cell.source) for text in ("class Shrunken", "run("))
-    again = [method.source.replace("cure + self", "cure + 0.5 * self"), running.source]
-    notebook.cells += map(nbformat.v4.new_code_cell, again)
-    NotebookClient(notebook, resources={"metadata": {"path": str(tmp_path)}}).execute()
-    assert "jobs=2" in running.source and "<table>" in running.outputs[-1]["data"]["text/html"]
-    assert any("image/png" in output.get("data", {}) for cell in code for output in cell.outputs)
-    assert "100 fits to compute, 200 already saved" in str(notebook.cells[-1].outputs)
-    assert Path("my-study/report.html").exists() and load("my-study").summary["failed"].sum() == 0

@@ -96,7 +96,8 @@ def _table(found: Comparison, score: str, caption: str, form: str) -> Table:
     ]
     caption += " It is weighted for censoring. Differences are paired by fold, and have 95% intervals."
     columns = headings("Method", "Mean", f"Minus logistic/{latency}'s", "Minus the constant's")
-    return Table(score, caption, columns, rows, 1, printed=score == "brier")
+    released = {"mSIC (default)": "mSIC", "mSIC (default, score)": "mSIC (score)"}
+    return Table(score, caption, columns, rows, 1, printed=score == "brier", csv_names=released)
 
 
 def _draw_calibration(found: Comparison, figure: Figure) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from msic.arrays import Floats
+from msic.estimation import mixture
 from msic.inference.scores import weighted_auc
 
 from ..methods.fitted import predicted_cure, predicts
@@ -79,7 +80,7 @@ def prediction(fitted: Any, trial: Trial) -> dict[str, float]:
             raise ValueError(
                 f"Survival needs a row per time and a column per subject, not {ours.shape} and {true.shape}."
             )
-        gap = (1 - cure[rows]) * (1 - ours) - (1 - test["cure_probability"][rows]) * (1 - true)
+        gap = mixture.survival(1 - cure[rows], ours) - mixture.survival(1 - test["cure_probability"][rows], true)
         found["ise_population"] = horizon * float(np.mean(gap**2))
         found["ise_uncured"] = horizon * float(np.mean((ours - true) ** 2))
     return found

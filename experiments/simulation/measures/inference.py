@@ -17,7 +17,7 @@ def coverage(fitted: Any, trial: Trial, rows: int = 100) -> dict[str, float]:
     fraction is covered. For a bootstrapped index model, it adds the width of each coefficient's plain percentile
     interval, and whether that interval covers the true gamma's largest coordinate.
     """
-    intervals, test = fitted.findings().curves if hasattr(fitted, "findings") else None, trial.draw.test
+    intervals, test = fitted.findings().curve_intervals if hasattr(fitted, "findings") else None, trial.draw.test
     if intervals is None or "cure_probability" not in test:
         return {}
     truth, X = test["cure_probability"], trial.arrays(test)[2]

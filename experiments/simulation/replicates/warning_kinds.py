@@ -1,10 +1,9 @@
 """What a record keeps of its fit's warnings, so that a report can count them by kind."""
 
-import re
 from collections.abc import Iterable
 from warnings import WarningMessage
 
-from msic.errors import CureModelWarning
+from msic.errors import CureModelWarning, first_clause
 
 from .records import Record
 
@@ -26,12 +25,5 @@ def warning_columns(caught: Iterable[WarningMessage]) -> Record:
 def _kind(warning: WarningMessage) -> tuple[str, str]:
     if isinstance(warning.message, CureModelWarning) and (code := warning.message.code):
         return code.replace(";", ","), (warning.message.heading or code).replace(";", ",")
-    return UNCODED, _first_clause(str(warning.message)) or warning.category.__name__
-
-
-def _first_clause(message: str) -> str:
-    """A warning of R's or of a library's has no code. Its first clause stands for one, with # for each number."""
-    text = re.sub(r"(?<![\w.])-?\d[\d.,]*(e[-+]?\d+)?(?<![.,])", "#", " ".join(message.split()))
-    clauses = re.split(r"[:;,.](?: |$)", text)
-    kind = clauses[0] if " " in clauses[0] else ": ".join(filter(None, clauses[:2]))  # as in "glm.fit: ..."
-    return re.sub(r" (in|after|within) # \w+$", "", kind)[:80]
+    # A warning of R's or of a library's has no code, so its first clause stands for one.
+    return UNCODED, first_clause(str(warning.message)) or warning.category.__name__

@@ -7,6 +7,7 @@ from scipy.special import expit, gamma, gammainc
 
 from msic import checks
 from msic.arrays import Floats
+from msic.estimation import mixture
 
 SHAPE = 1.5  # of the uncured's Weibull times
 FOLLOW_UP = 14
@@ -36,8 +37,8 @@ class TwoArms:
         area = gamma(1 + 1 / SHAPE) * rate ** (-1 / SHAPE) * gammainc(1 / SHAPE, hazard)
         by_x = {
             "cure_fraction": 1 - p,
-            "survival": 1 - p + p * np.exp(-hazard),
-            "restricted_mean": (1 - p) * self.horizon + p * area,
+            "survival": mixture.survival(p, np.exp(-hazard)),
+            "restricted_mean": mixture.survival(p, area, self.horizon),
         }
         return {f"{name}_difference": float(np.average(each, weights=weights)) for name, each in by_x.items()}
 

@@ -15,4 +15,4 @@ def receus(sample: Any, end: float | None = None) -> dict[str, bool]:
     with warnings.catch_warnings(action="ignore", category=msic.CureModelWarning):
         check = msic.LogisticCureFitter().fit_arrays(sample["time"], sample["event"], None).findings().follow_up
     published = check.mixture("weibull", end or np.max(sample["time"]))
-    return {"suits": published.shows_cure(), "warns": bool(check.warnings()), "approves": check.verdict.tone == "good"}
+    return {"suits": published.shows_cure(), "warns": check.verdict.warns, "approves": check.verdict.tone == "good"}

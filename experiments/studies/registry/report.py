@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msic.inference.self_check import DISAGREES
+from msic.diagnostics import self_check
 
 from ...reporting.drawing import Picture
 from ...reporting.page import Block, Statement
@@ -54,7 +54,7 @@ def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
 
 def _score(design: RegistryDesign, result: Result, logistic: Result) -> Score:
     bias = mean(result.column("cure_fraction:estimate")).value - design.truth["estimands"]["cure_fraction"]
-    warned = sum(DISAGREES in text for text in result.texts("warnings"))
+    warned = sum(count for (_, words), count in result.warning_counts().items() if words == self_check.HEADING)
     return Score(design, ratio(result, logistic), bias, warned / len(result.scored))
 
 
