@@ -46,6 +46,7 @@ class Scenario(ABC):
     def __init__(self, name: str, config: Mapping[str, Any]) -> None:
         self.name, self.path = name, f"scenario.{name}"
         self.config = dict(config)  # from which a worker builds the same scenario
+        self.notices: list[str] = []  # what it can run, but is likely a mistake. The run and its report show these
 
     @abstractmethod
     def source(self, lambda_c: float | None, rng: Callable[[], np.random.Generator]) -> Sampler:
