@@ -14,7 +14,7 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..keys import as_list, section
-from .distributions import is_discrete, scipy_law
+from .distributions import draws, is_discrete, quantiles, scipy_law
 from .terms import OUTCOMES
 
 TAIL = float(ndtr(-3))  # a default grid spans the quantiles of three standard deviations
@@ -53,13 +53,13 @@ class CovariateLaws:
     def draw(self, rng: np.random.Generator | np.random.RandomState, n: int) -> dict[str, Floats]:
         correlated = {name for names, _ in self.blocks for name in names}
         values = {
-            name: rng.permutation(_quantiles(law, n)) if name in self.balanced else law.rvs(size=n, random_state=rng)
+            name: rng.permutation(_evenly(law, n)) if name in self.balanced else draws(law, rng, n)
             for name, law in self.distributions.items()
             if name not in correlated
         }
         for names, cholesky in self.blocks:
             uniform = ndtr(rng.standard_normal((n, len(names))) @ cholesky.T)
-            values |= {name: self.distributions[name].ppf(u) for name, u in zip(names, uniform.T, strict=True)}
+            values |= {name: quantiles(self.distributions[name], u) for name, u in zip(names, uniform.T, strict=True)}
         return {name: values[name].astype(float) for name in self.distributions}
 
     def population(self, wanted: Collection[str]) -> dict[str, Floats]:
@@ -71,7 +71,7 @@ class CovariateLaws:
         for block, cholesky in blocks:
             normal = ndtri(np.clip([uniform[name] for name in block], 1e-12, 1))
             uniform |= zip(block, ndtr(cholesky @ normal), strict=True)
-        tables = {law: _quantiles(law, QUANTILES) for law in {self.distributions[name] for name in wanted}}
+        tables = {law: _evenly(law, QUANTILES) for law in {self.distributions[name] for name in wanted}}
         return {
             name: tables[self.distributions[name]].take((uniform[name] * QUANTILES).astype(int), mode="clip")
             for name in wanted
@@ -112,12 +112,12 @@ class CovariateLaws:
         self.blocks.extend((names[k : k + size], cholesky) for k in range(0, len(names), size))
 
 
-def _quantiles(law: Any, count: int) -> Floats:
-    return law.ppf((np.arange(count) + 0.5) / count)
+def _evenly(law: Any, count: int) -> Floats:
+    return quantiles(law, (np.arange(count) + 0.5) / count)
 
 
 def _default_axis(law: Any) -> Floats:
-    ends = np.where(np.isfinite(law.support()), law.support(), law.ppf([TAIL, 1 - TAIL]))
+    ends = np.where(np.isfinite(law.support()), law.support(), quantiles(law, [TAIL, 1 - TAIL]))
     axis = np.linspace(ends[0], ends[1], POINTS)
     return np.unique(np.rint(axis - ends[0])) + ends[0] if is_discrete(law) else axis
 

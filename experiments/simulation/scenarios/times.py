@@ -14,7 +14,7 @@ from msic.errors import InputError
 
 from ..keys import as_list, check_arguments, section, takes_data
 from ..loading import plugins
-from .distributions import FAMILIES, scipy_law
+from .distributions import FAMILIES, scipy_law, unshifted
 
 LOG_REACH = 60.0  # a user's law is inverted between exp(-60) and exp(60)
 
@@ -96,11 +96,25 @@ def build_law(spec: dict[str, Any], path: str, config_dir: str | None) -> Law:
 
 
 def _from_scipy(law: Any, what: str) -> Law:
-    if (first := law.support()[0]) < 0:
+    if law.support()[0] < 0:
         raise InputError(f"{what} has negative values, which cannot be times.")
-    if hasattr(law, "pmf"):  # between their values, some of scipy's discrete laws interpolate or give NaN
-        return Law(lambda t: -law.logsf(first + np.floor(t - first)), lambda h: law.isf(np.exp(-h)))
-    return Law(lambda t: -law.logsf(t), lambda h: law.isf(np.exp(-h)))
+    hazard = _discrete_hazard(law) if hasattr(law, "pmf") else lambda t: -law.logsf(t)
+    return Law(hazard, lambda h: law.isf(np.exp(-h)))
+
+
+def _discrete_hazard(law: Any) -> Callable[[Any], Floats]:
+    """Between their values, some of scipy's discrete laws interpolate or give NaN. So ask only at a value.
+
+    Ask the unshifted law, since adding a fractional `loc` and taking it off again can just miss the value.
+    """
+    plain, loc = unshifted(law) if hasattr(law, "dist") else (law, 0)
+    first = plain.support()[0]
+
+    def hazard(t: Any) -> Floats:
+        nearest = first + np.rint(t - loc - first)
+        return -plain.logsf(np.where(nearest + loc <= t, nearest, nearest - 1))
+
+    return hazard
 
 
 def _users_law(options: dict[str, Any], path: str, config_dir: str | None) -> Law:
