@@ -19,6 +19,7 @@ class YamlScenario(Scenario):
     def __init__(self, name: str, config: Mapping[str, Any], config_dir: str | None = None) -> None:
         super().__init__(name, config)
         self.population = Population(config, self.path, config_dir)
+        self.notices += self.population.notices
         self.takes_rate = self.population.censoring.law is None
         if config.get("link"):  # so that workers need not solve for its intercept again
             self.config["link"] = self.population.link_spec

@@ -14,6 +14,7 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..keys import as_list, section, tidied
+from .bounds import bounds_notice
 from .covariates import CovariateLaws
 from .links import build_link
 from .terms import Columns, Terms
@@ -56,6 +57,9 @@ class Population:
         self.incidence, self.latency = (given.get(part, spec.get(part)) for part in ("incidence", "latency"))
         self._estimands = Truth.parse({"estimands": spec.get("estimands", {})}, path).estimands
         self._cured = spec.get("cured")
+        laws = {f"covariates.{name}": law for name, law in spec.get("covariates", {}).items()}
+        laws |= {key: spec[key] for key in ("baseline", "censoring")}
+        self.notices = [notice for key, law in laws.items() if (notice := bounds_notice(law, f"{path}.{key}"))]
 
     @cached_property
     def known(self) -> Truth:
