@@ -1,5 +1,6 @@
 """The estimands and coefficients in a report: their tables, and the zip plot of their intervals."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
@@ -44,12 +45,33 @@ def estimand_blocks(results: Sequence[Result]) -> list[Block]:
 
 
 def gaps(results: Sequence[Result]) -> Statement | None:
+    """What the verdict says of fits that succeeded, but gave an infinite value or none."""
+    found = [each for each in (_infinite(results), _lacking(results)) if each]
+    if not found:
+        return None
+    return Statement("unsure", " ".join(each.headline for each in found), " ".join(each.detail for each in found))
+
+
+def _infinite(results: Sequence[Result]) -> Statement | None:
+    infinite, fits = Counter[str](), Counter[str]()
+    for result in results:
+        for each in estimands_of(result):
+            for what, values in (("estimate", each.estimate), ("standard error", each.se)):
+                name = f"{what} of {each.term} by {result.method_label}"
+                infinite[name] += int(np.isinf(values).sum())
+                fits[name] += len(values)
+    counts = [f"{name} ({count} of {fits[name]} fits)" for name, count in infinite.items() if count]
+    detail = "They are kept, so a mean or an SD over them is infinite or undefined. The median still holds."
+    return Statement("unsure", f"Some fits gave an infinite {listing(counts, 4)}.", detail) if counts else None
+
+
+def _lacking(results: Sequence[Result]) -> Statement | None:
     """Fits that succeed without some value select the rest, as failed ones do."""
     lacking = {
         f"{what} of {each.term} by {result.method_label}": None
         for result in results
         for each in estimands_of(result)
-        for what, values in (("estimate", each.estimate), ("interval", each.upper - each.lower), ("p-value", each.p))
+        for what, values in (("estimate", each.estimate), ("interval", each.width()), ("p-value", each.p))
         if 0 < len(present(values)) < len(values)
     }
     detail = "Its numbers are those of the other fits, which estimands.csv counts."
@@ -108,7 +130,7 @@ def _table(
             _decimals, small=0 < abs(statistics["mean"].value) + np.nan_to_num(statistics["sd"].value) < 0.01
         )
         row = [*cells, text(each.truth), text(statistics["mean"].value)]
-        row += [text(statistics["median"].value), str(wild)] if wild else ["", ""]
+        row += [text(statistics["median"].value), str(wild)] if wild or each.infinite() else ["", ""]
         row += [text(value) for key in titles for value in statistics[key][: 1 + (key in _WITH_ERROR)]]
         rows.append(row + [construction(result, each)] * ("coverage" in titles))
         marked |= {(len(rows) - 1, len(labels) + 1)} if wild else set()
@@ -126,7 +148,7 @@ def _decimals(value: float, small: bool) -> str:
 
 
 def _zip_plot(name: str, found: Found) -> Picture | None:
-    drawn = [(result, each) for result, each in found if np.isfinite(each.covered() + each.upper - each.lower).any()]
+    drawn = [(result, each) for result, each in found if np.isfinite(each.covered() + each.width()).any()]
     caption = (
         "Zip plot of the 95% intervals, each less the truth, ranked by how far the truth is towards or past its end. "
         "Those that miss are orange, and should begin at the dashed line."
@@ -141,7 +163,7 @@ def _draw_zip(shown: list[tuple[str, Parameter]], figure: Figure) -> None:
     columns = first if 2 < first <= 6 else 4
     axes = panels(figure, len(shown), columns, 1.9, sharey=True)
     for ax, (label, each) in zip(axes, shown, strict=True):
-        known = np.isfinite(each.covered() + each.upper - each.lower)
+        known = np.isfinite(each.covered() + each.width())
         lower, upper = each.lower[known] - each.truth, each.upper[known] - each.truth
         with np.errstate(divide="ignore", invalid="ignore"):  # over 1 exactly where it misses; |z| / 1.96 for Wald's
             order = np.argsort(np.abs(lower + upper) / (upper - lower))[:: 1 + len(lower) // (MOST_INTERVALS + 1)]

@@ -39,16 +39,24 @@ class Parameter(NamedTuple):
         known = ~(np.isnan(self.lower) | np.isnan(self.upper) | np.isnan(self.truth))
         return np.where(known, (self.lower <= self.truth) & (self.truth <= self.upper), np.nan)
 
+    def width(self) -> Floats:
+        """An interval from infinity to infinity counts as infinitely wide, and not as missing."""
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isinf(self.lower) & np.isinf(self.upper), np.inf, self.upper - self.lower)
+
+    def infinite(self) -> int:
+        return int(np.isinf(self.estimate).sum())
+
     def rejected(self) -> Floats:
         return np.where(np.isnan(self.p), np.nan, self.p <= self.alpha)
 
     def tamed(self) -> "Parameter":
-        upper = self.lower + tamed(self.upper - self.lower)
+        upper = np.where(np.isnan(tamed(self.width())), np.nan, self.upper)
         return self._replace(estimate=tamed(self.estimate), se=tamed(self.se), upper=upper)
 
     def statistics(self) -> dict[str, Estimate]:
         x = present(self.estimate)
-        sd, mse = x.std(ddof=1) if len(x) > 1 else np.nan, mean((x - self.truth) ** 2)
+        sd, mse = x.std(ddof=1) if len(x) > 1 and not self.infinite() else np.nan, mean((x - self.truth) ** 2)
         return {
             "mean": mean(x),
             "bias": mean(x - self.truth),
@@ -56,7 +64,7 @@ class Parameter(NamedTuple):
             "rmse": _root(mse),
             "model_sd": _root(mean(self.se**2)),
             "coverage": rate(self.covered()),
-            "width": mean(self.upper - self.lower),
+            "width": mean(self.width()),
             "mse": mse,
             "median": median(x),
             "rejection": rate(self.rejected()),
@@ -104,7 +112,7 @@ def estimands_of(result: Result) -> Iterator[Parameter]:
 
 def construction(result: Result, each: Parameter) -> str:
     """Intervals that no step of the run made are the method's own."""
-    return (result.construction or "model") if len(present(each.upper - each.lower)) else ""
+    return (result.construction or "model") if len(present(each.width())) else ""
 
 
 def parameters(results: Sequence[Result]) -> pd.DataFrame:
@@ -113,8 +121,8 @@ def parameters(results: Sequence[Result]) -> pd.DataFrame:
 
 
 def estimands(results: Sequence[Result]) -> pd.DataFrame:
-    """estimands.csv. `with_p` counts the fits that have a p-value."""
-    return _frame(results, estimands_of, ["estimand"], [*_with_errors("rejection"), "with_p"])
+    """estimands.csv. `with_p` and `infinite` count the fits that have a p-value, and an infinite estimate."""
+    return _frame(results, estimands_of, ["estimand"], [*_with_errors("rejection"), "with_p", "infinite"])
 
 
 def _with_errors(*names: str) -> list[str]:
@@ -132,10 +140,11 @@ def _frame(
             "truth": each.truth,
             "compared": each.compared,
             "replicates": len(present(each.estimate)),
-            "with_interval": len(present(each.upper - each.lower)),
+            "with_interval": len(present(each.width())),
             "construction": construction(result, each),
             "outliers": len(outliers(each.estimate)),
             "with_p": len(present(each.p)),
+            "infinite": each.infinite(),
         }
         for result in results
         for each in listed(result)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..simulation.methods.infinities import with_infinities, with_stand_ins
 from ..simulation.replicates.records import PAPER_METRICS, SHARES
 from .results import Result, label_columns, measure_names
 
@@ -35,7 +36,7 @@ def mean(values: Any) -> Estimate:
     x = present(values)
     if len(x) < 2:
         return Estimate(x[0] if len(x) else np.nan, np.nan)
-    with np.errstate(invalid="ignore"):  # an interval may be infinitely wide
+    with np.errstate(invalid="ignore"):  # an estimate or an interval's width may be infinite
         return Estimate(x.mean(), x.std(ddof=1) / np.sqrt(len(x)))
 
 
@@ -52,8 +53,9 @@ def median(values: Any) -> Estimate:
     """Its standard error is half the gap between the quantiles one binomial standard error to either side."""
     if len(x := present(values)) < 2:
         return mean(x)
-    low, middle, high = np.quantile(x, 0.5 + np.array([-0.5, 0, 0.5]) / np.sqrt(len(x)))
-    return Estimate(middle, (high - low) / 2)
+    shares = 0.5 + np.array([-0.5, 0, 0.5]) / np.sqrt(len(x))
+    low, middle, high = with_infinities(np.quantile(with_stand_ins(x), shares))
+    return Estimate(middle, (high - low) / 2 if np.isfinite(middle) else np.nan)
 
 
 def rate(values: Any) -> Estimate:
@@ -68,11 +70,12 @@ def is_binary(values: Any) -> bool:
 
 
 def outliers(values: Any) -> np.ndarray:
-    """The positions of the values past the FENCE, the farthest first."""
+    """The positions of the values past the FENCE, the farthest first. Infinities are counted apart from these."""
+    values = np.where(np.isinf(values := np.asarray(values, dtype=float)), np.nan, values)
     if len(x := present(values)) < 4 or is_binary(x):
         return np.empty(0, int)
     low, middle, high = np.quantile(x, [0.25, 0.5, 0.75], method="nearest")
-    distance = np.nan_to_num(np.abs(np.asarray(values, dtype=float) - middle))
+    distance = np.nan_to_num(np.abs(values - middle))
     spread = high - low or np.median(np.abs(np.unique(x) - middle))  # most values are tied, as at a boundary
     return np.argsort(-distance)[: np.count_nonzero(distance > FENCE * spread)]
 

@@ -31,7 +31,7 @@ def _as_packaged(fitted: CureFitter) -> bool:
 
 
 def checked_estimates(values: Any) -> Estimates:
-    """None and NaN stand for no value. An se without an interval gives Wald's."""
+    """None and NaN stand for no value, and an infinity is a value. An se without an interval gives Wald's."""
     if not isinstance(values, Mapping):
         raise TypeError(
             f"The estimates must be a dict by name, such as {{'median': 3.2}}, not {type(values).__name__}."
@@ -50,8 +50,8 @@ def _number(value: Any, name: str, key: str) -> float:
     if key not in FIELDS:
         raise ValueError(f"{name!r} has the unknown key {key!r}. {suggest(key, FIELDS)}")
     number = value.item() if isinstance(value, np.ndarray | np.generic) and value.size == 1 else value
-    if not isinstance(number, Real) or (math.isinf(number) and key not in ("lower", "upper")):
-        raise ValueError(f"The {key} of {name!r} must be one finite number, not {value!r}.")
+    if not isinstance(number, Real):
+        raise ValueError(f"The {key} of {name!r} must be one number, not {value!r}.")
     return float(number)
 
 
@@ -61,5 +61,6 @@ def _consistent(name: str, fields: dict[str, float]) -> dict[str, float]:
     if fields.get("se", 0) < 0 or fields.get("lower", -math.inf) > fields.get("upper", math.inf):
         raise ValueError(f"{name!r} has a negative se, or a lower end above its upper end.")
     if {"estimate", "se"} <= fields.keys() and not {"lower", "upper"} & fields.keys():
-        return fields | {"lower": fields["estimate"] - Z * fields["se"], "upper": fields["estimate"] + Z * fields["se"]}
+        centre = fields["estimate"] if math.isfinite(fields["se"]) else 0.0  # an infinite se gives the whole line
+        return fields | {"lower": centre - Z * fields["se"], "upper": centre + Z * fields["se"]}
     return fields

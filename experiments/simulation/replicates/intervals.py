@@ -14,6 +14,7 @@ from msic.inference.bootstrap_intervals import coefficient_intervals
 
 from ..loading.plugins import described
 from ..methods.estimates import estimates_of
+from ..methods.infinities import HUGE, with_infinities, with_stand_ins
 from ..methods.summaries import summary_intervals
 from .records import Record, estimand_columns
 from .trial import Trial
@@ -73,7 +74,7 @@ def _bootstrapped(
         values = np.array([*trial.coefficients(fit).by_column().values(), *of_estimands])
         if direction:
             values[direction] /= np.linalg.norm(values[direction])
-        return values
+        return with_stand_ins(values)  # so that a refit with an infinite estimate counts
 
     def refit(rows: Ints) -> Refitted:
         try:
@@ -86,7 +87,9 @@ def _bootstrapped(
     bootstrap = resampled(refit, trial.draw.n, resamples, seed, 1, 0.95, construction)
     if not bootstrap.usable:
         raise InputError(bootstrap.problems()[0])
-    return _columns(prefixes, np.array(coefficient_intervals(bootstrap, numbers(fitted), direction)[:3]))
+    se, lower, upper, _ = coefficient_intervals(bootstrap, numbers(fitted), direction)
+    se = np.where((np.abs(bootstrap.estimates) == HUGE).any(axis=0), np.inf, se)
+    return _columns(prefixes, with_infinities([se, lower, upper]))
 
 
 def _columns(prefixes: Sequence[str], table: Floats) -> Record:
@@ -94,5 +97,5 @@ def _columns(prefixes: Sequence[str], table: Floats) -> Record:
         prefix + end: value
         for prefix, values in zip(prefixes, table.T.tolist(), strict=True)
         for end, value in zip(ENDS, values, strict=True)
-        if np.isfinite(value)
+        if not np.isnan(value)
     }

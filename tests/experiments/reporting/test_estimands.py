@@ -105,8 +105,8 @@ def test_a_bootstrap_replaces_a_functions_own_interval():
     [
         (lambda sample: sample["cured"], "KeyError: 'cured'"),
         (lambda sample: 0.3, "must be a dict"),
-        (lambda sample: {"a": "low"}, "one finite number"),
-        (lambda sample: {"a": sample["time"]}, "one finite number"),
+        (lambda sample: {"a": "low"}, "one number"),
+        (lambda sample: {"a": sample["time"]}, "one number"),
         (lambda sample: {"a": {"pvalue": 0.1}}, "unknown key 'pvalue'"),
         (lambda sample: {"a": {"p": 5}}, "between 0 and 1"),
         (lambda sample: {"a": {"lower": 2, "upper": 1}}, "lower end above"),
