@@ -16,7 +16,7 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..loading import plugins
-from .estimates import FIELDS
+from .r_names import by_estimand, by_field, names_a_field
 
 # Calls f, and returns its value, its error's message and its warnings. The arguments are passed by name, so that
 # R never has a call with a whole matrix in it to deparse.
@@ -99,7 +99,7 @@ class RMethod:
         self.intercept_ = None if intercept is None else intercept.item()
         self.converged_ = converged is None or converged.item() == 1
         self.summary = None if se is None else {"se": se}
-        self.estimates_ = _by_name(parts["estimates"]) if "estimates" in parts else None
+        self.estimates_ = _estimates(parts["estimates"], self.source_text()) if "estimates" in parts else None
         return self
 
     @property
@@ -175,19 +175,33 @@ def _matrix(values: Floats, letter: str) -> Any:
     )
 
 
-def _by_name(value: Any, depth: int = 0) -> Any:
+def _estimates(value: Any, script: str) -> dict[str, Any]:
     """Return R's named list or vector of estimands as a dict.
 
-    Each value is an array of numbers, or a dict of them if the estimand has named parts, such as those in FIELDS.
-    Raises RError if a name is missing or repeated.
+    Each value is an array of numbers, or a dict of them if the estimand has named parts, such as se and p.
     """
-    names = _function("names")(value)
-    names = [] if names is _session().NULL else list(names)
-    if depth == 0 or (depth == 1 and (len(names) > 1 or set(names) & set(FIELDS))):
-        if len(set(names) - {""}) < len(value):
-            raise RError("estimates must be a list with a name for each value.")
-        return {name: _by_name(each, depth + 1) for name, each in zip(names, _function("as.list")(value), strict=True)}
+    if not isinstance(value, _session().ListSexpVector):
+        return by_estimand({name: _numbers(each) for name, each in _by_name(value).items()}, script)
+    return {name: _estimand(each, script) for name, each in _by_name(value).items()}
+
+
+def _estimand(value: Any, script: str) -> Any:
+    names = _names(value)
+    if len(names) > 1 or (names and names_a_field(names[0], script)):
+        return by_field({name: _numbers(each) for name, each in _by_name(value).items()})
     return _numbers(value)
+
+
+def _by_name(value: Any) -> dict[str, Any]:
+    """Raises RError if a name is missing or repeated."""
+    names, values = _names(value), _function("as.list")(value)
+    if len(set(names) - {""}) < len(values):
+        raise RError("estimates must be a list with a name for each value.")
+    return dict(zip(names, values, strict=True))
+
+
+def _names(value: Any) -> list[str]:
+    return list(map(str, _function("function(x) as.character(names(x))")(value)))
 
 
 def _numbers(value: Any) -> Floats | None:
