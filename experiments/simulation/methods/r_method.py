@@ -96,6 +96,8 @@ class RMethod:
         self.gamma_, self.beta_, intercept, converged, se = (
             _numbers(parts.get(name, r.NULL)) for name in ("gamma", "beta", "intercept", "converged", "se")
         )
+        # R's names for the numbers. drop() gives those of a matrix with one row or column too.
+        self.labels = {key: _names(_function("drop")(parts.get(key, r.NULL))) for key in ("gamma", "beta", "se")}
         self.intercept_ = None if intercept is None else intercept.item()
         self.converged_ = converged is None or converged.item() == 1
         self.summary = None if se is None else {"se": se}

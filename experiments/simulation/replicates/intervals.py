@@ -47,7 +47,7 @@ def intervals(kind: str, resamples: int, fitted: Any, make: Callable[[], Any], t
 def _own(fitted: Any, trial: Trial, unusable: slice | None = None) -> Record:
     own = trial.coefficients(fitted)
     terms = {part: each.names for part, each in trial.terms.items()}
-    table = summary_intervals(getattr(fitted, "summary", None) if own.by_column() else None, own, terms)
+    table = summary_intervals(fitted, own, terms)
     table[:, unusable or []] = np.nan
     return _columns([f"{name}_" for name in own.by_column()], table) | estimand_columns(estimates_of(fitted), ENDS)
 

@@ -122,7 +122,7 @@ class Trial:
         return partial(method.fit_arrays, *self.arrays(observed))
 
     def coefficients(self, fitted: Any) -> FittedCoefficients:
-        return FittedCoefficients.of(fitted, len(self.terms["incidence"].names), len(self.terms["latency"].names))
+        return FittedCoefficients.of(fitted, {part: each.names for part, each in self.terms.items()})
 
     def arrays(self, frame: Columns) -> Arrays:
         """(time, event, X, Z) as this method gets them."""
