@@ -2,12 +2,14 @@
 
 import inspect
 import re
+import warnings
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from msic.errors import InputError, suggest
 
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", re.ASCII)
+_HYDRA_ONLY = ("_partial_", "_recursive_", "_convert_")  # keys that Hydra reads beside a _target_, and msic does not
 
 
 def section(
@@ -54,12 +56,21 @@ def takes_data(target: Any, options: Collection[str]) -> bool:
 
 
 def check_arguments(function: Callable[..., Any], options: Mapping[str, Any], path: str, skip: int = 0) -> None:
-    """Check options against the parameters of `function` after the first `skip`."""
+    """Check options against the parameters of `function`, whose first `skip` arguments are given by position."""
+    if "_args_" in options:
+        raise InputError(f"{path}._args_ is only for a _target_ that makes an object. Give these options by name.")
     try:
-        parameters = list(inspect.signature(function).parameters.values())[skip:]
+        parameters = list(inspect.signature(function).parameters.values())
     except ValueError:  # a built-in without a signature: calling it will tell
         return
-    named = [each for each in parameters if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
+    positional = [each for each in parameters if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD)]
+    named = positional[skip:] + [each for each in parameters if each.kind is each.KEYWORD_ONLY]
     takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
+    for key in _HYDRA_ONLY:
+        if key in options and not any(each.name == key for each in named):
+            message = f"{path}.{key}: msic does not support this key of Hydra's"
+            if not takes_any:
+                raise InputError(f"{message}. Leave it out.")
+            warnings.warn(f"{message}, and passes it on as an ordinary option.", stacklevel=2)
     required = [each.name for each in named if each.default is each.empty]
     section(options, path, required, None if takes_any else [e.name for e in named if e.name not in required])

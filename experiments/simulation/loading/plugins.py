@@ -45,15 +45,21 @@ def load(target: Any, path: str, config_dir: str | None) -> Any:
 
 
 def factory(spec: Mapping[str, Any], path: str, config_dir: str | None, needs: Iterable[str]) -> Callable[[], Any]:
-    """A function that makes a fresh object: from `_target_` and its options, or as a copy of a given object."""
+    """A function that makes a fresh object: from `_target_` and its options, or as a copy of a given object.
+
+    As in Hydra, `_args_` lists the positional arguments.
+    """
     options = dict(spec)
     target = load(options.pop("_target_"), f"{path}._target_", config_dir)
     ready_made = not callable(target) or (not isinstance(target, type) and all(hasattr(target, n) for n in needs))
-    check_arguments((lambda: None) if ready_made else target, options, path)
-    options = with_objects(options)
+    args = [] if ready_made else options.pop("_args_", [])
+    if not isinstance(args, list):
+        raise InputError(f"{path}._args_ must be a list, not {args!r}.")
+    check_arguments((lambda: None) if ready_made else target, options, path, skip=len(args))
+    args, options = with_objects(args), with_objects(options)
 
     def make() -> Any:
-        return copy.deepcopy(target) if ready_made else target(**copy.deepcopy(options))
+        return copy.deepcopy(target) if ready_made else target(*copy.deepcopy(args), **copy.deepcopy(options))
 
     try:
         made = make()

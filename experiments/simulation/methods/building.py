@@ -55,6 +55,13 @@ def build_method(name: str, spec: Mapping[str, Any], config_dir: str | None = No
         options["classifier"] = classifiers.built(options["classifier"], f"{path}.classifier", config_dir)
     if hasattr(target, "fit_arrays") or not takes_data(target, rest):
         return plugins.factory(options, path, config_dir, ["fit_arrays"])
+    if "_args_" in rest:  # only a call tells a function that makes an estimator from a function of the sample
+        try:
+            return plugins.factory(options, path, config_dir, ["fit_arrays"])
+        except InputError as error:
+            raise InputError(
+                f"{path}._args_ made no estimator ({error}). A function of the sample takes its options by name."
+            ) from None
     check_arguments(target, rest, path, skip=1)
     if "_given_" in spec:
         raise InputError(f"{path}._given_ has no effect on a function, which gets every column. Leave it out.")

@@ -1,12 +1,14 @@
-"""Released configs find what they name, and a fingerprint covers every folder of the simulation."""
+"""Released configs find what they name, Hydra's keys are read or refused, and all of simulation/ is fingerprinted."""
 
 from pathlib import Path
 
 import pytest
 
-from msic.experiments import simulation
+from msic import InputError
+from msic.experiments import run, simulation
 from msic.experiments.running.catalog import packaged
-from msic.experiments.simulation.loading import fingerprints, plugins
+from msic.experiments.simulation.loading import fingerprints, objects, plugins
+from msic.experiments.simulation.methods.building import build_method
 
 
 @pytest.mark.parametrize(
@@ -37,3 +39,59 @@ def test_the_fingerprint_reads_every_file_of_the_simulation(monkeypatch):
     monkeypatch.setattr(fingerprints, "_digest", lambda files, start: set(files))
     read = fingerprints._own_fingerprint.__wrapped__()  # noqa: SLF001
     assert read >= set(Path(simulation.__file__).parent.rglob("*.py"))
+
+
+class Sized:
+    def __init__(self, size, *more, scale=1):
+        self.given = size, more, scale
+
+    def fit_arrays(self, time, event, X, Z):
+        return self
+
+
+def sized(size):
+    return Sized(size)
+
+
+def mean_time(sample, scale=1, **others):
+    return {"mean_time": scale * sample["time"].mean()}
+
+
+def test_args_are_positional_arguments():
+    assert build_method("m", {"_target_": Sized, "_args_": [1, 2, 3], "scale": 4})().given == (1, (2, 3), 4)
+    assert build_method("m", {"_target_": sized, "_args_": [5]})().given == (5, (), 1)
+    steps = [{"_target_": f"sklearn.{name}"} for name in ("preprocessing.StandardScaler", "svm.SVC")]
+    classifier = {"_target_": "sklearn.pipeline.make_pipeline", "_args_": steps}
+    fitter = build_method("m", {"_target_": "msic.LearnerCureFitter", "classifier": classifier})()
+    assert list(fitter.classifier.named_steps) == ["standardscaler", "svc"]
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ({"_target_": Sized, "_args_": 1}, "_args_ must be a list"),
+        ({"_target_": Sized(1), "_args_": [1]}, "_args_ is only for"),
+        ({"_target_": mean_time, "_args_": [2]}, "_args_ made no estimator"),
+        *(
+            ({"_target_": Sized, "size": 1, key: True}, f"{key}: msic does not support")
+            for key in ("_partial_", "_recursive_", "_convert_")
+        ),
+    ],
+)
+def test_hydras_keys_are_refused_by_name(spec, message):
+    with pytest.raises(InputError, match=f"method.m.{message}"):
+        build_method("m", {**spec, "_target_": objects.as_plain(spec["_target_"])})
+
+
+def test_a_measure_takes_no_args(tmp_path):
+    with pytest.raises(InputError, match="measure.m._args_ is only for"):
+        run(method="lc", measure={"m": {"_target_": mean_time, "_args_": [1]}}, out=tmp_path / "out")
+
+
+def test_a_target_that_takes_any_option_still_gets_hydras_keys():
+    with pytest.warns(UserWarning, match="_convert_"):
+        assert plugins.factory({"_target_": dict_of, "_convert_": "all"}, "m", None, [])() == {"_convert_": "all"}
+
+
+def dict_of(**options):
+    return options
