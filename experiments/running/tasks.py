@@ -9,8 +9,9 @@ from functools import lru_cache
 from typing import Any
 
 from ..simulation.loading import objects
-from ..simulation.loading.fingerprints import fingerprint
-from ..simulation.methods.classifiers import targets_in
+from ..simulation.loading.fingerprints import fingerprint, targets_in
+from ..simulation.loading.r_code import r_code
+from ..simulation.methods.r_method import RMethod
 from ..simulation.replicates.records import Record
 from ..simulation.replicates.replicate import Procedure, fit_record
 from ..simulation.replicates.scoring import Scoring
@@ -92,11 +93,12 @@ def fingerprints(
     scenario: Scenario, options: Mapping[str, Any], scoring: Scoring, procedure: Procedure
 ) -> tuple[list[str], list[str]]:
     """A digest each of the code of the scenario, the method and the measures; and which of the three are not msic's."""
-    script = getattr(procedure.make(), "source_text", str)()
-    measures = [spec["_target_"] for spec in scoring.measures.values()]
-    method = [options["_target_"], *targets_in(options.get("classifier"))]
-    targets = {"scenario": scenario.targets(), "method": method, "measure": measures}
-    texts = {"method": script}
+    configs = {"scenario": scenario.config, "method": options, "measure": scoring.measures}
+    targets = {kind: list(targets_in(config)) for kind, config in configs.items()}
+    method = procedure.make()
+    texts = {"method": getattr(method, "source_text", str)()}
+    if isinstance(method, RMethod):
+        texts["method"] = r_code(texts["method"], method.script.parent)
     code = [fingerprint(each, texts.get(kind, "")) for kind, each in targets.items()]
     return code, [kind for kind, each in targets.items() if texts.get(kind) or any(t[:5] != "msic." for t in each)]
 

@@ -2,7 +2,6 @@
 
 import copy
 import importlib
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,11 +9,7 @@ from typing import Any
 from msic.errors import InputError, suggest
 
 from ..keys import check_arguments
-from . import objects
-from .sources import GROUPS, module_sources
-
-_searched: list[str] = []  # what this module has added to sys.path
-_imported: dict[Path, bytes] = {}  # users' files, as they were when this process imported them
+from . import objects, sources
 
 
 def load(target: Any, path: str, config_dir: str | None) -> Any:
@@ -24,23 +19,16 @@ def load(target: Any, path: str, config_dir: str | None) -> Any:
     if not isinstance(target, str) or not all(target.rpartition(".")):
         raise InputError(f"{path} must be module.name, such as my_file.my_function, not {target!r}.")
     module_name, _, name = target.rpartition(".")
-    _look_in(config_dir)
-    # Bytecode is trusted by size and time to the second, so a quick edit could run old code under a new key.
-    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    sources.look_in(config_dir)
     try:
-        importlib.invalidate_caches()
-        module = importlib.import_module(module_name)
+        with sources.importing([target]):
+            module = importlib.import_module(module_name)
     except Exception as error:
         hint = " Put the file beside your configs, in --config-dir." if isinstance(error, ImportError) else ""
         raise InputError(f"{path}: importing {module_name} raised {type(error).__name__}: {error}.{hint}") from None
-    finally:
-        sys.dont_write_bytecode = before
     if not callable(getattr(module, name, None)):
         public = [each for each in dir(module) if not each.startswith("_")]
         raise InputError(f"{path}: {module_name} has no function or class {name!r}. {suggest(name, public)}")
-    if config_dir:
-        own = [file for file in module_sources(module_name) if file.is_relative_to(config_dir)]
-        _imported.update({file: file.read_bytes() for file in own})
     return getattr(module, name)
 
 
@@ -51,7 +39,8 @@ def factory(spec: Mapping[str, Any], path: str, config_dir: str | None, needs: I
     """
     options = dict(spec)
     target = load(options.pop("_target_"), f"{path}._target_", config_dir)
-    ready_made = not callable(target) or (not isinstance(target, type) and all(hasattr(target, n) for n in needs))
+    to_call = isinstance(target, type) or "_args_" in options or not all(hasattr(target, name) for name in needs)
+    ready_made = not (callable(target) and to_call)
     args = [] if ready_made else options.pop("_args_", [])
     if not isinstance(args, list):
         raise InputError(f"{path}._args_ must be a list, not {args!r}.")
@@ -87,19 +76,5 @@ def described(error: BaseException) -> str:
 
 def find(name: str) -> Path | None:
     """A user's file, in the config folder or else from the working folder."""
-    return next((path.resolve() for folder in (*_searched, "") if (path := Path(folder, name)).is_file()), None)
-
-
-def _look_in(config_dir: str | None) -> None:
-    """Put the config folder on the path, and forget users' modules that are edited or from another folder.
-
-    A worker of a standing cluster outlives both kinds of change.
-    """
-    folders = [str(Path(config_dir, name)) for name in ("", *GROUPS)] if config_dir else []
-    if folders != _searched or any(not f.exists() or f.read_bytes() != source for f, source in _imported.items()):
-        for name, module in list(sys.modules.items()):
-            if Path(getattr(module, "__dict__", {}).get("__file__") or "") in _imported:
-                del sys.modules[name]
-        _imported.clear()
-        sys.path[:] = [*folders, *(entry for entry in sys.path if entry not in _searched)]
-        _searched[:] = folders
+    folders = (*sources.searched, "")
+    return next((path.resolve() for folder in folders if (path := Path(folder, name)).is_file()), None)

@@ -1,9 +1,9 @@
 """A learner's `classifier` in a config: a `_target_` with its options, each of which may be such an object too."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from ..loading import objects, plugins
+from ..loading import plugins
 
 
 def built(spec: Any, path: str, config_dir: str | None) -> Any:
@@ -13,12 +13,3 @@ def built(spec: Any, path: str, config_dir: str | None) -> Any:
         return spec
     options = {key: built(each, f"{path}.{key}", config_dir) for key, each in spec.items()}
     return plugins.factory(options, path, config_dir, [])() if "_target_" in spec else options
-
-
-def targets_in(spec: Any) -> Iterator[str]:
-    """The code that it runs."""
-    if objects.is_token(spec):
-        yield spec
-    elif isinstance(spec, Mapping | list):
-        for key, each in spec.items() if isinstance(spec, Mapping) else enumerate(spec):
-            yield from [each] if key == "_target_" and isinstance(each, str) else targets_in(each)

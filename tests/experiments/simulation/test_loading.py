@@ -35,10 +35,8 @@ def test_the_effects_study_keeps_its_released_targets():
         assert ".studies.effects." in plugins.load(f"msic.experiments.simulation.{name}", name, None).__module__
 
 
-def test_the_fingerprint_reads_every_file_of_the_simulation(monkeypatch):
-    monkeypatch.setattr(fingerprints, "_digest", lambda files, start: set(files))
-    read = fingerprints._own_fingerprint.__wrapped__()  # noqa: SLF001
-    assert read >= set(Path(simulation.__file__).parent.rglob("*.py"))
+def test_the_fingerprint_reads_every_file_of_the_simulation():
+    assert set(fingerprints.own_files()) >= set(Path(simulation.__file__).parent.rglob("*.py"))
 
 
 class Sized:
@@ -60,10 +58,10 @@ def mean_time(sample, scale=1, **others):
 def test_args_are_positional_arguments():
     assert build_method("m", {"_target_": Sized, "_args_": [1, 2, 3], "scale": 4})().given == (1, (2, 3), 4)
     assert build_method("m", {"_target_": sized, "_args_": [5]})().given == (5, (), 1)
-    steps = [{"_target_": f"sklearn.{name}"} for name in ("preprocessing.StandardScaler", "svm.SVC")]
+    steps = [{"_target_": f"sklearn.{name}"} for name in ("preprocessing.StandardScaler", "naive_bayes.GaussianNB")]
     classifier = {"_target_": "sklearn.pipeline.make_pipeline", "_args_": steps}
     fitter = build_method("m", {"_target_": "msic.LearnerCureFitter", "classifier": classifier})()
-    assert list(fitter.classifier.named_steps) == ["standardscaler", "svc"]
+    assert list(fitter.classifier.named_steps) == ["standardscaler", "gaussiannb"]
 
 
 @pytest.mark.parametrize(
@@ -90,7 +88,7 @@ def test_a_measure_takes_no_args(tmp_path):
 
 def test_a_target_that_takes_any_option_still_gets_hydras_keys():
     with pytest.warns(UserWarning, match="_convert_"):
-        assert plugins.factory({"_target_": dict_of, "_convert_": "all"}, "m", None, [])() == {"_convert_": "all"}
+        assert plugins.factory({"_target_": dict_of, "_convert_": "all"}, "m", None, ["keys"])() == {"_convert_": "all"}
 
 
 def dict_of(**options):
