@@ -1,6 +1,7 @@
 """Studies from Python: the command line's keys as arguments, with objects where it has names."""
 
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,11 +15,12 @@ from msic.errors import InputError
 from . import workflows
 from .outputs import Outputs
 from .reporting import results
-from .running import configs, user_files
+from .running import configs, overrides, yaml_files
 from .running.catalog import NAMED, resolve_config_dir
 from .running.entry import cell_name
 from .running.folder import Folder
 from .running.plan import scenario_variants
+from .running.precedence import command_wins
 from .running.settings import NAME, Settings
 from .simulation.keys import as_list
 from .simulation.loading import objects
@@ -43,7 +45,9 @@ def run(*, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Out
 
 def load(out: str | os.PathLike[str]) -> Outputs:
     """The results in a run's folder, from its records. It fits nothing, and needs none of the run's code."""
-    folder = Folder(Path(out).expanduser())
+    folder = Folder(Path(out).expanduser(), earlier=True)
+    if folder.unfinished:
+        print(f"msic: the last command in {out} has not finished, so these are the results before it.", file=sys.stderr)
     if not (entries := folder.entries()):
         raise InputError(f"{out} holds no simulated replicates. For the paper, name a study's folder in it.")
     return Outputs(folder.path, results.load(entries, folder.stores()))
@@ -78,15 +82,18 @@ def _settings(keys: Mapping[str, Any], folder: str | os.PathLike[str] | None) ->
     """Hydra composes what has a name, and the values that its grammar cannot hold are then put in their places."""
     config_dir, keys = resolve_config_dir(None if folder is None else Path(folder)), dict(keys)
     chosen = {group: _labelled(keys.pop(group), group) for group in NAMED if group in keys}
-    overrides = [f"{key}={_name(keys.pop(key), key)}" for key in ("study", "runner") if isinstance(keys.get(key), str)]
-    overrides += [f"name={configs.quoted(str(keys.pop('name')))}"] if "name" in keys else []
+    chosen_files = [
+        f"{key}={_name(keys.pop(key), key)}" for key in ("study", "runner") if isinstance(keys.get(key), str)
+    ]
+    chosen_files += [f"name={overrides.quoted(str(keys.pop('name')))}"] if "name" in keys else []
     for group, entries in chosen.items():
         names = [_name(value, group) for value in entries.values() if isinstance(value, str)]
-        overrides.append(f"{group}=[{','.join(dict.fromkeys(names))}]")
-    config: Any = OmegaConf.to_container(configs.compose(configs.prepare_overrides(overrides, config_dir), config_dir))
+        chosen_files.append(f"{group}=[{','.join(dict.fromkeys(names))}]")
+    composed = configs.compose(overrides.prepare(chosen_files, config_dir), config_dir)
+    config: Any = OmegaConf.to_container(composed.config)
     for group, entries in chosen.items():
         config = _relabelled(config, group, entries)
-    keys, dotted = user_files.packed(objects.as_plain(keys)), {}
+    keys, dotted = yaml_files.packed(objects.as_plain(keys)), {}
     for key, value in keys.items():
         if key.startswith("sweep.") or (key == "sweep" and isinstance(value, dict)):
             swept = value if key == "sweep" else {key.removeprefix("sweep."): value}
@@ -98,7 +105,9 @@ def _settings(keys: Mapping[str, Any], folder: str | os.PathLike[str] | None) ->
         else:
             both = isinstance(value, dict) and isinstance(config.get(key), dict)
             config[key] = config[key] | value if both else value
-    return Settings.parse(configs.Config.of(configs.changed(user_files.packed(config), dotted), config_dir))
+    notices = [*composed.notices, *configs.multirun_only(composed.hydra)]
+    whole = configs.Config.of(configs.changed(yaml_files.packed(config), dotted), config_dir, notices)
+    return Settings.parse(command_wins(whole, chosen | keys))
 
 
 def _replacing_in_sweep(node: Any) -> Any:

@@ -11,18 +11,20 @@ from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig
 
 from msic import checks
 from msic.errors import InputError
 
 from . import workflows
-from .running import configs
+from .running import configs, overrides
 from .running.configs import Config
 from .running.entry import Entry
 from .running.failure import RunFailed
 from .running.folder import Folder
 from .running.plan import plan
+from .running.precedence import command_wins
 from .running.settings import Settings, check_total
 
 MAX_JOBS = 1000
@@ -30,22 +32,25 @@ REQUEUES = 20  # of a Slurm job at its time limit; Hydra's default is none
 TIME_LIMIT = " If it met its time limit too often, raise hydra.launcher.timeout_min, which is 60 by default."
 
 
-def run(overrides: Sequence[str], config_dir: str | None) -> None:
+def run(arguments: Sequence[str], config_dir: str | None) -> None:
     """Every job is planned here first, so that a bad one is refused before any is launched."""
     defaults: dict[str, object] = {"name": "multirun"}
-    if "hydra/launcher=submitit_slurm" in overrides:
+    if "hydra/launcher=submitit_slurm" in arguments:
         defaults["hydra.launcher.max_num_timeout"] = REQUEUES
-    given = {override.lstrip("+").partition("=")[0] for override in overrides}
-    added = [f"{key}={value}" for key, value in defaults.items() if key not in given]
-    prepared = configs.prepare_overrides([*overrides, *added], config_dir)
+    keys = {override.lstrip("+").partition("=")[0] for override in arguments}
+    added = [f"{key}={value}" for key, value in defaults.items() if key not in keys]
+    with configs.explained([], config_dir):
+        prepared = configs.with_new_options(overrides.prepare([*arguments, *added], config_dir, True), config_dir)
     with configs.explained(prepared, config_dir):
-        parsed = OverridesParser.create().parse_overrides(prepared)
+        parsed = _with_sweeper_params(prepared, config_dir)
         swept = [override for override in parsed if override.is_sweep_override()]
         sizes = (sum(1 for _ in zip(range(MAX_JOBS + 1), each.sweep_iterator(), strict=False)) for each in swept)
         checks.whole(math.prod(sizes), "The number of jobs", 1, MAX_JOBS)
         combinations = BasicSweeper.split_arguments(parsed, None)[0]
-    varied = [override.key_or_group for override in swept]
-    jobs = [Settings.parse(Config.of(configs.compose(each, config_dir), config_dir), varied) for each in combinations]
+    varied, jobs = [override.key_or_group for override in swept], []
+    for each in combinations:
+        config, _, notices = configs.compose(each, config_dir)
+        jobs.append(_settings(Config.of(config, config_dir, notices), each, varied))
     if any(job.application for job in jobs) or any(
         key.startswith("hydra.sweep.") for key in (o.key_or_group for o in parsed)
     ):
@@ -55,6 +60,8 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
     entries = _combined(jobs, varied)
     check_total(len(entries), max(entry.replicates for entry in entries))
     printed = workflows.published_numbers(jobs[0], entries)
+    workflows.check_folder(Folder(jobs[0].out), "multirun", jobs[0], "multirun.yaml")
+    workflows.give_notice(jobs[0], entries)
 
     with Folder(jobs[0].out).locked() as folder:
         seeds = ", ".join(dict.fromkeys(str(job.base.seed) for job in jobs))
@@ -66,17 +73,36 @@ def run(overrides: Sequence[str], config_dir: str | None) -> None:
         except (InputError, RunFailed, OSError):
             raise
         except Exception as error:  # a launcher's own, such as a job that the scheduler ended
-            hint = TIME_LIMIT if any("submitit" in override for override in overrides) else ""
+            hint = TIME_LIMIT if any("submitit" in override for override in arguments) else ""
             reason = " ".join(str(error).splitlines()[:2])
             raise RunFailed(f"A job did not finish: {type(error).__name__}: {reason}.{hint}") from None
         workflows.report(folder, jobs[0].workers.jobs)
 
 
+def _with_sweeper_params(prepared: Sequence[str], config_dir: str | None) -> list[Override]:
+    """The overrides that Hydra's sweeper will cross: its own `params`, and the command line's, which win."""
+    parser = OverridesParser.create()
+    parsed = parser.parse_overrides(list(prepared))
+    fixed = [text for text, each in zip(prepared, parsed, strict=True) if not each.is_sweep_override()]
+    own = configs.compose(
+        [*overrides.choices(fixed), *(each for each in fixed if "hydra" in each[:7])], config_dir
+    ).hydra
+    if (sweeper := own.runtime.choices["hydra/sweeper"]) != "basic":
+        raise InputError(f"hydra/sweeper={sweeper} cannot be used, since msic plans every job before the first.")
+    params = parser.parse_overrides([f"{key}={value}" for key, value in (own.sweeper.params or {}).items()])
+    return list({each.get_key_element(): each for each in (*params, *parsed)}.values())
+
+
+def _settings(config: Config, given: Sequence[str], varied: Sequence[str]) -> Settings:
+    return Settings.parse(command_wins(config, overrides.given(given)), varied)
+
+
 def _job(config: DictConfig) -> None:
     own = Path(HydraConfig.get().runtime.output_dir)
     root = Folder(own.parent)
-    settings = Settings.parse(Config.of(config, root.config_dir()), root.manifest()["varied"])
-    print(f"Job {own.name}: {' '.join(HydraConfig.get().overrides.task)}", file=sys.stderr)
+    given = list(HydraConfig.get().overrides.task)
+    settings = _settings(Config.of(config, root.config_dir()), given, root.manifest()["varied"])
+    print(f"Job {own.name}: {' '.join(given)}", file=sys.stderr)
     workflows.run(replace(settings, out=own, published=None), root, quiet=True)
 
 

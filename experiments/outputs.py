@@ -1,25 +1,23 @@
 """A run's results, as Python sees them."""
 
-import io
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
-from .reporting import run_tables
+from .reporting import frames, run_tables
 from .reporting.page import block_html
 from .reporting.parameter_blocks import estimand_blocks, parameter_blocks
 from .reporting.parameters import estimands, parameters
 from .reporting.results import Result
-from .reporting.run_report import replicates_csv, shortfalls
+from .reporting.run_report import shortfalls
 from .reporting.statistics import summary
 from .reporting.tabular import Table
-from .reporting.text import to_csv
 
 
 class Outputs:
-    """`summary`, `replicates`, `parameters` and `estimands` equal those CSV files in `path`, as pandas reads them."""
+    """`summary`, `replicates`, `parameters` and `estimands` equal those CSV files in `path`. Text stays text."""
 
     def __init__(self, path: Path, results: Sequence[Result]) -> None:
         self.path, self._results = path, results
@@ -27,22 +25,22 @@ class Outputs:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """A row per cell and method."""
-        return pd.read_csv(io.StringIO(to_csv(summary(self._results))))
+        return frames.as_read(summary(self._results))
 
     @cached_property
     def replicates(self) -> pd.DataFrame:
         """A row per fit."""
-        return pd.read_csv(io.StringIO("".join(replicates_csv(self._results))), low_memory=False)
+        return frames.replicates(self._results)
 
     @cached_property
     def parameters(self) -> pd.DataFrame:
         """A row per cell, method and coefficient."""
-        return pd.read_csv(io.StringIO(to_csv(parameters(self._results))))
+        return frames.as_read(parameters(self._results))
 
     @cached_property
     def estimands(self) -> pd.DataFrame:
         """A row per cell, method and estimand."""
-        return pd.read_csv(io.StringIO(to_csv(estimands(self._results))))
+        return frames.as_read(estimands(self._results))
 
     def __repr__(self) -> str:
         fits = sum(len(result.records) for result in self._results)

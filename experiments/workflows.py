@@ -1,11 +1,12 @@
 """The flow from settings to a report: plan, fit what is missing, and publish."""
 
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from msic.errors import InputError
+from msic.errors import InputError, suggest
 
 from . import study_index
 from .outputs import Outputs
@@ -13,13 +14,13 @@ from .reporting import published
 from .reporting.page import Report, publish
 from .reporting.printed import parse
 from .reporting.results import Result, load
-from .reporting.run_report import run_report
+from .reporting.run_report import FILES, run_report
 from .running.catalog import packaged_dir, read_text
 from .running.entry import Entry
-from .running.folder import Folder
+from .running.folder import CONFIG, LOG, Folder
 from .running.plan import plan
 from .running.pools import Pool, open_pool
-from .running.runner import LOG, complete, try_out
+from .running.runner import complete, try_out
 from .running.settings import Settings
 
 
@@ -27,7 +28,10 @@ def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False)
     """A job of a `multirun` may reuse the records of the others."""
     others = multirun.stores() if multirun else []
     plans = {settings.out: plan(settings, (multirun or Folder(settings.out)).released_methods())}
+    check_folder(Folder(settings.out), "run", settings)
     printed = published_numbers(settings, plans[settings.out])
+    if not multirun:
+        give_notice(settings, plans[settings.out])
     with ExitStack() as locks:
         with tried_pool(plans, settings) as pool:
             folder = locks.enter_context(Folder(settings.out).locked())
@@ -44,25 +48,49 @@ def tried_pool(plans: Mapping[Path, Sequence[Entry]], settings: Settings) -> Ite
         yield pool
 
 
+def check_folder(folder: Folder, kind: str, settings: Settings, *more: str) -> None:
+    """Raise, before any fit, if the run's outputs would replace an input or a file that is not msic's."""
+    folder.check_writable(kind, [*FILES, CONFIG, LOG, *more], [_published_file(settings)])
+
+
+def give_notice(settings: Settings, entries: Sequence[Entry]) -> None:
+    """Say now what is likely a mistake. The report repeats it."""
+    for text in dict.fromkeys([*_notices(settings), *(text for entry in entries for text in entry.notices)]):
+        print(f"msic: {text}", file=sys.stderr)
+
+
+def _notices(settings: Settings) -> list[str]:
+    known = [name for names in study_index.GROUPS.values() for name in names]
+    if (name := settings.config.resolved["report"]) and name not in known:
+        return [*settings.notices, f"report={name} has no effect, since no study has that name. {suggest(name, known)}"]
+    return settings.notices
+
+
 def published_numbers(settings: Settings, entries: Sequence[Entry]) -> dict[str, Any] | None:
+    path = _published_file(settings)
+    return parse(read_text(path), path.name, entries) if path else None
+
+
+def _published_file(settings: Settings) -> Path | None:
     """The file that `published` names: from the working folder, or else beside the studies."""
     if settings.published is None:
         return None
     own = [Path(settings.config_dir, name) for name in ("", "study")] if settings.config_dir else []
     for folder in (Path(), *own, packaged_dir() / "study"):
         if (path := folder / Path(settings.published).expanduser()).is_file():
-            return parse(read_text(path), path.name, entries)
+            return path
     raise InputError(f"published: there is no file {settings.published}.")
 
 
 def facts(settings: Settings, printed: dict[str, Any] | None) -> dict[str, Any]:
     """What the manifest keeps for the report."""
-    return {"name": settings.name, "report": settings.report, "published": printed}
+    return {"name": settings.name, "report": settings.report, "published": printed, "notices": _notices(settings)}
 
 
 def begin(folder: Folder, settings: Settings, entries: Sequence[Entry], printed: dict[str, Any] | None = None) -> None:
-    folder.begin("run", entries, settings.config_dir, seed=settings.base.seed, **facts(settings, printed))
-    folder.save_config(settings.config.resolved)
+    folder.begin(
+        "run", entries, settings.config_dir, settings.saved, seed=settings.base.seed, **facts(settings, printed)
+    )
 
 
 def report(folder: Folder, jobs: int, quiet: bool = False) -> list[Result]:
@@ -87,7 +115,7 @@ def study_report(folder: Folder, results: Sequence[Result]) -> Report:
     if name in study_index.SECTIONS:
         added.append(study_index.function(study_index.SECTIONS[name])(results))
     if printed:
-        added.append(published.sections(folder, results, printed))
+        added.append(published.sections(results, printed))
     else:
         added.append(study_index.function(study_index.DEFAULT_COMPARISON)(folder, results))
     return run_report(folder, results, added)

@@ -63,7 +63,7 @@ def main(arguments: Sequence[str]) -> None:
     print(*said, sep="", end="")
     saved = load([entry], folder.stores())[0].records
     table = {"replayed": record, "saved": saved.loc[replicate].to_dict() if replicate in saved.index else {}}
-    shown = pd.DataFrame(table).drop(index=["curve", "replicate"], errors="ignore")
+    shown = pd.DataFrame(table).drop(index=["curve", "replicate", "sample_digest"], errors="ignore")
     print(shown.dropna(how="all").to_string(na_rep=""))
 
 

@@ -32,6 +32,7 @@ from .arguments import Parser
 def main(arguments: Sequence[str]) -> None:
     parser = Parser("run", __doc__)
     parser.add_argument("--multirun", "-m", action="store_true", help="one job per value of each KEY=A,B")
+    parser.add_argument("--cfg", choices=["job"], help="print the config that would run, and run nothing")
     options = parser.parse_with_overrides(arguments)
 
     from ..running.catalog import resolve_config_dir
@@ -39,10 +40,14 @@ def main(arguments: Sequence[str]) -> None:
 
     config_dir = resolve_config_dir(options.config_dir)
     if options.multirun:
+        if options.cfg:
+            parser.error("--cfg shows one job, so leave out -m")
         from .. import multirun
 
         return multirun.run(options.overrides, config_dir)
     settings = settings_for(options.overrides, config_dir)  # a mistyped key is refused before the slow imports
+    if options.cfg:
+        return print(settings.saved, end="")
     if settings.application:
         from ..paper.flow import application
 

@@ -27,7 +27,7 @@ from msic.inputs.frames import FrameInputs
 
 from ..realdata.reading.dataset import Source
 from ..running.entry import digest
-from ..running.folder import Folder
+from ..running.folder import CONFIG, Folder
 from ..running.pools import parallel_map
 from ..running.settings import Settings
 from ..running.store import Store
@@ -74,6 +74,9 @@ class Application:
     @property
     def available(self) -> bool:
         return self.file is not None or find_spec("SurvSet") is not None
+
+    def check_folder(self, folder: Folder) -> None:
+        folder.check_writable("application", ["report.html", CONFIG], [Path(self.file) if self.file else None])
 
     def fitter(self, model: str) -> CureFitter:
         if model == "lc":
@@ -128,8 +131,7 @@ def run_application(application: Application, rows: Rows, settings: Settings, fo
     fits = {model: application.fit(model, _split(data, settings.base.seed, 0)[0]) for model in MODELS}
     contents = hashlib.sha256(data.to_csv().encode() + Path(__file__).read_bytes()).hexdigest()
     key = digest([asdict(application), settings.base.seed, contents, fingerprint()])
-    folder.begin("application", name=settings.name, seed=settings.base.seed, record=key)
-    folder.save_config(settings.config.resolved)
+    folder.begin("application", config=settings.saved, name=settings.name, seed=settings.base.seed, record=key)
     if saved_application(folder) is not None:
         return
     print(f"Application: {application.bootstrap} bootstrap samples, {application.splits} splits.", file=sys.stderr)

@@ -3,17 +3,17 @@
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
+from pathlib import Path
 
 from msic.errors import InputError
 
 from ..reporting.page import Report
 from ..reporting.results import load
-from ..running.folder import Folder
+from ..running.folder import LOG, Folder
 from ..running.plan import plan
-from ..running.runner import LOG, complete
+from ..running.runner import complete
 from ..running.settings import Settings, settings_for
-from ..workflows import begin, report, study_report, tried_pool
+from ..workflows import begin, check_folder, give_notice, report, study_report, tried_pool
 from .application import NO_DATA, Application, run_application, saved_application
 from .application_report import application_report
 from .report import STUDIES, paper_report
@@ -21,6 +21,7 @@ from .report import STUDIES, paper_report
 
 def application(settings: Settings) -> None:
     study = Application.build(settings.application)
+    study.check_folder(Folder(settings.out))
     rows = study.load()
     with Folder(settings.out).locked() as folder:
         run_application(study, rows, settings, folder)
@@ -41,6 +42,11 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
     rows = application.load() if application.available else None
     studies = {name: settings_for([f"study={name}", *for_simulations], config_dir) for name in STUDIES}
     plans = {root / name: plan(each, Folder(root / name).released_methods()) for name, each in studies.items()}
+    Folder(root).check_writable("paper", ["report.html", "comparison.csv", LOG], [Path(application.file or "")])
+    application.check_folder(Folder(root / "application"))
+    for name, settings in studies.items():
+        check_folder(Folder(root / name), "run", settings)
+        give_notice(settings, plans[root / name])
 
     with ExitStack() as locks:
         folder = locks.enter_context(Folder(root).locked())
@@ -48,8 +54,7 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
         for name, settings in studies.items():
             begin(locks.enter_context(Folder(root / name).locked()), settings, plans[root / name])
         if rows is not None:
-            config = replace(real_data.config, resolved=real_data.config.resolved | {"name": "application"})
-            real_data = replace(real_data, name="application", config=config)
+            real_data = settings_for(["study=application", *for_application, f"out={root}"], config_dir)
             run_application(application, rows, real_data, locks.enter_context(Folder(root / "application").locked()))
         else:
             print(f"Skipping the application study. {NO_DATA}", file=sys.stderr)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from ..reporting import run_figures, run_tables
-from ..reporting.page import Block, Hyperlink, Report, Statement, provenance
+from ..reporting.page import Block, DataFile, Hyperlink, Report, Statement, provenance
 from ..reporting.results import Result
 from ..reporting.run_report import Sections, shortfalls
 from ..reporting.text import to_csv
@@ -23,19 +23,19 @@ def _with_mse(results: Sequence[Result]) -> list[Result]:
 
 
 def sections(folder: Folder, results: Sequence[Result]) -> Sections:
-    """Nothing, unless the run has one of the paper's scenarios and its measure. Also writes comparison.csv."""
+    """Nothing, unless the run has one of the paper's scenarios and its measure."""
     scored = _with_mse(results)
     if not {result.entry.scenario for result in scored} & set("ABCD"):
         return {}
     comparison = compare(scored)
-    if len(comparison):
-        folder.write("comparison.csv", to_csv(comparison))
     bandwidth = figure_5(scored) if folder.study() == "bandwidth" else None
     return {
         "Verdict": verdict(comparison),
         "The paper's claims": claims(scored),
         "Beyond the paper": answers(scored),
-        "Tables": paper_tables(comparison, scored),
+        "Tables": [*paper_tables(comparison, scored), DataFile("comparison.csv", to_csv(comparison))]
+        if len(comparison)
+        else [],
         "Figures": [*figures(scored, comparison), bandwidth],
     }
 
@@ -49,7 +49,6 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
     everything = list(distinct.values())
     scored = _with_mse(everything)
     comparison = compare(scored)
-    folder.write("comparison.csv", to_csv(comparison))
 
     unswept = [result for result in scored if not result.entry.method_swept]
     two_methods = [result for result in unswept if result.entry.method != "msic_score"]
@@ -64,7 +63,7 @@ def paper_report(folder: Folder, studies: Mapping[str, Sequence[Result]], applic
         {
             "Verdict": [*shortfalls(everything), *verdict(comparison)],
             "The paper's claims": claims(scored),
-            "Tables": paper_tables(comparison, scored),
+            "Tables": [*paper_tables(comparison, scored), DataFile("comparison.csv", to_csv(comparison))],
             "Figures": [
                 agreement(comparison),
                 FIGURE_1,

@@ -2,11 +2,13 @@
 
 import base64
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import Any
 
+from ..running.files import Content
 from ..running.folder import Folder
 from ..running.pools import parallel_map
 from .drawing import Picture, render
@@ -33,7 +35,15 @@ class Hyperlink:
     path: str
 
 
-Block = str | Statement | Table | Picture | Hyperlink | Mapping[str, str] | None
+@dataclass(frozen=True)
+class DataFile:
+    """It is written beside the page, and is not shown on it."""
+
+    name: str
+    content: Content
+
+
+Block = str | Statement | Table | Picture | Hyperlink | DataFile | Mapping[str, str] | None
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,9 @@ class Report:
 
     def blocks(self, kind: type) -> list[Any]:
         return [block for blocks in self.sections.values() for block in blocks if isinstance(block, kind)]
+
+    def with_files(self, files: Mapping[str, Content]) -> "Report":
+        return replace(self, sections={**self.sections, "Files": [DataFile(*each) for each in files.items()]})
 
     def print(self) -> None:
         """The main tables and the statements, on the terminal."""
@@ -56,18 +69,18 @@ class Report:
 
 
 def publish(reports: Sequence[Report], jobs: int) -> None:
-    """Write the reports. A picture that stands in several is drawn once."""
+    """Write all the reports, or none if a write fails. A picture that stands in several is drawn once."""
     pictures = {id(picture): picture for report in reports for picture in report.blocks(Picture)}
     drawn = parallel_map(render, pictures.values(), jobs if len(pictures) > FEW_PICTURES else 1)
     images = dict(zip(pictures, drawn, strict=True))
-    for report in reports:
-        for table in report.blocks(Table):
-            for name, content in table.files().items():
-                report.folder.write(f"tables/{name}", content)
-        for picture in report.blocks(Picture):
-            for extension, image in images[id(picture)].items():
-                report.folder.write(f"figures/{picture.name}.{extension}", image)
-        report.folder.write("report.html", _page(report, images))
+    with ExitStack() as written:
+        for report in reports:
+            files = {each.name: each.content for each in report.blocks(DataFile)}
+            for table in report.blocks(Table):
+                files |= {f"tables/{name}": content for name, content in table.files().items()}
+            for picture in report.blocks(Picture):
+                files |= {f"figures/{picture.name}.{kind}": image for kind, image in images[id(picture)].items()}
+            written.enter_context(report.folder.replacing_outputs(files | {"report.html": _page(report, images)}))
 
 
 def provenance(manifest: Mapping[str, Any]) -> dict[str, str]:
@@ -81,7 +94,9 @@ def provenance(manifest: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _page(report: Report, images: Mapping[int, Mapping[str, bytes]]) -> str:
-    sections = {name: [b for b in blocks if b is not None] for name, blocks in report.sections.items()}
+    sections = {
+        name: [b for b in blocks if not isinstance(b, DataFile | None)] for name, blocks in report.sections.items()
+    }
     filled = [(name, blocks) for name, blocks in sections.items() if blocks]
     links = " ".join(f"<a href='#s{k}'>{escape(name)}</a>" for k, (name, _) in enumerate(filled))
     body = "\n".join(

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -24,9 +25,13 @@ def parse(text: str, name: str, entries: Sequence[Entry]) -> dict[str, Any]:
     body = [line for line in lines if line.strip(" ,;\t") and not line.startswith("#")]
     delimiter = max(",;\t", key=(body or [""])[0].count)
     try:
-        cells = pd.read_csv(io.StringIO("\n".join(body)), sep=delimiter, header=None, dtype=str, skipinitialspace=True)
+        read = partial(pd.read_csv, sep=delimiter, header=None, dtype=str, skipinitialspace=True)
+        cells, literal = (read(io.StringIO("\n".join(body)), keep_default_na=each) for each in (True, False))
     except ValueError as error:
         raise InputError(f"published: {name} cannot be read as a table: {' '.join(str(error).split())}") from None
+    for k, column in literal.items():  # NA is no value, unless the run has a label that is spelt so
+        spelt = {str(entry.labels[column[0]]) for entry in entries if entry.labels.get(column[0]) is not None}
+        cells[k] = cells[k].mask(column.isin(spelt), column)
     cells = cells.dropna(axis=1, how="all").map(str.strip, na_action="ignore")
     table = cells[1:].set_axis(list(map(str, cells.iloc[0])), axis=1)
     if table.columns.has_duplicates:
@@ -79,8 +84,8 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 def matches(row: PrintedRow, entry: Entry) -> bool:
     def same(text: str, value: Any) -> bool:
         try:
-            return float(text.replace(",", ".").replace("−", "-")) == value
+            return text.lower() == str(value).lower() or float(text.replace(",", ".").replace("−", "-")) == value
         except ValueError:
-            return text.lower() == str(value).lower()
+            return False
 
     return all(same(row[key], value) for key, value in entry.labels.items() if key in row)

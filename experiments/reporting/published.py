@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..running.folder import Folder
 from ..simulation.replicates.records import SHARES
 from ..simulation.scenarios.terms import canonical
-from .page import Block, Statement
+from .page import Block, DataFile, Statement
 from .parameters import RATES, STATISTICS, Parameter, estimands_of, parameters_of
 from .printed import WHICH, PrintedRow, matches
 from .results import Result, label_columns, shown
@@ -140,12 +139,13 @@ def comparison(results: Sequence[Result], published: Mapping[str, Any]) -> pd.Da
     return pd.DataFrame(found + unmatched, columns=columns, dtype=object)
 
 
-def sections(folder: Folder, results: Sequence[Result], published: Mapping[str, Any]) -> dict[str, list[Block]]:
-    """Also writes comparison.csv."""
+def sections(results: Sequence[Result], published: Mapping[str, Any]) -> dict[str, list[Block]]:
     table = comparison(results, published)
-    folder.write("comparison.csv", to_csv(table))
     shown_table = _table(table, [*label_columns(results), *WHICH, "quantity"], published["name"])
-    return {"Verdict": list(_verdict(table, published)), "Comparison with print": [shown_table]}
+    return {
+        "Verdict": list(_verdict(table, published)),
+        "Comparison with print": [shown_table, DataFile("comparison.csv", to_csv(table))],
+    }
 
 
 def _verdict(table: pd.DataFrame, published: Mapping[str, Any]) -> Iterator[Statement]:

@@ -24,6 +24,7 @@ class Result:
     entry: Entry
     records: pd.DataFrame  # indexed by replicate, failed fits included
     curves: list[list[float]]
+    repeats: int = 0  # the replicates whose sample is that of an earlier one
 
     @cached_property
     def scored(self) -> pd.DataFrame:
@@ -102,11 +103,12 @@ def load(entries: Iterable[Entry], folders: Sequence[Path]) -> list[Result]:
                 found.update((r["replicate"], r) for r in piece if r["replicate"] < entry.replicates)
         rows = [found[replicate] for replicate in sorted(found)]
         curves = [row.pop("curve") for row in rows if "curve" in row]
+        samples = [row.pop("sample_digest") for row in rows if "sample_digest" in row]
         records = pd.DataFrame(rows)
         for name in COLUMNS:
             if name not in records:
                 records[name] = np.nan
-        results.append(Result(entry, records.set_index("replicate"), curves))
+        results.append(Result(entry, records.set_index("replicate"), curves, len(samples) - len(set(samples))))
     return results
 
 

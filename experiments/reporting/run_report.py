@@ -13,7 +13,7 @@ from ..running.folder import Folder
 from ..simulation.replicates.records import PAPER_METRICS
 from . import run_figures, run_tables
 from .drawing import Picture
-from .page import Block, Report, Statement, provenance
+from .page import Block, DataFile, Report, Statement, provenance
 from .parameter_blocks import estimand_blocks, gaps, parameter_blocks, unused_truths
 from .parameters import estimands, parameters
 from .results import COLUMNS, Result, label_columns, measure_names, title
@@ -21,21 +21,17 @@ from .statistics import is_binary, summary
 from .text import to_csv
 from .trends import measure_trends
 
+FILES = ("report.html", "replicates.csv", "summary.csv", "parameters.csv", "estimands.csv", "comparison.csv")
 MOST_MEASURES = 3  # that get figures
 Sections = Mapping[str, Sequence[Block]]
 
 
 def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sections] = ()) -> Report:
-    """Write the CSV files, and describe the report.
+    """Describe the report and its CSV files.
 
     The blocks of `studies` open the sections that they name. Sections of their own follow the verdict.
     """
     manifest = folder.manifest()
-    with folder.output("replicates.csv") as file:
-        file.writelines(text.encode() for text in replicates_csv(results))
-    folder.write("summary.csv", to_csv(summary(results)))
-    folder.write("parameters.csv", to_csv(parameters(results)))
-    folder.write("estimands.csv", to_csv(estimands(results)))
     scored = [result for result in results if len(result.scored)]
     redrawn = {b.stands_for for study in studies for b in study.get("Figures", ()) if isinstance(b, Picture)}
     common: Sections = {
@@ -50,10 +46,16 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
         "Figures": [picture for picture in _pictures(scored) if picture and picture.name not in redrawn],
         "Samples": [run_tables.shares(results)],
         "Failures": [run_tables.failures(results), run_tables.measure_failures(results), run_tables.warnings(results)],
-        "Provenance": [provenance(manifest)],
+        "Provenance": [
+            provenance(manifest),
+            DataFile("replicates.csv", replicates_csv(results)),
+            DataFile("summary.csv", to_csv(summary(results))),
+            DataFile("parameters.csv", to_csv(parameters(results))),
+            DataFile("estimands.csv", to_csv(estimands(results))),
+        ],
     }
     parts: list[Sections] = [
-        {"Verdict": shortfalls(results)},
+        {"Verdict": [*shortfalls(results), *_notices(manifest, results)]},
         *studies,
         {"Verdict": [gaps(scored), unused_truths(scored), _warned(results), _resumed(manifest)]},
         common,
@@ -87,6 +89,13 @@ def shortfalls(results: Sequence[Result]) -> list[Block]:
     wanted, saved = sum(r.entry.replicates for r in results), sum(len(r.records) for r in results)
     failed = saved - sum(len(result.scored) for result in results)
     found: list[Block] = []
+    if repeating := [result for result in results if result.repeats]:
+        first = repeating[0]
+        detail = (
+            f"In {first.cell_label}, {first.repeats:,} of {len(first.records):,} replicates repeat an earlier sample. "
+            "A scenario must draw every random number from the `rng` that it is given."
+        )
+        found.append(Statement("bad", "Samples repeat, so the Monte Carlo errors are false.", detail))
     stopped = [r for r in results if 0 < len(r.records) < r.entry.replicates and not len(r.scored)]
     for method in dict.fromkeys(result.method_label for result in stopped):
         first, *others = (result for result in stopped if result.method_label == method)
@@ -107,6 +116,11 @@ def shortfalls(results: Sequence[Result]) -> list[Block]:
             Statement("bad", f"A measure or an interval failed on {len(faults):,} fits.", f"The first: {faults[0]}")
         )
     return found
+
+
+def _notices(manifest: Mapping[str, Any], results: Sequence[Result]) -> list[Statement]:
+    texts = [*manifest.get("notices", ()), *(text for result in results for text in result.entry.notices)]
+    return [Statement("unsure", "Note.", text) for text in dict.fromkeys(texts)]
 
 
 def _warned(results: Sequence[Result]) -> Statement | None:

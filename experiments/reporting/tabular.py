@@ -106,12 +106,14 @@ class Table:
 
     def latex(self) -> str:
         """Needs the booktabs package. A table too long for a page becomes several."""
-        if len(self.rows) > PAGE:
-            first = replace(self, rows=self.rows[:PAGE])
-            rest = replace(
-                self, caption="Continued.", rows=self.rows[PAGE:], marked={(r - PAGE, k) for r, k in self.marked}
-            )
-            return first.latex() + "\\clearpage\n" + rest.latex()
+        pages = []
+        for first in range(0, max(len(self.rows), 1), PAGE):
+            marked = {(r - first, k) for r, k in self.marked if first <= r < first + PAGE}
+            page = replace(self, rows=self.rows[first : first + PAGE], marked=marked)
+            pages.append((replace(page, caption="Continued.") if first else page).latex_page())
+        return "\\clearpage\n".join(pages)
+
+    def latex_page(self) -> str:
         spans, rules, column = [], "", 1
         for group, width in self._groups():
             spans.append(rf"\multicolumn{{{width}}}{{c}}{{{for_latex(group)}}}")

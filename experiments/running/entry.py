@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -12,6 +12,7 @@ from ..simulation.replicates.scoring import Scoring
 from ..simulation.scenarios.truth import Truth
 from .catalog import packaged
 
+_PAIRS = "_pairs_"
 _STORED_NAMES = {"scenario_config": "design"}  # programs read the manifest by its released names
 
 
@@ -38,15 +39,16 @@ class Entry:
     # The defaults are what a manifest before format 3 means by lacking these.
     alpha: float = 0.05  # no record depends on it
     is_function: bool = False  # whether the method is a plain function
+    notices: Sequence[str] = ()  # of its scenario
 
     def stored(self) -> dict[str, Any]:
         """As the manifest holds it."""
         fields = vars(self) | {"scoring": asdict(self.scoring), "truth": self.truth._asdict()}
-        return {_STORED_NAMES.get(name, name): fields[name] for name in self.__dataclass_fields__}
+        return {_STORED_NAMES.get(name, name): with_pairs(fields[name]) for name in self.__dataclass_fields__}
 
     @classmethod
     def restored(cls, stored: Mapping[str, Any], format_version: int) -> Self:
-        fields = _from_format_1(stored) if format_version == 1 else dict(stored)
+        fields = _from_format_1(stored) if format_version == 1 else without_pairs(stored)
         fields |= {name: fields.pop(old) for name, old in _STORED_NAMES.items()}
         fields |= {"scoring": Scoring(**fields["scoring"]), "truth": Truth.parse(fields["truth"], "truth")}
         return cls(**fields)
@@ -91,3 +93,17 @@ def digest(value: Any) -> str:
 
 def _number(text: str) -> float:
     return int(float(text)) if float(text).is_integer() else float(text)
+
+
+def with_pairs(value: Any) -> Any:
+    """JSON makes text of every key. So a mapping that has other keys is stored as a list of pairs."""
+    if isinstance(value, Mapping):
+        items = [[key, with_pairs(each)] for key, each in value.items()]
+        return dict(items) if all(isinstance(key, str) for key in value) else {_PAIRS: items}
+    return list(map(with_pairs, value)) if isinstance(value, list) else value
+
+
+def without_pairs(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: without_pairs(each) for key, each in value.get(_PAIRS, value.items())}
+    return list(map(without_pairs, value)) if isinstance(value, list) else value

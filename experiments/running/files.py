@@ -1,15 +1,16 @@
 """Writing files so that a crash or a full disk leaves the old file or the new one, never half of either."""
 
 import os
+import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
 
 from msic.errors import InputError
 
 FORMAT_VERSION = 4  # of a run folder: its manifest and its records
+Content = bytes | str | Iterable[str]  # a long file may come in pieces
 
 
 def check_format(version: int, path: Path) -> None:
@@ -17,14 +18,14 @@ def check_format(version: int, path: Path) -> None:
         raise InputError(f"{path} has format version {version}, from a newer msic. Upgrade to open it.")
 
 
-@contextmanager
-def replacing(path: Path, durable: bool = False) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` once it is complete. A rename is atomic on NFS too."""
+def write_atomically(path: Path, content: Content, durable: bool = False) -> None:
+    """The file takes the place of `path` once it is complete. A rename is atomic on NFS too."""
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with temporary.open("wb") as file:
-            yield file
+            for piece in [content] if isinstance(content, str | bytes) else content:
+                file.write(piece.encode() if isinstance(piece, str) else piece)
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
@@ -35,6 +36,17 @@ def replacing(path: Path, durable: bool = False) -> Iterator[IO[bytes]]:
         temporary.unlink(missing_ok=True)
 
 
-def write_atomically(path: Path, content: bytes | str, durable: bool = False) -> None:
-    with replacing(path, durable) as file:
-        file.write(content.encode() if isinstance(content, str) else content)
+@contextmanager
+def moving(moves: Iterable[tuple[Path, Path]]) -> Iterator[None]:
+    """Move each file to its target. If a move or the block fails, move them all back."""
+    done = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(source, target)
+            done.append((source, target))
+        yield
+    except BaseException:
+        for source, target in reversed(done):
+            shutil.move(target, source)
+        raise

@@ -4,37 +4,58 @@ import errno
 import json
 import os
 import platform
+import shutil
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from msic.errors import InputError
 
 from .entry import Entry
-from .files import FORMAT_VERSION, check_format, replacing, write_atomically
+from .files import FORMAT_VERSION, Content, check_format, moving, write_atomically
 
 _PACKAGES = ("msic", "numpy", "scipy", "numba", "pandas", "hydra-core", "joblib", "matplotlib")
-_OURS = ("config.yaml", "report.html", "replicates.csv", "summary.csv", "comparison.csv", "coefficients.csv",
-         "predictions.csv", "fitted.csv", "parameters.csv", "estimands.csv", "scores.csv", "tables",
-         "figures")  # fmt: skip
+MANIFEST, CONFIG, LOG = "manifest.json", "config.yaml", "fits.log"
+_BESIDE_MANIFEST = (MANIFEST, CONFIG, LOG, "multirun.yaml")  # msic's or Hydra's, wherever there is a manifest
+_LISTED = ".outputs"  # the names of the derived files that msic wrote, one to a line
+_PENDING = ".pending"  # what a command has written so far, until all of it can replace the earlier outputs
 
 
 class Folder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    """While a command runs, the earlier outputs stay as they are, with the manifest that they came from."""
+
+    def __init__(self, path: Path, earlier: bool = False) -> None:
+        """If the last command here did not finish, the folder is read as that one's, or with `earlier` as it was."""
+        self.path, self._earlier = path, earlier
+
+    def check_writable(self, kind: str, names: Iterable[str], inputs: Iterable[Path | None] = ()) -> None:
+        """Raise unless a command of this kind can write the named outputs here, with no harm to any other file."""
+        nearest = next(path for path in (self.path, *self.path.absolute().parents) if path.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is a file. The output needs a folder.")
+        if not os.access(nearest, os.W_OK):
+            raise InputError(f"{nearest} cannot be written to. Choose another folder.")
+        names = list(names)
+        for path in filter(None, inputs):
+            replaced = (self.path / name for name in (*names, *self._listed()))
+            if path.exists() and any(each.exists() and each.samefile(path) for each in replaced):
+                raise InputError(f"{path} is an input, and an output in {self.path} would replace it. Choose another.")
+        if not (self.path / MANIFEST).exists():
+            self._refuse_others_files([*names, "tables", "figures"])
+        elif (before := Folder(self.path, earlier=True).manifest().get("kind")) != kind:
+            raise InputError(f"{self.path} holds another kind of output ({before}). Choose another folder.")
+        self._refuse_others_files(names)
 
     @contextmanager
     def locked(self) -> Iterator["Folder"]:
         """Hold the folder against other runs. The system releases the lock however this process ends."""
-        if self.path.exists() and not self.path.is_dir():
-            raise InputError(f"{self.path} is a file. The output needs a folder.")
         self.path.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.path / ".lock", timeout=0, fallback_to_soft=False)  # a soft lock outlives a kill
         try:
@@ -50,8 +71,13 @@ class Folder:
         finally:
             lock.release()
 
+    @property
+    def unfinished(self) -> bool:
+        """Whether a command began here after the outputs were written, and has not written its own."""
+        return (self.path / _PENDING / MANIFEST).exists()
+
     def manifest(self) -> dict[str, Any]:
-        path = self.path / "manifest.json"
+        path = self.path / _PENDING / MANIFEST if self.unfinished and not self._earlier else self.path / MANIFEST
         if not path.is_file():
             raise InputError(f"{self.path} is not a run's folder: it has no manifest.json.")
         try:
@@ -76,7 +102,7 @@ class Folder:
 
     def released_methods(self) -> list[str]:
         """The methods that release 0.1 or 0.2 began here. They keep its defaults, however often the run is resumed."""
-        manifest = self.manifest() if (self.path / "manifest.json").exists() else {}
+        manifest = self.manifest() if (self.path / MANIFEST).exists() else {}
         if manifest.get("format_version") in (1, 2):
             return sorted({entry["method"] for entry in manifest["arms"]})
         return manifest.get("released_methods", [])
@@ -85,16 +111,10 @@ class Folder:
         relative = self.manifest().get("config_dir")
         return None if relative is None else str((self.path / relative).resolve())
 
-    def begin(self, kind: str, entries: Sequence[Entry] = (), config_dir: str | None = None, **facts: Any) -> None:
-        """Say what the folder now holds, and withdraw the outputs of what it held before. Records stay."""
-        if (self.path / "manifest.json").exists():
-            if (before := self.manifest().get("kind")) != kind:
-                raise InputError(f"{self.path} holds another kind of output ({before}). Choose another folder.")
-        elif not (self.path / ".outputs").exists():
-            for name in _OURS:
-                if (self.path / name).exists():
-                    raise InputError(f"{self.path} has a {name} that msic did not write. Choose another folder.")
-        self.withdraw_outputs()
+    def begin(
+        self, kind: str, entries: Sequence[Entry] = (), config_dir: str | None = None, config: str = "", **facts: Any
+    ) -> None:
+        """Write the manifest of the command that now begins, and the text of its config if it has one."""
         manifest = {
             "format_version": FORMAT_VERSION,
             "kind": kind,
@@ -106,38 +126,53 @@ class Folder:
             "released_methods": self.released_methods(),
             "arms": [entry.stored() for entry in entries],
         }
-        write_atomically(self.path / "manifest.json", json.dumps(manifest) + "\n", durable=True)
-
-    def save_config(self, resolved: Mapping[str, Any]) -> None:
-        from omegaconf import OmegaConf
-
-        write_atomically(self.path / "config.yaml", OmegaConf.to_yaml({**resolved, "out": "."}))
+        home = self.path / _PENDING if (self.path / MANIFEST).exists() else self.path
+        if home == self.path:
+            write_atomically(self.path / _LISTED, "".join(f"{name}\n" for name in self._listed()))
+        write_atomically(home / MANIFEST, json.dumps(manifest) + "\n", durable=True)
+        if config:
+            write_atomically(home / CONFIG, config)
 
     def stores(self) -> list[Path]:
         """The folders that hold its records: itself, and its jobs or studies."""
         return [self.path, *sorted(path.parent for path in self.path.glob("*/records"))]
 
-    def outputs(self) -> set[Path]:
-        """The derived files that msic wrote here."""
-        listed, root = self.path / ".outputs", self.path.resolve()
-        names = listed.read_text("utf-8").splitlines() if listed.exists() else []
-        return {path for name in names if root in (path := (root / name).resolve()).parents}
-
-    def withdraw_outputs(self) -> None:
-        for path in self.outputs():
-            path.unlink(missing_ok=True)
-        (self.path / ".outputs").write_text("")
-
     @contextmanager
-    def output(self, name: str) -> Iterator[IO[bytes]]:
-        with (self.path / ".outputs").open("a", encoding="utf-8") as listed:
-            listed.write(name + "\n")
-        with replacing(self.path / name) as file:
-            yield file
+    def replacing_outputs(self, files: Mapping[str, Content]) -> Iterator[None]:
+        """Put the files in place of all the earlier outputs. If this or the block fails, the earlier ones are back."""
+        self._refuse_others_files(files)
+        pending, earlier = self.path / _PENDING, self._listed()
+        new, old = pending / "new", pending / "old"
+        try:
+            for name, content in {**files, _LISTED: "".join(f"{name}\n" for name in files)}.items():
+                write_atomically(new / name, content)
+            # Should the process be killed among the moves, the next command must know each file for msic's.
+            write_atomically(self.path / _LISTED, "".join(f"{name}\n" for name in dict.fromkeys([*earlier, *files])))
+            arriving = {name: new / name for name in (*files, _LISTED)}
+            arriving |= {name: pending / name for name in (CONFIG, MANIFEST) if (pending / name).exists()}
+            outdated = [name for name in earlier if self.path.resolve() in (self.path / name).resolve().parents]
+            leaving = [name for name in dict.fromkeys([*outdated, *arriving]) if os.path.lexists(self.path / name)]
+            moves = [(self.path / name, old / name) for name in leaving]
+            with moving(moves + [(source, self.path / name) for name, source in arriving.items()]):
+                yield
+            shutil.rmtree(pending, ignore_errors=True)
+        finally:
+            shutil.rmtree(new, ignore_errors=True)
 
-    def write(self, name: str, content: bytes | str) -> None:
-        with self.output(name) as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+    def _listed(self) -> list[str]:
+        path = self.path / _LISTED
+        return path.read_text("utf-8").splitlines() if path.exists() else []
+
+    def _refuse_others_files(self, names: Iterable[str]) -> None:
+        has_manifest, ours = (self.path / MANIFEST).exists(), set(self._listed())
+        if has_manifest and not (self.path / _LISTED).exists():  # a copy that left out the hidden files
+            return
+        ours |= {name.partition("/")[0] for name in ours} | set(_BESIDE_MANIFEST if has_manifest else ())
+        for name in names:
+            if name not in ours and os.path.lexists(self.path / name):
+                raise InputError(
+                    f"{self.path} has a {name} that msic did not write. Move it, or choose another folder."
+                )
 
 
 def _relative(path: str, start: Path) -> str:

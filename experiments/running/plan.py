@@ -6,6 +6,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+import msic
 from msic.errors import InputError
 from msic.fitters.base import CureFitter
 from msic.inputs.validation import check_size
@@ -17,11 +18,12 @@ from ..simulation.scenarios.building import build_scenario
 from ..simulation.scenarios.population import REQUIRED
 from ..simulation.scenarios.scenario import Scenario
 from .catalog import packaged
-from .entry import Entry, digest
-from .settings import Point, Rates, Settings, Setup, censoring_rates, check_total, sample_sizes
+from .entry import Entry, digest, with_pairs
+from .settings import Point, Rates, Settings, Setup, as_number, censoring_rates, check_total, sample_sizes
 from .tasks import fingerprints
 
 T = TypeVar("T")
+_FITTERS = [f"msic.{name}" for name in msic.__all__]
 
 
 class Variant(NamedTuple):
@@ -78,6 +80,8 @@ class _Planner:
             scenario.check_size(max(*sizes, setup.scoring.test_size))
             rates = _rates(scenario, setup.rates, own_rates)
             scenario.check()
+            if setup.rates and own_rates != (packaged("scenario", name) or {}).get("lambda_c", own_rates):
+                scenario.notices.append(f"{scenario.path}.lambda_c has no effect, since the run sets lambda_c.")
             self.variants[key] = Variant(scenario, sizes, rates)
         return self.variants[key]
 
@@ -86,6 +90,8 @@ class _Planner:
         scenario, sizes, rates = self.variant(name, setup)
         config = _complete(setup.methods[method], "method", method, ["_target_"])
         options = options_for(config, f"method.{method}", name)
+        if options["_target_"] in _FITTERS:  # which take no text that spells a number, but ${oc.env:...} gives it
+            options = {key: as_number(value) for key, value in options.items()}
         departures = _departures(name, scenario.config, method, options)
         if method in self.released:
             options = as_released(method, options, self.config_dir)
@@ -95,7 +101,16 @@ class _Planner:
         return [
             Entry(
                 key=digest(
-                    [name, n, rate, setup.seed, scenario.config, sorted(options.items()), asdict(scoring), code]
+                    [
+                        name,
+                        n,
+                        rate,
+                        setup.seed,
+                        scenario.config,
+                        sorted(with_pairs(options).items()),
+                        asdict(scoring),
+                        code,
+                    ]
                 ),
                 scenario=name,
                 n=n,
@@ -115,6 +130,7 @@ class _Planner:
                 truth=scenario.truth(procedure.terms, procedure.time_ratios),
                 foreign=foreign,
                 alpha=setup.alpha,
+                notices=scenario.notices,
                 is_function=isinstance(procedure.make(), FunctionMethod),
             )
             for n, rate in itertools.product(sizes, rates)

@@ -20,7 +20,6 @@ from .tasks import Task
 # workers finish at about the same time.
 TASK_SIZE = 25
 FUNCTION_TRIALS = 5  # a method that is a function is refused if it fails on this many samples in a row
-LOG = "fits.log"
 
 
 class _Need:

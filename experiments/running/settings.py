@@ -14,7 +14,9 @@ from msic.errors import InputError
 
 from ..simulation.keys import as_list, section, tidied
 from ..simulation.replicates.scoring import Scoring
-from .configs import Config, compose, prepare_overrides
+from . import overrides
+from .configs import Config, compose, explained, multirun_only, with_new_options
+from .precedence import command_wins
 from .sweeps import Sweep
 
 MIN_N, MAX_N = 20, 1_000_000
@@ -60,6 +62,8 @@ class Setup:
     @classmethod
     def parse(cls, config: Mapping[str, Any]) -> Self:
         sizes, rates = config["n"], config["lambda_c"]
+        # ${oc.env:...} gives text, even for a number.
+        config = {key: as_number(value) for key, value in config.items()}
         return cls(
             scenarios=_named(config.get("scenario"), "scenario"),
             methods=_named(config.get("method"), "method"),
@@ -94,7 +98,9 @@ class Settings:
     workers: Workers
     out: Path
     application: dict[str, Any] | None
-    config: Config  # what it was parsed from, which its folder keeps
+    config: Config  # what it was parsed from
+    saved: str  # that config, as the run's folder keeps it
+    notices: list[str]
 
     @classmethod
     def parse(cls, composed: Config, varied: Sequence[str] = ()) -> Self:
@@ -103,17 +109,21 @@ class Settings:
             raise InputError("out must be the path of a folder.")
         if config["name"] in (None, ""):
             raise InputError("name is missing.")
-        base = Setup.parse(config)
+        base, workers = Setup.parse(config), _workers(as_number(config["jobs"]), config["runner"])
+        sweep = Sweep(composed, varied)
+        points = _points(base, sweep)
         return cls(
             name=str(config["name"]),
             report=str(config["report"] or config["name"]),
             published=None if config["published"] is None else str(config["published"]),
             base=base,
-            workers=_workers(config["jobs"], config["runner"]),
-            points=_points(base, Sweep(composed, varied)),
+            workers=workers,
+            points=points,
             out=Path(str(config["out"])).expanduser(),
             application=config.get("application"),
             config=composed,
+            saved=sweep.saved(),
+            notices=composed.notices,
         )
 
     @property
@@ -121,8 +131,13 @@ class Settings:
         return self.config.directory
 
 
-def settings_for(overrides: Sequence[str], config_dir: str | None) -> Settings:
-    return Settings.parse(Config.of(compose(prepare_overrides(overrides, config_dir), config_dir), config_dir))
+def settings_for(arguments: Sequence[str], config_dir: str | None) -> Settings:
+    """Of a command that is not a multirun."""
+    with explained([], config_dir):
+        prepared = with_new_options(overrides.prepare(arguments, config_dir), config_dir)
+    composed = compose(prepared, config_dir)
+    notices = [*composed.notices, *multirun_only(composed.hydra, arguments)]
+    return Settings.parse(command_wins(Config.of(composed.config, config_dir, notices), overrides.given(prepared)))
 
 
 def _points(base: Setup, sweep: Sweep) -> list[Point]:
@@ -150,6 +165,13 @@ def _least_entries(base: Setup, sweep: Sweep) -> int:
 def check_total(entries: int, replicates: int) -> None:
     checks.whole(entries, "The number of cells times methods (see n, lambda_c and sweep)", 1, MAX_ENTRIES)
     checks.whole(entries * replicates, "The number of fits (cells times methods times replicates)", 1, MAX_FITS)
+
+
+def as_number(value: Any) -> Any:
+    """Text that spells a number as that number. A seed may have more digits than a float keeps."""
+    if not isinstance(value, str):
+        return value
+    return int(value) if value.isdecimal() else tidied(value)
 
 
 def sample_sizes(value: Any, path: str) -> list[int]:
@@ -188,6 +210,7 @@ def _workers(jobs: Any, runner: Any) -> Workers:
     if count == 0:
         raise InputError("jobs must be positive, or -1 for every core.")
     options = section(runner, "runner", ["backend"], ["address", "wait", "timeout", "give_up_after", "retry_failed"])
+    options = {key: as_number(value) for key, value in options.items()}
     timeout, patience = options.get("timeout"), options.get("give_up_after", 10)
     return Workers(
         import_module("joblib").cpu_count() if count < 0 else count,

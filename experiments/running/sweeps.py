@@ -17,7 +17,8 @@ from msic.errors import InputError, suggest
 from ..simulation.keys import as_list, section
 from ..simulation.replicates.records import is_measure
 from .catalog import NAMED
-from .configs import Changes, Config, KeyPath, changed, replacing, resolved, unmarked
+from .configs import Changes, Config, KeyPath, changed, explained, replacing, resolved, unmarked
+from .overrides import listed
 
 Axis = list[Changes]  # the cases, or the values of one swept path. A run crosses its axes
 Plain = dict[str, Any]  # a resolved config with no sweep and no cases
@@ -48,7 +49,7 @@ class Sweep:
 
     def __init__(self, config: Config, varied: Sequence[str] = ()) -> None:
         """`varied` are the keys that a multirun varies. Each becomes a sweep of one value, and so gets a column."""
-        self._config, self._axes = config, axes(config.resolved, config.written)
+        self._config, self._axes = config, _axes(config)
         self.paths = [path for axis in self._axes for path in dict.fromkeys(path for each in axis for path in each)]
         for path in (tuple(key.split(".")) for key in varied):
             if path[0] in NAMED and len(path) > 2 and path not in self.paths:
@@ -76,6 +77,24 @@ class Sweep:
                 labels = found.scenario_swept if path in of_scenario else found.method_swept
                 labels[self._columns[path]] = value if isinstance(value, int | float | str) else str(value)
             yield found
+
+    def saved(self) -> str:
+        """The config as a study's file that runs the same again. A ${...} is kept only if it follows a swept value."""
+        plain = [each for readings in self._plain.values() for each in readings]
+
+        def kept(written: Any, value: Any, path: KeyPath) -> Any:
+            if isinstance(written, dict):
+                return {key: kept(each, value[key], (*path, str(key))) for key, each in written.items()}
+            if isinstance(written, list):
+                return [kept(each, value[k], (*path, str(k))) for k, each in enumerate(written)]
+            if written == value or "${oc.env" in written:
+                return value
+            return written if path[:1] in _OF_AXES or any(value_at(each, path) != value for each in plain) else value
+
+        # It chooses no files, or their keys would be merged back into sections that were replaced.
+        defaults: list[dict[str, list[str]]] = [{f"override /{group}": []} for group in NAMED]
+        config = kept(self._config.written, self._config.resolved, ()) | {"out": "."}
+        return "# @package _global_\n" + OmegaConf.to_yaml(config | {"defaults": defaults})
 
     def _readings(self, changes: Changes) -> list[Plain]:
         if (key := repr(changes)) not in self._plain:
@@ -116,18 +135,29 @@ class Sweep:
         return ".".join(path[-parts:])
 
 
-def axes(config: Mapping[str, Any], written: Mapping[str, Any]) -> list[Axis]:
-    """The cases, then each swept path. Values stay as written, so that a ${...} follows the other swept values."""
-    found = []
-    if cases := as_list(written["cases"] if isinstance(written["cases"], list) else config["cases"], "cases", True):
-        found.append([by_path_in_case(section(case, "Each of the cases")) for case in cases])
-    as_written = by_path(written["sweep"]) if isinstance(written["sweep"], Mapping) else {}
-    for path, value in by_path(section(config["sweep"] or {}, "sweep")).items():
-        if value is not None:
-            listed = as_written[path] if isinstance(as_written.get(path), list) else value
-            values = as_list(listed, ".".join(("sweep", *path)))
-            found.append([{path: each} for k, each in enumerate(values) if each not in values[:k]])
+def written_cases(config: Config) -> list[dict[str, Any]]:
+    """Values stay as written here and in `swept_values`, so that a ${...} follows the other swept values."""
+    cases = config.written["cases"] if isinstance(config.written["cases"], list) else config.resolved["cases"]
+    return [section(case, "Each of the cases") for case in as_list(cases, "cases", may_be_empty=True)]
+
+
+def swept_values(config: Config) -> dict[KeyPath, list[Any]]:
+    found, written = {}, by_path(config.written["sweep"]) if isinstance(config.written["sweep"], Mapping) else {}
+    for path, values in by_path(section(config.resolved["sweep"] or {}, "sweep")).items():
+        name = ".".join(("sweep", *path))
+        if isinstance(values, str) and values.startswith("range("):
+            with explained([], None):
+                found[path] = as_list(listed(values, name), name)
+        elif values is not None:
+            found[path] = as_list(written[path] if isinstance(written.get(path), list) else values, name)
     return found
+
+
+def _axes(config: Config) -> list[Axis]:
+    """The cases, then each swept path. Equal values count once."""
+    cases = [by_path_in_case(case) for case in written_cases(config)]
+    axes = [cases, *([{path: each} for each in values] for path, values in swept_values(config).items())]
+    return [[each for k, each in enumerate(axis) if each not in axis[:k]] for axis in axes if axis]
 
 
 def by_path_in_case(case: Mapping[str, Any]) -> Changes:
@@ -147,9 +177,9 @@ def by_path(tree: Mapping[str, Any], path: KeyPath = ()) -> Changes:
 
 def value_at(config: Any, path: KeyPath) -> Any:
     for part in path:
-        config = (
-            config[int(part)] if isinstance(config, list) else config.get(part) if isinstance(config, dict) else None
-        )
+        if isinstance(config, list):
+            config = dict(enumerate(config))
+        config = {str(key): each for key, each in config.items()}.get(part) if isinstance(config, dict) else None
     return config
 
 

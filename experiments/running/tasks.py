@@ -18,7 +18,7 @@ from ..simulation.replicates.scoring import Scoring
 from ..simulation.replicates.trial import Draw
 from ..simulation.scenarios.building import build_scenario
 from ..simulation.scenarios.scenario import Scenario
-from .entry import Entry
+from .entry import Entry, with_pairs, without_pairs
 from .failure import RunFailed
 
 PATIENCE = 3.0  # seconds after which a task returns what it has, so that slow fits are saved promptly
@@ -105,13 +105,15 @@ def fingerprints(
 
 def build(entry: Entry, config_dir: str | None) -> tuple[Scenario, Procedure, list[str]]:
     """The entry's scenario and procedure, ready to fit, and the fingerprints of the code that this process has."""
-    configs = json.dumps([entry.options, asdict(entry.scoring), list(entry.labels), entry.code])
-    return _built(entry.scenario, json.dumps(entry.scenario_config), entry.code[0], entry.method, configs, config_dir)
+    configs = json.dumps(with_pairs([entry.options, asdict(entry.scoring), list(entry.labels), entry.code]))
+    return _built(
+        entry.scenario, json.dumps(with_pairs(entry.scenario_config)), entry.code[0], entry.method, configs, config_dir
+    )
 
 
 @lru_cache(maxsize=4)  # each holds its grid
 def _scenario(name: str, config: str, expected_code: str, config_dir: str | None) -> Scenario:
-    return build_scenario(name, json.loads(config), config_dir)
+    return build_scenario(name, without_pairs(json.loads(config)), config_dir)
 
 
 @lru_cache(maxsize=32)
@@ -119,7 +121,7 @@ def _built(
     name: str, config: str, expected_code: str, method: str, configs: str, config_dir: str | None
 ) -> tuple[Scenario, Procedure, list[str]]:
     scenario = _scenario(name, config, expected_code, config_dir)
-    options, scoring, labels, _ = json.loads(configs)
+    options, scoring, labels, _ = without_pairs(json.loads(configs))
     scoring = Scoring(**scoring)
     procedure = Procedure.build(scenario, method, options, scoring, config_dir, labels)
     getattr(procedure.make(), "set_up", str)()  # such as starting R, which is no part of a fit's time

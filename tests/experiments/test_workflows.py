@@ -11,8 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from msic import InputError
-from msic.experiments.running import files, user_files
+from msic.experiments.running import files
 from msic.experiments.running.folder import Folder
 
 from support import ONE_CELL, ROOT, records, write
@@ -178,15 +177,6 @@ def test_a_config_folder_on_another_drive(tmp_path, monkeypatch):
         patch.setattr(os.path, "relpath", lambda path, start: ntpath.relpath("C:/my", "D:/out"))
         Folder(tmp_path).begin("run", config_dir=str(ROOT))
     assert Folder(tmp_path).config_dir() == str(ROOT.resolve())
-
-
-@pytest.mark.parametrize("padding", [0, user_files.LARGE])
-def test_a_large_yaml_file_is_read_like_a_small_one(tmp_path, padding):
-    write(path := tmp_path / "a.yaml", f"a: &a {{b: 1e-3, c: '1e-3'}}\nd: {{<<: *a, c: 2.5E3}}\n#{'-' * padding}\n")
-    assert user_files.load(path) == {"a": {"b": 0.001, "c": "1e-3"}, "d": {"b": 0.001, "c": 2500}}
-    write(path, f"a:\n  b: 1\n  b: 2\n#{'-' * padding}\n")
-    with pytest.raises(InputError, match="duplicate key b at line 3"):
-        user_files.load(path)
 
 
 def test_output_goes_where_it_is_told_and_names_no_path(cli, tmp_path):

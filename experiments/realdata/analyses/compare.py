@@ -32,8 +32,7 @@ def compare_file(
     checks.whole(repeats, "--repeats", 1, 1000)
     checks.whole(bootstrap, "--bootstrap", FEWEST_SAMPLES, MAX_SAMPLES)
     checks.whole(seed, "--seed", 0)
-    if source.file.resolve() in Folder(out).outputs():
-        raise InputError(f"{source.file} is an earlier output in {out}, and would be replaced. Use another --out.")
+    Folder(out).check_writable("compare", ["report.html", "scores.csv"], [source.file])
     dataset = source.read()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", msic.CureModelWarning)  # the report shows those of the fits to all rows
@@ -52,7 +51,7 @@ def compare_file(
     with Folder(out).locked() as folder:
         folder.begin("compare", seed=seed)
         scores = comparison.scores.reset_index()
-        folder.write("scores.csv", to_csv(scores.assign(link_p=np.where(scores["method"] == LOGISTIC, link_p, np.nan))))
+        scores["link_p"] = np.where(scores["method"] == LOGISTIC, link_p, np.nan)
         report = compare_report(folder, comparison, source.file.name, source.describe())
-        publish([report], jobs=1)
+        publish([report.with_files({"scores.csv": to_csv(scores)})], jobs=1)
     report.print()

@@ -30,9 +30,9 @@ def fit_file(
 ) -> None:
     if intervals and not bootstrap:
         raise InputError("--intervals chooses how a bootstrap's intervals are made, so it needs --bootstrap.")
-    for path in filter(None, (source.file, predict)):
-        if path.resolve() in Folder(out).outputs():
-            raise InputError(f"{path} is an earlier output in {out}, and would be replaced. Use another --out.")
+    optional = {"fitted.csv": predict, "survival.csv": asked.times, "effects.csv": asked.columns}
+    names = ["report.html", "coefficients.csv", "predictions.csv", *(name for name in optional if optional[name])]
+    Folder(out).check_writable("fit", names, [source.file, predict])
     data = source.read()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", msic.CureModelWarning)  # the summary and the report show them
@@ -58,9 +58,8 @@ def fit_file(
 
     with Folder(out).locked() as folder:
         folder.begin("fit", seed=seed)
-        for name, table in tables.items():
-            folder.write(name, to_csv(table))
-        publish([fit_report(folder, model, source.file.name, source.describe(), added)], jobs=1)
+        report = fit_report(folder, model, source.file.name, source.describe(), added)
+        publish([report.with_files({name: to_csv(table) for name, table in tables.items()})], jobs=1)
     model.print_summary()
     Report(folder, "", {"": added}).print()  # this also prints where the report is
 
