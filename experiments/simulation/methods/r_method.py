@@ -16,7 +16,7 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..loading import plugins
-from .r_names import by_estimand, by_field, names_a_field
+from .r_names import by_field, names_a_field
 
 # Calls f, and returns its value, its error's message and its warnings. The arguments are passed by name, so that
 # R never has a call with a whole matrix in it to deparse.
@@ -160,7 +160,7 @@ def _call(function: Any, named: Mapping[str, Any], *positional: Any, tags: Seque
 
 def _option(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return _function("list")(**{key: _option(each) for key, each in value.items()})
+        return _function("list")(**{str(key): _option(each) for key, each in value.items()})
     if isinstance(value, list | tuple):
         return _function("list" if any(isinstance(e, list | dict) for e in value) else "c")(*map(_option, value))
     return _session().NULL if value is None else value
@@ -182,8 +182,6 @@ def _estimates(value: Any, script: str) -> dict[str, Any]:
 
     Each value is an array of numbers, or a dict of them if the estimand has named parts, such as se and p.
     """
-    if not isinstance(value, _session().ListSexpVector):
-        return by_estimand({name: _numbers(each) for name, each in _by_name(value).items()}, script)
     return {name: _estimand(each, script) for name, each in _by_name(value).items()}
 
 

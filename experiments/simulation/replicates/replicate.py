@@ -17,6 +17,7 @@ from ..loading import plugins
 from ..methods.building import build_method, given_terms, gives_time_ratios
 from ..methods.estimates import COLUMN_NAME, FIELDS, estimates_of
 from ..methods.fitted import PredictionError, predicted_cure, predicts
+from ..scenarios.samples import sample_digest
 from ..scenarios.scenario import Scenario
 from ..scenarios.terms import Terms
 from .intervals import intervals
@@ -73,11 +74,11 @@ def _measure(spec: Any, path: str, config_dir: str | None) -> partial[Any]:
 def fit_record(draw: Draw, procedure: Procedure) -> tuple[Record, list[str]]:
     """The record, and lines for the log. Whatever the scenario or the method raises makes a `failed` record."""
     started, log = time.process_time(), list[str]()
-    blame, shares = "The scenario failed: ", {}
+    blame, facts = "The scenario failed: ", {}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            shares, blame = draw.shares, ""
+            facts, blame = _sample_facts(draw), ""
             del caught[:]  # only a cell's first method would see the scenario's
             record = _fit_and_score(Trial(draw, procedure.terms, procedure.time_ratios), procedure, log)
         except (Exception, SystemExit) as error:
@@ -85,10 +86,17 @@ def fit_record(draw: Draw, procedure: Procedure) -> tuple[Record, list[str]]:
             log += traceback.format_exception(cause)
             record = failed(draw.replicate, f"{blame}{type(cause).__name__}: {cause}")
             record["seconds"] = time.process_time() - started
-    return record | warning_columns(caught) | shares, [
+    return record | warning_columns(caught) | facts, [
         *dict.fromkeys(f"Warning: {each.message}\n" for each in caught),
         *log,
     ]
+
+
+def _sample_facts(draw: Draw) -> Record:
+    """Its shares and, if users' code may have drawn it, a digest by which a report notices that samples repeat."""
+    if not draw.foreign:
+        return draw.shares
+    return draw.shares | {"sample_digest": sample_digest(draw.sample)}
 
 
 def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record:

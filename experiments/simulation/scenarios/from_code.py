@@ -1,6 +1,8 @@
 """A scenario that a user's class draws."""
 
 import copy
+import pickle
+import random
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,7 +11,7 @@ import numpy as np
 from msic.errors import InputError
 
 from ..loading import plugins
-from .samples import Sampler
+from .samples import Sampler, sample_digest
 from .scenario import Scenario
 from .terms import Terms
 from .truth import Truth
@@ -35,9 +37,29 @@ class CodeScenario(Scenario):
             truth = truth._replace(latency={})
         return truth.spelt_as({part: each.names for part, each in terms.items()})
 
-    def targets(self) -> list[str]:
-        return [self.config["_target_"]]
+    def check(self) -> None:
+        super().check()
+        if problem := self._own_randomness():
+            advice = "Draw every random number from the `rng` that `sample` is given."
+            self.notices.append(f"{self.path} {problem}, so samples repeat and Monte Carlo errors are false. {advice}")
+
+    def _own_randomness(self) -> str | None:
+        """How trial samples show that it does not draw from the generator that it is given, if they do."""
+        sampler, again = self.trial_sample(0)
+        if _generators(sampler) != _generators(self._sampler) and not hasattr(self._sampler, "draw"):
+            return "draws from a generator of its own, which starts afresh in each replicate"
+        if sample_digest(again) != sample_digest(self.reference):
+            return "draws from a generator that the seed does not set, and that each worker may start alike"
+        if sample_digest(self.trial_sample(1)[1]) == sample_digest(again):
+            return "gives the same sample for any seed"
+        return None
 
     def part_terms(self, part: str, given: Mapping[str, Any], path: str) -> Terms:
         numeric = [name for name, values in self.reference.items() if values.dtype.kind in "biuf"]
         return Terms(given.get(part, getattr(self._sampler, part, None)), path, numeric, lambda: self.reference)
+
+
+def _generators(sampler: Any) -> list[bytes]:
+    """The state of each random generator among its attributes."""
+    kinds = np.random.Generator | np.random.RandomState | random.Random
+    return [pickle.dumps(each) for each in getattr(sampler, "__dict__", {}).values() if isinstance(each, kinds)]

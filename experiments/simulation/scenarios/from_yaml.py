@@ -39,10 +39,6 @@ class YamlScenario(Scenario):
             latency={} if latency is None else dict.fromkeys(names["latency"], 0.0) | truth.latency,
         )
 
-    def targets(self) -> list[str]:
-        parts = [self.config.get(key) or {} for key in ("link", "baseline", "censoring")]
-        return [part["_target_"] for part in parts if part.get("_target_")]
-
     def part_terms(self, part: str, given: Mapping[str, Any], path: str) -> Terms:
         covariates = self.population.covariates
         names = covariates.expanded(given.get(part, getattr(self.population, part)), path)

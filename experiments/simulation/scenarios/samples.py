@@ -1,5 +1,6 @@
 """Checking the samples that a scenario draws."""
 
+import hashlib
 import random
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -53,6 +54,11 @@ def checked_sample(source: Sampler, n: int, rng: np.random.Generator) -> Columns
     if "cured" in columns and (columns["cured"] & columns["event"]).any():
         raise InputError("The sample has cured rows with an event. `cured` is 1 for those who never have one.")
     return columns
+
+
+def sample_digest(columns: Columns) -> str:
+    """Equal for samples with the same outcomes. The covariates do not count, since a design may fix them."""
+    return hashlib.blake2b(columns["time"].tobytes() + columns["event"].tobytes(), digest_size=8).hexdigest()
 
 
 _OUTCOMES: dict[str, tuple[type, Any, str]] = {

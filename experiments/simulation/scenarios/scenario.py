@@ -60,10 +60,6 @@ class Scenario(ABC):
         """
 
     @abstractmethod
-    def targets(self) -> list[str]:
-        """The `_target_` of each piece of code that it runs."""
-
-    @abstractmethod
     def part_terms(self, part: str, given: Mapping[str, Any], path: str) -> Terms:
         """The terms of the incidence or the latency: the `given` ones, or else the scenario's."""
 
@@ -90,12 +86,17 @@ class Scenario(ABC):
     @cached_property
     def reference(self) -> Columns:
         """A sample that no seed changes. It shows the columns, and any fault that one sample can show."""
-        rng = np.random.default_rng(0)
+        return self.trial_sample(0)[1]
+
+    def trial_sample(self, seed: int) -> tuple[Sampler, Columns]:
+        """A sample outside any run, with what it was drawn from."""
+        rng = np.random.default_rng(seed)
         try:
             with own_global_generators():
-                np.random.seed(0)
-                random.seed(0)
-                return checked_sample(self.source(1.0 if self.takes_rate else None, lambda: rng), REFERENCE_ROWS, rng)
+                np.random.seed(seed)
+                random.seed(seed)
+                source = self.source(1.0 if self.takes_rate else None, lambda: rng)
+                return source, checked_sample(source, REFERENCE_ROWS, rng)
         except Exception as error:
             raise InputError(f"{self.path} cannot draw a sample: {plugins.described(error)}") from None
 

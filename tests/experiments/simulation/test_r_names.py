@@ -17,9 +17,7 @@ CASES = {
     "list(a = c(se = row[2]))": {"a": {"se": 1}},
     "list(a = row[1], p = row[3])": {"a": {"estimate": 2}, "p": {"estimate": 0.25}},
     'list(a = b["p.dose"])': {"a": {"estimate": 4}},
-    "c(median = quantile(1:3, 0.5), rmst.gain = row[1])": {"median": {"estimate": 2}, "rmst.gain": {"estimate": 2}},
     "c(rmst = 1, rmst.gain = 2)": {"rmst": {"estimate": 1}, "rmst.gain": {"estimate": 2}},
-    "c(arm = c(estimate = 1, p = row[3]))": {"arm": {"estimate": 1, "p": 0.25}},
     "c(slope = b)": {"slope.x1": {"estimate": 3}, "slope.p.dose": {"estimate": 4}},
 }
 DATA = "row <- c(Estimate = 2, `Std. Error` = 1, `Pr(>|t|)` = 0.25); b <- c(x1 = 3, p.dose = 4)\n"
