@@ -19,7 +19,11 @@ intervals: null  # model, or bootstrap; percentile or corrected is a bootstrap w
 resamples: 200  # of a bootstrap
 test_size: 2000  # rows of the fresh sample that measures see
 alpha: 0.05  # a test rejects at a p-value of at most this
-published: null  # a CSV file of printed numbers to compare with
+published: null  # a CSV file of printed numbers, or another run's folder, to compare with
+focus: null  # the number that the run is about, such as mse.mean; null: the first measure's mean
+better: null  # low or high, for a focus whose direction msic cannot know
+tables: {}  # by name, each with the keys of `msic table`
+figures: {}  # by name, each with the keys of `msic plot`
 jobs: -1  # every core
 sweep: {}
 cases: []  # combinations of values that go together

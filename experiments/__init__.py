@@ -7,15 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import load, run, simulate
+    from .api import run, simulate
+    from .outputs import load
     from .simulation.methods.r_method import RMethod
 
 __all__ = ["RMethod", "load", "run", "simulate"]
+_HOMES = {"RMethod": ".simulation.methods.r_method", "load": ".outputs"}
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        return getattr(import_module(".simulation.methods.r_method" if name == "RMethod" else ".api", __name__), name)
+        return getattr(import_module(_HOMES.get(name, ".api"), __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

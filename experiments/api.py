@@ -1,7 +1,6 @@
 """Studies from Python: the command line's keys as arguments, with objects where it has names."""
 
 import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,11 +13,10 @@ from msic.errors import InputError
 
 from . import workflows
 from .outputs import Outputs
-from .reporting import results
+from .outputs import load as load  # where release 0.3 had it
 from .running import configs, overrides, yaml_files
 from .running.catalog import NAMED, resolve_config_dir
 from .running.entry import cell_name
-from .running.folder import Folder
 from .running.plan import scenario_variants
 from .running.precedence import command_wins
 from .running.settings import NAME, Settings
@@ -43,16 +41,6 @@ def run(*, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Out
         return workflows.run(settings, quiet=True)
 
 
-def load(out: str | os.PathLike[str]) -> Outputs:
-    """The results in a run's folder, from its records. It fits nothing, and needs none of the run's code."""
-    folder = Folder(Path(out).expanduser(), earlier=True)
-    if folder.unfinished:
-        print(f"msic: the last command in {out} has not finished, so these are the results before it.", file=sys.stderr)
-    if not (entries := folder.entries()):
-        raise InputError(f"{out} holds no simulated replicates. For the paper, name a study's folder in it.")
-    return Outputs(folder.path, results.load(entries, folder.stores()))
-
-
 def simulate(
     scenario: Any,
     n: int | None = None,
@@ -72,7 +60,7 @@ def simulate(
     first, *others = scenario_variants(settings)
     if others or len(first.sizes) > 1 or (settings.base.rates and len(first.rates) > 1):
         raise InputError("simulate() draws one sample: give it one scenario, and one value of each key.")
-    cell = first.scenario.name, first.sizes[0], first.rates[0], settings.base.seed
+    cell = first.scenario.name, first.sizes[0], next(iter(first.rates)), settings.base.seed
     number = checks.whole(replicate, "replicate", 0)
     with own_global_generators():
         return as_frame(Draw(first.scenario, *cell[1:], number, cell_name(*cell, first.scenario.config), 0).sample)

@@ -18,6 +18,8 @@ Monotone single-index mixture cure models, and the simulation study of Musta and
   run      run one study, or your own scenarios, methods and sweeps
   list     show the studies, scenarios, methods, measures and runners
   new      write a study, scenario, method or measure of your own to start from
+  table    lay out any of a run's numbers, for the terminal or a manuscript
+  plot     draw any of them
   report   redraw a run's tables, figures and report, without fitting
   replay   rerun one replicate, and export its sample
   fit      fit a model to your own data file
@@ -31,7 +33,7 @@ examples:
   msic new scenario E --dir my && msic run --config-dir my scenario=E
   msic fit data.csv --time days --event died --incidence 'age + C(stage)' --latency age --out fit
 """
-COMMANDS = ("paper", "run", "list", "new", "report", "replay", "fit", "compare")
+COMMANDS = ("paper", "run", "list", "new", "table", "plot", "report", "replay", "fit", "compare")
 _RESUME = " Finished fits are saved: repeat the same command to go on."
 
 

@@ -76,7 +76,7 @@ def run(arguments: Sequence[str], config_dir: str | None) -> None:
             hint = TIME_LIMIT if any("submitit" in override for override in arguments) else ""
             reason = " ".join(str(error).splitlines()[:2])
             raise RunFailed(f"A job did not finish: {type(error).__name__}: {reason}.{hint}") from None
-        workflows.report(folder, jobs[0].workers.jobs)
+        workflows.report(folder, jobs[0].workers.jobs, config_dir=config_dir)
 
 
 def _with_sweeper_params(prepared: Sequence[str], config_dir: str | None) -> list[Override]:
@@ -103,7 +103,7 @@ def _job(config: DictConfig) -> None:
     given = list(HydraConfig.get().overrides.task)
     settings = _settings(Config.of(config, root.config_dir()), given, root.manifest()["varied"])
     print(f"Job {own.name}: {' '.join(given)}", file=sys.stderr)
-    workflows.run(replace(settings, out=own, published=None), root, quiet=True)
+    workflows.run(replace(settings, out=own, published=None, tables={}, figures={}), root, quiet=True)
 
 
 def _combined(jobs: Sequence[Settings], varied: Sequence[str]) -> list[Entry]:

@@ -21,8 +21,8 @@ SECTIONS = {
     "registry": "studies.registry.report.sections",
     "rivals": "studies.rivals.report.sections",
 }
-# What any run without `published` gets, if it has the paper's scenarios.
-DEFAULT_COMPARISON = "paper.report.sections"
+# A run without `published` is compared with the paper, as far as it has the paper's cells and methods.
+DEFAULT_COMPARISON, DEFAULT_SECTIONS = "paper.comparison.compare", "paper.report.sections"
 
 # For each kind of folder that is not a plain run, the function that describes its reports.
 REPORTS = {"paper": "paper.flow.reports", "application": "paper.application_report.reports"}

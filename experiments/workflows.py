@@ -10,10 +10,11 @@ from msic.errors import InputError, suggest
 
 from . import study_index
 from .outputs import Outputs
-from .reporting import published
+from .reporting import published_blocks
+from .reporting.own_layouts import own_layouts, users_function
 from .reporting.page import Report, publish
-from .reporting.printed import parse
-from .reporting.results import Result, load
+from .reporting.printed import of_another_run, parse
+from .reporting.results import load
 from .reporting.run_report import FILES, run_report
 from .running.catalog import packaged_dir, read_text
 from .running.entry import Entry
@@ -37,7 +38,7 @@ def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False)
             folder = locks.enter_context(Folder(settings.out).locked())
             begin(folder, settings, plans[settings.out], printed)
             complete(plans, pool, settings.workers, settings.config_dir, folder.path / LOG, others)
-        return Outputs(folder.path, report(folder, settings.workers.jobs, quiet))
+        return report(folder, settings.workers.jobs, quiet, settings.config_dir)
 
 
 @contextmanager
@@ -50,7 +51,13 @@ def tried_pool(plans: Mapping[Path, Sequence[Entry]], settings: Settings) -> Ite
 
 def check_folder(folder: Folder, kind: str, settings: Settings, *more: str) -> None:
     """Raise, before any fit, if the run's outputs would replace an input or a file that is not msic's."""
-    folder.check_writable(kind, [*FILES, CONFIG, LOG, *more], [_published_file(settings)])
+    printed = _published_file(settings)
+    if printed and folder.path.exists() and printed.samefile(folder.path):
+        raise InputError(f"published names {printed}, whose results this run would replace. Choose another out.")
+    folder.check_writable(kind, [*FILES, CONFIG, LOG, *more], [printed])
+    for name, spec in settings.figures.items():
+        if "_target_" in spec and not users_function(spec["_target_"], f"figures.{name}", settings.config_dir):
+            raise InputError(f"figures.{name}._target_ is imported only from --config-dir, so give that.")
 
 
 def give_notice(settings: Settings, entries: Sequence[Entry]) -> None:
@@ -68,23 +75,27 @@ def _notices(settings: Settings) -> list[str]:
 
 def published_numbers(settings: Settings, entries: Sequence[Entry]) -> dict[str, Any] | None:
     path = _published_file(settings)
+    if path and path.is_dir():
+        other = Folder(path, earlier=True)
+        return of_another_run(load(other.entries(), other.stores()), path.resolve().name, entries)
     return parse(read_text(path), path.name, entries) if path else None
 
 
 def _published_file(settings: Settings) -> Path | None:
-    """The file that `published` names: from the working folder, or else beside the studies."""
+    """The file, or the run's folder, that `published` names: from the working folder, or else beside the studies."""
     if settings.published is None:
         return None
     own = [Path(settings.config_dir, name) for name in ("", "study")] if settings.config_dir else []
     for folder in (Path(), *own, packaged_dir() / "study"):
-        if (path := folder / Path(settings.published).expanduser()).is_file():
+        if (path := folder / Path(settings.published).expanduser()).exists():
             return path
     raise InputError(f"published: there is no file {settings.published}.")
 
 
 def facts(settings: Settings, printed: dict[str, Any] | None) -> dict[str, Any]:
     """What the manifest keeps for the report."""
-    return {"name": settings.name, "report": settings.report, "published": printed, "notices": _notices(settings)}
+    kept = {key: getattr(settings, key) for key in ("name", "report", "focus", "better", "tables", "figures")}
+    return kept | {"published": printed, "notices": _notices(settings)}
 
 
 def begin(folder: Folder, settings: Settings, entries: Sequence[Entry], printed: dict[str, Any] | None = None) -> None:
@@ -93,29 +104,29 @@ def begin(folder: Folder, settings: Settings, entries: Sequence[Entry], printed:
     )
 
 
-def report(folder: Folder, jobs: int, quiet: bool = False) -> list[Result]:
-    """Write everything that is derived from a folder's records, and return those of its own entries."""
-    kind, results = folder.manifest()["kind"], load(folder.entries(), folder.stores())
+def report(folder: Folder, jobs: int, quiet: bool = False, config_dir: str | None = None) -> Outputs:
+    """Write everything that is derived from a folder's records. Only `config_dir` may supply a figure's function."""
+    kind = folder.manifest()["kind"]
     if kind in ("fit", "compare"):
         raise InputError(f"{folder.path} comes from msic {kind}, which keeps no copy of the data. Repeat it to redraw.")
+    outputs = Outputs(folder)
     if kind in study_index.REPORTS:
         reports = study_index.function(study_index.REPORTS[kind])(folder)
     else:
-        reports = [study_report(folder, results)]
+        reports = [study_report(folder, outputs, config_dir)]
     publish(reports, jobs)
     if not quiet:
         reports[0].print()
-    return results
+    return outputs
 
 
-def study_report(folder: Folder, results: Sequence[Result]) -> Report:
+def study_report(folder: Folder, outputs: Outputs, config_dir: str | None = None) -> Report:
     """The report that any run gets, with what its study and its printed numbers add."""
-    name, printed = folder.study(), folder.manifest().get("published")
-    added = []
+    name, printed, added = folder.study(), folder.manifest().get("published"), []
     if name in study_index.SECTIONS:
-        added.append(study_index.function(study_index.SECTIONS[name])(results))
+        added.append(study_index.function(study_index.SECTIONS[name])(outputs.results))
     if printed:
-        added.append(published.sections(results, printed))
+        added.append(published_blocks.sections(outputs.comparison, outputs.results, printed))
     else:
-        added.append(study_index.function(study_index.DEFAULT_COMPARISON)(folder, results))
-    return run_report(folder, results, added)
+        added.append(study_index.function(study_index.DEFAULT_SECTIONS)(name, outputs.results, outputs.comparison))
+    return run_report(folder, outputs.numbers, added, own_layouts(folder, outputs.numbers, outputs, config_dir))

@@ -7,6 +7,7 @@ defaults:
 
 name: coverage
 report: coverage
+focus: cure_covered.mean
 seed: 2
 intervals: bootstrap
 resamples: 119  # so that the 2.5% point is a draw: the third

@@ -7,6 +7,7 @@ defaults:
 
 name: coverage
 report: coverage
+focus: cure_covered.mean
 seed: 2
 intervals: model
 test_size: 20000

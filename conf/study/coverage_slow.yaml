@@ -7,6 +7,7 @@ defaults:
 
 name: coverage
 report: coverage
+focus: cure_covered.mean
 n: [250]
 replicates: 150
 seed: 2

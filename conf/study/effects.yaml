@@ -6,6 +6,7 @@ defaults:
   - override /measure: []
 
 name: effects
+focus: cure_fraction_difference.bias
 n: 500
 replicates: 300
 intervals: model
@@ -28,3 +29,15 @@ method:
     horizon: ${scenario.two_arms.horizon}
     fitter: MonotoneIndexCureFitter
     resamples: 100
+
+tables:
+  effects:
+    values:
+      - cure_fraction_difference.bias
+      - cure_fraction_difference.coverage
+      - survival_difference.bias
+      - survival_difference.coverage
+      - restricted_mean_difference.bias
+      - restricted_mean_difference.coverage
+    digits: 3
+    headings: {cure_fraction_difference: Cure, survival_difference: Survival, restricted_mean_difference: Restricted mean}

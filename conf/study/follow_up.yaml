@@ -7,6 +7,9 @@ defaults:
 
 name: follow_up
 n: 400
+focus: warns.mean
+tables:
+  follow_up: {values: [suits.mean, warns.mean, approves.mean], scale: 100, digits: 0}
 sweep:
   scenario.closed.round_times: [null, 1]
 cases:

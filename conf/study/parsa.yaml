@@ -7,6 +7,9 @@ defaults:
 
 name: parsa
 n: 300
+focus: cure_fraction.bias
+tables:
+  parsa: {values: [cure_fraction.bias, cure_fraction.sd, cure_fraction.mse], published: true, digits: 3}
 published: parsa.csv
 cases:  # their setting I has proportional hazards, and setting II does not
   - scenario: {parsa: {latency_model: ph, beta: -2, baseline.truncate_at: 1, censoring.high: 0.8}}

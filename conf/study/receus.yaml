@@ -8,6 +8,8 @@ defaults:
 name: receus
 n: [100, 500]
 published: receus.csv
+tables:
+  receus: {values: suits.mean, rows: [cured, n], columns: high, published: true, digits: 3}
 sweep:
   scenario.receus.cured: [0, 0.3, 0.6]
 cases:

@@ -7,6 +7,7 @@ defaults:
 
 name: rivals
 report: rivals
+focus: test_mse.mean
 n: [250, 1000]
 lambda_c: 0.1
 replicates: 30

@@ -4,6 +4,7 @@ defaults:
   - override /method: [lc]
 
 name: ties
+focus: latency.x1.relative_bias
 n: 500
 lambda_c: [0.1, 0.3]
 replicates: 1000
@@ -12,3 +13,10 @@ intervals: model
 sweep:
   scenario: {A: {round_times: [0.18, 0.71]}}
   method: {lc: {ties: [auto, breslow]}}
+
+tables:
+  ties:
+    values: [latency.x1.relative_bias, latency.x1.coverage, latency.x4.relative_bias, latency.x4.coverage]
+    rows: [round_times, lambda_c, ties]
+    scale: 100
+    digits: 1

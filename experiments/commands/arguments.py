@@ -73,3 +73,8 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
         self.add_config_dir()
         return self.parse_intermixed_args(arguments)
+
+    def parse_with_folder(self, arguments: Sequence[str]) -> argparse.Namespace:
+        self.add_argument("folder", type=Path, metavar="RUN")
+        self.add_argument("keys", nargs="*", metavar="KEY=VALUE")
+        return self.parse_args(arguments)

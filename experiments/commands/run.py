@@ -8,7 +8,8 @@ keys (`msic list` shows the names):
   intervals=model or intervals=bootstrap
                     add coverage to parameters.csv and estimands.csv
   alpha=0.05        the level at which a method's p-values reject
-  published=FILE    compare with the printed numbers in a CSV file
+  focus=mse.mean    the number that the report opens with; better=low or high if msic cannot know
+  published=FILE    compare with the printed numbers in a CSV file, or with another run's folder
   runner.timeout=SECONDS, runner.retry_failed=true
                     limit the time of one fit; redo the fits that failed
   scenario.A.link.c=0.5, method.msic.bandwidth_scale=2

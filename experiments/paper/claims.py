@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..reporting.contrasts import difference, ratio
+from ..reporting.contrasts import pairs as count_pairs
 from ..reporting.page import Statement
 from ..reporting.results import Result, by_cell
-from ..reporting.statistics import Estimate, difference, mean, paired, ratio
+from ..reporting.statistics import Estimate, mean
 from .comparison import as_published, published
 
 ENOUGH_PAIRS = 30
@@ -39,7 +41,7 @@ def claims(results: Sequence[Result]) -> list[Statement]:
 
 
 def _finding(claim: str, pairs: Sequence[Pair], holds: bool, fails: bool, evidence: str) -> Statement:
-    if min(len(paired(*pair, "mse")[0]) for pair in pairs) < ENOUGH_PAIRS:
+    if min(count_pairs(*pair) for pair in pairs) < ENOUGH_PAIRS:
         return Statement("unsure", f"{claim}: too few replicates to tell.")
     if holds or fails:
         return Statement("good" if holds else "bad", f"{claim}: {'holds' if holds else 'does NOT hold'}.", evidence)

@@ -1,6 +1,7 @@
 """Our numbers beside the published ones. Published values are only ever compared with."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..reporting.published import COMPARED, LIMIT, difference_se
+from ..reporting.published import AGREES, COMPARED, DIFFERS, ENOUGH_REPLICATES, LIMIT, OF_OURS, compared
 from ..reporting.results import Result
-from ..reporting.statistics import QUANTITIES, Estimate, mean, quantity
+from ..reporting.summaries import QUANTITIES
 from ..simulation.replicates.records import SHARES
 
+MEANS = [name for name, (_, statistic) in QUANTITIES.items() if statistic == "mean"]
+VARIANCES = [name for name in QUANTITIES if name not in MEANS]
 PUBLISHED_REPLICATES = 500
 KEYS = ["table", "scenario", "n", "lambda_c", "method", "subset"]
 Key = tuple[str, int, float, str]
@@ -34,50 +37,50 @@ def as_published(results: Sequence[Result]) -> dict[Key, Result]:
 
 
 def compare(results: Sequence[Result]) -> pd.DataFrame:
-    """comparison.csv: a row for each published number that the results have a counterpart of."""
-    ours = as_published(results)
-    table = pd.DataFrame([*_settings(ours), *_results(ours)], columns=[*KEYS, *COMPARED])
+    """A row for each published number that the results have a counterpart of."""
+    ours = as_published([result for result in results if "measure.mse" in result.targets])
+    table = pd.DataFrame([*_settings(ours), *_results(ours)], columns=[*KEYS, *COMPARED, *OF_OURS])
     z = (table["ours"] - table["published"]).astype(float) / table["se"].astype(float)  # infinite where se is 0
-    table = table.assign(z=z, agrees=(z.abs() <= LIMIT).astype("boolean").mask(z.isna()))
+    enough = table["replicates"][table["subset"] == "all"].min() >= ENOUGH_REPLICATES
+    verdict = np.where((z.abs() > LIMIT) & bool(enough), DIFFERS, AGREES)
+    table = table.assign(z=z, agrees=(z.abs() <= LIMIT).astype("boolean").mask(z.isna()), verdict=verdict)
     return table.sort_values("table", kind="stable", ignore_index=True)
 
 
-def differences(ours: Mapping[str, Estimate], replicates: int, row: Mapping[str, Any]) -> Iterator[list[Any]]:
-    """The values of COMPARED, for each of our estimates that the row prints."""
-    printed = {name: value for name, value in row.items() if not pd.isna(value)}
-    for name, estimate in ours.items():
-        if name in printed:
-            yield [name, replicates, estimate.value, printed[name], difference_se(name, estimate, replicates, printed)]
+def split(result: Result, msic: Result, is_constant: bool) -> Result:
+    """Its replicates in which mSIC's link was constant, or else those in which it was not."""
+    flags = msic.column("constant_link")
+    return replace(result, records=result.records[result.records.index.isin(flags.index[flags == is_constant])])
 
 
-def _settings(ours: dict[Key, Result]) -> Iterator[list[Any]]:
-    for row in published("settings").itertuples():
+def _settings(ours: dict[Key, Result]) -> Iterator[dict[str, Any]]:
+    for row in published("settings").to_dict("records"):
         for share in SHARES:
             # The paper does not say at which size; these are the sizes whose shares it matches.
-            n = 250 if (row.scenario, share) == ("D", "plateau_share") else 500
-            cell = [result for key, result in ours.items() if key[:3] == (row.scenario, n, row.lambda_c)]
-            if cell:
-                values = cell[0].records[share]
-                printed = {share: getattr(row, share), "replicates": PUBLISHED_REPLICATES}
-                for each in differences({share: mean(values)}, len(values), printed):
-                    yield [row.table, row.scenario, n, row.lambda_c, "", "all", *each]
+            n = 250 if (row["scenario"], share) == ("D", "plateau_share") else 500
+            cell = [result for key, result in ours.items() if key[:3] == (row["scenario"], n, row["lambda_c"])]
+            if cell and (line := compared(share, row | {"replicates": PUBLISHED_REPLICATES}, cell[0])):
+                yield line | {"table": row["table"], "method": "", "subset": "all"}
 
 
-def _results(ours: dict[Key, Result]) -> Iterator[list[Any]]:
+def _results(ours: dict[Key, Result]) -> Iterator[dict[str, Any]]:
     for row in published("results").to_dict("records"):
-        cell = row["scenario"], row["n"], row["lambda_c"]
-        result, msic = ours.get((*cell, row["method"])), ours.get((*cell, "msic"))
-        if result is None or (row["table"] == 8 and (*cell, "msic_score") not in ours):
+        row = {name: value for name, value in row.items() if not pd.isna(value)}
+        cell, keys = (row["scenario"], row["n"], row["lambda_c"]), {name: row[name] for name in KEYS}
+        whole, msic = ours.get((*cell, row["method"])), ours.get((*cell, "msic"))
+        if whole is None or (row["table"] == 8 and (*cell, "msic_score") not in ours):
             continue
-        keys, records = [row[name] for name in KEYS], result.scored
+        result = whole
         if row["subset"] != "all":  # SIC is split by what mSIC did on the same sample
             if msic is None:
                 continue
-            chosen = msic.scored["constant_link"] == (row["subset"] == "constant_link")
-            records = records[records.index.isin(chosen.index[chosen])]
-            if result is msic:
-                share = row["replicates"] / PUBLISHED_REPLICATES
-                se = np.sqrt(share * (1 - share) * (1 / len(chosen) + 1 / PUBLISHED_REPLICATES))
-                yield [*keys, "share_of_cases", len(chosen), chosen.mean(), share, se]
-        for each in differences({name: quantity(records, name) for name in QUANTITIES}, len(records), row):
-            yield [*keys, *each]
+            result = split(whole, msic, row["subset"] == "constant_link")
+            if whole is msic:
+                share, fits = row["replicates"] / PUBLISHED_REPLICATES, len(msic.scored)
+                se = np.sqrt(share * (1 - share) * (1 / fits + 1 / PUBLISHED_REPLICATES))
+                numbers = "share_of_cases", fits, len(result.scored) / fits, share, se
+                yield keys | dict(zip(COMPARED, numbers, strict=True))
+        for name in (name for name in QUANTITIES if name in row):
+            lacking = {"quantity": name, "replicates": len(result.scored), "published": row[name]}
+            line = compared(name, row, result) or lacking
+            yield line | keys | ({} if result is whole else {"result": None})

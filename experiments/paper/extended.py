@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from ..reporting.contrasts import geometric_mean, ratio
+from ..reporting.contrasts import pairs as count_pairs
 from ..reporting.page import Block, Statement
 from ..reporting.results import Result, title
 from ..reporting.run_tables import with_error
-from ..reporting.statistics import Estimate, geometric_mean, paired, ratio
+from ..reporting.statistics import Estimate
 from ..reporting.tabular import Table, headings
 from .claims import CLEAR, ENOUGH_PAIRS, Pair
 from .comparison import Key, as_published
@@ -18,7 +20,7 @@ def answers(results: Sequence[Result]) -> list[Block]:
     pairs = {method: found for method in OTHERS if (found := _pairs(ours, method, "msic"))}
     if not set(pairs) - {"sic"}:
         return []
-    if min(len(paired(*pair, "mse")[0]) for found in pairs.values() for pair in found) < ENOUGH_PAIRS:
+    if min(count_pairs(*pair) for found in pairs.values() for pair in found) < ENOUGH_PAIRS:
         return [Statement("unsure", "Too few replicates to compare the methods.")]
     return [
         _adaptive(pairs["msic_adaptive"]) if "msic_adaptive" in pairs else None,

@@ -1,7 +1,6 @@
 """The paper's Figures 1, 4 and 5, and our means against the published ones."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,11 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..reporting.drawing import Picture, legend_above, panels, style
+from ..reporting.layouts.plot import picture
+from ..reporting.numbers import Numbers
 from ..reporting.published import LIMIT
 from ..reporting.results import Result, title
-from ..reporting.statistics import MEANS
-from ..reporting.trends import sweep
 from ..simulation.scenarios import links
+from .comparison import MEANS
+from .tables import layout
 from .verdict import NAMES
 
 _TRUE_LINKS = {"A": links.logistic, "B": links.flat, "C": links.steep, "D": links.non_monotone}
@@ -44,12 +45,7 @@ def figure_5(results: Sequence[Result]) -> Picture | None:
     """From the results of study=bandwidth."""
     if not any("bandwidth_scale" in result.entry.labels for result in results):
         return None
-    caption = (
-        "Figure 5. Mean MSE of mSIC against the bandwidth factor m, with SIC for reference. Bands are two Monte "
-        "Carlo standard errors."
-    )
-    picture = sweep(results, "bandwidth_scale", "Bandwidth factor m")
-    return replace(picture, name="figure5", caption=caption, stands_for=picture.name)
+    return picture(Numbers(results), layout("figure5"), "figure5")
 
 
 def agreement(comparison: pd.DataFrame) -> Picture | None:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from msic.errors import InputError
 
+from ..outputs import Outputs
 from ..reporting.page import Report
-from ..reporting.results import load
 from ..running.folder import LOG, Folder
 from ..running.plan import plan
 from ..running.runner import complete
@@ -66,9 +66,10 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
 def reports(folder: Folder) -> list[Report]:
     """The report on the whole paper, followed by that of each study in its folder."""
     parts = {name: Folder(folder.path / name) for name in STUDIES}
-    results = {name: load(part.entries(), [part.path]) for name, part in parts.items()}
+    outputs = {name: Outputs(part) for name, part in parts.items()}
+    results = {name: each.results for name, each in outputs.items()}
     real_data, on_real_data = Folder(folder.path / "application"), None
     if not folder.manifest()["skipped"] and (real_data.path / "records").exists() and saved_application(real_data):
         on_real_data = application_report(real_data)
-    studies = [study_report(parts[name], results[name]) for name in STUDIES]
+    studies = [study_report(parts[name], outputs[name]) for name in STUDIES]
     return [paper_report(folder, results, on_real_data), *studies, *filter(None, [on_real_data])]

@@ -5,11 +5,14 @@ import pandas as pd
 from ..reporting.page import Block, Statement
 from ..reporting.published import ENOUGH_REPLICATES, LIMIT
 from ..reporting.results import title
-from ..reporting.statistics import MEANS, VARIANCES
 from ..reporting.tabular import Table, headings, number
+from .comparison import MEANS, VARIANCES
 
 SHARE_AGREEING = 0.95
 WORST = 4.5
+# In D, the authors' package gave an MSE of 1.32 ± 0.1 times the printed one, on samples where ours was the same.
+AUTHORS_EXCESS = 1.5
+SEARCH_GAIN = 0.85  # and the error of our gamma was 0.94 ± 0.03 times theirs
 NAMES = {
     "mse_mean": "MSE mean",
     "mse_var": "MSE variance",
@@ -47,7 +50,7 @@ def verdict(comparison: pd.DataFrame) -> list[Block]:
     whole_cells = comparison[comparison["subset"] == "all"]
     if (fewest := whole_cells["replicates"].min()) < ENOUGH_REPLICATES:
         detail = f"A verdict needs {ENOUGH_REPLICATES} replicates a cell, and this run has {fewest}. The paper has 500."
-        return [Statement("unsure", "Too few replicates to tell.", detail)]
+        return [Statement("unsure", "Too few replicates to tell whether the printed numbers are reproduced.", detail)]
 
     is_mean, is_variance = comparison["quantity"].isin(MEANS), comparison["quantity"].isin(VARIANCES)
     in_d = (comparison["scenario"] == "D") & (comparison["method"] == "msic")
@@ -73,17 +76,31 @@ def verdict(comparison: pd.DataFrame) -> list[Block]:
             tone = "good" if agreeing >= SHARE_AGREEING * rows.sum() else "bad"
             blocks.append(Statement(tone, f"{agreeing} of {rows.sum()} {name} agree."))
     if (differs := comparison["z"].abs() > LIMIT).any():
-        rows = comparison[differs].assign(cause=comparison[differs].apply(_likely_cause, axis=1))
+        rows = comparison[differs].assign(
+            cause=[_likely_cause(row, comparison) for _, row in comparison[differs].iterrows()]
+        )
         blocks += [_differences(rows), {cause: text for cause, text in CAUSES.items() if cause in set(rows["cause"])}]
     return blocks
 
 
-def _likely_cause(row: pd.Series) -> str:
-    if (row["scenario"], row["method"]) == ("D", "msic") and not row["quantity"].startswith("beta"):
-        return "search" if row["quantity"].startswith("gamma") else "print"
-    if row[["scenario", "n", "lambda_c", "method", "quantity"]].tolist() == ["C", 500, 0.15, "msic", "mse_var"]:
+def _likely_cause(row: pd.Series, comparison: pd.DataFrame) -> str:
+    """A known cause is given only if the gap has the sign and the size that this cause would give it."""
+    cell = ["table", "scenario", "n", "lambda_c", "method"]
+    same = comparison[(comparison[cell] == row[cell]).all(axis=1)].set_index("quantity")
+    ratios, name = same["ours"] / same["published"], row["quantity"]
+    if (row["scenario"], row["method"]) == ("D", "msic"):
+        if name.startswith("mse") and 1 < ratios["mse_mean"] <= AUTHORS_EXCESS and 1 < ratios[name] <= 4:
+            return "print"
+        if name.startswith("gamma") and SEARCH_GAIN <= ratios["gamma_bias"] < 1 and 0.5 <= ratios[name] < 1:
+            return "search"
+    mean_agrees = name in VARIANCES and abs(same["z"][MEANS[VARIANCES.index(name)]]) <= WORST
+    if (
+        row[[*cell[1:], "quantity"]].tolist() == ["C", 500, 0.15, "msic", "mse_var"]
+        and ratios[name] < 1
+        and mean_agrees
+    ):
         return "outlier"
-    return "tails" if row["quantity"] in VARIANCES else "unknown"
+    return "tails" if mean_agrees and 0.1 < ratios[name] < 1 else "unknown"
 
 
 def _differences(rows: pd.DataFrame) -> Table:

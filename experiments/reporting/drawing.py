@@ -5,20 +5,25 @@ import math
 import textwrap
 import warnings
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from msic.display.palette import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
 from ..running.catalog import METHODS
 from . import fonts
 
 WIDTH = 7.0  # inches: a journal's full width
-MOST_PANELS = 24
+HEIGHT = 8.0  # inches: the most that fits a page, with its caption
+MOST_PANELS = 16
 _STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8.5,
@@ -31,7 +36,13 @@ _STYLE: Any = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "text.parse_math": False,  # a user's $ is a dollar sign
 }
-_SPARE_COLOURS = ("#CC6677", "#999933", "#882255", "#44AA99", "#555555", "#AA4499", "#117733")  # Paul Tol's
+_SPARE_COLOURS = ("#CC6677", "#999933", "#882255", "#44AA99", "#DDAA33", "#AA4499", "#117733")  # Paul Tol's
+_COLOURS, _MARKERS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY), "os^Dv<>PXh"
+SAVING: dict[str, dict[str, Any]] = {  # no file holds a date, so a redrawn figure is the same file
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+}
 _SPARE_MARKERS = "Xp<>h"
 
 
@@ -39,23 +50,62 @@ _SPARE_MARKERS = "Xp<>h"
 class Picture:
     name: str
     caption: str
-    draw: Callable[[Figure], object]  # picklable, so that a worker can draw it
+    draw: Callable[[Figure], object] | None  # picklable, so that a worker can draw it
     stands_for: str = ""  # the name of a picture that any run gets, and that this one makes needless
+    images: Mapping[str, bytes] | None = None  # by suffix, if it has been drawn already
 
 
-def render(picture: Picture) -> dict[str, bytes]:
-    """The picture as PNG and PDF."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = Figure(figsize=(4.6, 3.2), dpi=200, layout="constrained")
+class ShownFigure(Figure):
+    """A notebook shows it without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return images_of(self, ["png"])["png"]
+
+
+def drawn(picture: Picture) -> Figure:
+    assert picture.draw is not None
+    with _styled():
+        figure = ShownFigure(figsize=(4.6, 3.2), dpi=200, layout="constrained")
         picture.draw(figure)
         fonts.cover_glyphs(figure)
-        png, pdf = io.BytesIO(), io.BytesIO()
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
         figure.set_layout_engine(None)  # or each savefig would draw twice and lay out again
-        figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
-        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return {"png": png.getvalue(), "pdf": pdf.getvalue()}
+    return figure
+
+
+def images_of(figure: Figure, kinds: Iterable[str] = ("png", "pdf")) -> dict[str, bytes]:
+    found = {}
+    for kind in kinds:
+        with _styled(), io.BytesIO() as file:
+            figure.savefig(file, format=kind, dpi=200, **SAVING[kind])
+            found[kind] = file.getvalue()
+    return found
+
+
+def render(picture: Picture) -> Mapping[str, bytes]:
+    """The picture as PNG and PDF."""
+    return picture.images or images_of(drawn(picture))
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
+
+
+def styles(levels: Sequence[Any], are_methods: bool) -> list[dict[str, Any]]:
+    """A colour and a marker for each level, no two alike. Numbers get shades in their order. Black is the truth's."""
+    if not are_methods and all(type(each) in (int, float) for each in levels):
+        shades = matplotlib.colormaps["viridis"](np.linspace(0.15, 0.85, len(levels)))
+        return [{"color": tuple(shade), "marker": _MARKERS[k % len(_MARKERS)]} for k, shade in enumerate(shades)]
+    found = [style(each) if are_methods else {} for each in levels]
+    for k, level in enumerate(levels):
+        taken = [look.get("color") for look in found[:k]] + [look["color"] for look in found[k + 1 :] if look]
+        if not found[k] or (level not in METHODS and found[k]["color"] in taken):
+            colour = next((each for each in (*_COLOURS, *_SPARE_COLOURS) if each not in taken), _COLOURS[k % 6])
+            found[k] = {"color": colour, "marker": _MARKERS[k % len(_MARKERS)]}
+    return found
 
 
 def style(method: str) -> dict[str, Any]:
@@ -69,7 +119,7 @@ def style(method: str) -> dict[str, Any]:
 def panels(figure: Figure, count: int, columns: int, height: float = 2.2, **sharing: Any) -> list[Axes]:
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure.set_size_inches(WIDTH if columns > 1 else 4.6, height * rows + 0.6)
+    figure.set_size_inches(WIDTH if columns > 1 else 4.6, min(height * rows + 0.6, HEIGHT))
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for unused in axes[count:]:
         unused.remove()

@@ -12,6 +12,7 @@ from ..running.files import Content
 from ..running.folder import Folder
 from ..running.pools import parallel_map
 from .drawing import Picture, render
+from .latex import latex
 from .tabular import Table
 
 FEW_PICTURES = 6  # take no longer to draw than workers take to start
@@ -43,7 +44,14 @@ class DataFile:
     content: Content
 
 
-Block = str | Statement | Table | Picture | Hyperlink | DataFile | Mapping[str, str] | None
+@dataclass(frozen=True)
+class Beside:
+    """Blocks that stand side by side where the page is wide enough."""
+
+    blocks: Sequence["Block"]
+
+
+Block = str | Beside | Statement | Table | Picture | Hyperlink | DataFile | Mapping[str, str] | None
 
 
 @dataclass(frozen=True)
@@ -51,19 +59,22 @@ class Report:
     folder: Folder
     title: str
     sections: Mapping[str, Sequence[Block]]
+    open_sections: int | None = None  # how many are shown at first. The rest are folded, and not on the terminal
 
-    def blocks(self, kind: type) -> list[Any]:
-        return [block for blocks in self.sections.values() for block in blocks if isinstance(block, kind)]
+    def blocks(self, kind: type, sections: int | None = None) -> list[Any]:
+        found = (block for blocks in list(self.sections.values())[:sections] for block in blocks)
+        flat = (each for block in found for each in (block.blocks if isinstance(block, Beside) else [block]))
+        return [block for block in flat if isinstance(block, kind)]
 
     def with_files(self, files: Mapping[str, Content]) -> "Report":
         return replace(self, sections={**self.sections, "Files": [DataFile(*each) for each in files.items()]})
 
     def print(self) -> None:
         """The main tables and the statements, on the terminal."""
-        for table in self.blocks(Table):
+        for table in sorted(self.blocks(Table), key=lambda table: table.name == "focus"):  # the answer comes last
             if table.printed:
                 table.print()
-        for statement in self.blocks(Statement):
+        for statement in self.blocks(Statement, self.open_sections):
             print(statement)
         print(f"Report: {self.folder.path / 'report.html'}")
 
@@ -77,10 +88,15 @@ def publish(reports: Sequence[Report], jobs: int) -> None:
         for report in reports:
             files = {each.name: each.content for each in report.blocks(DataFile)}
             for table in report.blocks(Table):
-                files |= {f"tables/{name}": content for name, content in table.files().items()}
+                files |= {f"tables/{name}": content for name, content in table_files(table).items()}
             for picture in report.blocks(Picture):
                 files |= {f"figures/{picture.name}.{kind}": image for kind, image in images[id(picture)].items()}
             written.enter_context(report.folder.replacing_outputs(files | {"report.html": _page(report, images)}))
+
+
+def table_files(table: Table) -> dict[str, str]:
+    forms = {"csv": table.csv(), "md": table.filled().markdown(), "tex": latex(table)}
+    return {f"{table.name}.{suffix}": text for suffix, text in forms.items()}
 
 
 def provenance(manifest: Mapping[str, Any]) -> dict[str, str]:
@@ -98,11 +114,17 @@ def _page(report: Report, images: Mapping[int, Mapping[str, bytes]]) -> str:
         name: [b for b in blocks if not isinstance(b, DataFile | None)] for name, blocks in report.sections.items()
     }
     filled = [(name, blocks) for name, blocks in sections.items() if blocks]
-    links = " ".join(f"<a href='#s{k}'>{escape(name)}</a>" for k, (name, _) in enumerate(filled))
-    body = "\n".join(
-        f"<section id=s{k}><h2>{escape(name)}</h2>\n" + "\n".join(block_html(b, images) for b in blocks) + "</section>"
-        for k, (name, blocks) in enumerate(filled)
-    )
+    parts, is_folding = [], report.open_sections is not None
+    for k, (name, blocks) in enumerate(filled):
+        html = "\n".join(block_html(block, images) for block in blocks)
+        if not is_folding:
+            parts.append(f"<section id=s{k}><h2>{escape(name)}</h2>\n{html}</section>")
+        elif name in list(sections)[: report.open_sections]:
+            parts.append(f"<section>{html}</section>")
+        else:
+            parts.append(f"<details><summary>{escape(name)}</summary>\n{html}</details>")
+    links = "" if is_folding else " ".join(f"<a href='#s{k}'>{escape(name)}</a>" for k, (name, _) in enumerate(filled))
+    body = "\n".join(parts)
     css = Path(__file__).with_name("report.css").read_text("utf-8")
     return (
         "<!doctype html>\n<html lang=en><head><meta charset=utf-8>"
@@ -112,10 +134,19 @@ def _page(report: Report, images: Mapping[int, Mapping[str, bytes]]) -> str:
     )
 
 
+def opening_html(blocks: Sequence[Block]) -> str:
+    """For a notebook."""
+    pictures = Report(Folder(Path()), "", {"": blocks}).blocks(Picture)
+    images = {id(picture): render(picture) for picture in pictures}
+    return "\n".join(block_html(block, images) for block in blocks if block)
+
+
 def block_html(block: Block, images: Mapping[int, Mapping[str, bytes]]) -> str:
     match block:
         case Statement():
             return f"<p class='finding {block.tone}'><b>{escape(block.headline)}</b> {escape(block.detail)}</p>"
+        case Beside():
+            return f"<div class=beside>{''.join(block_html(each, images) for each in block.blocks)}</div>"
         case Table():
             return block.html()
         case Picture():

@@ -12,23 +12,23 @@ from msic.errors import listing
 
 from .drawing import MOST_PANELS, Picture, panels, wrapped
 from .page import Block, Statement
-from .parameters import Parameter, construction, estimands_of, parameters_of
 from .results import Result
 from .run_tables import STUBS, labelled, stub
 from .statistics import FENCE, outliers, present
+from .summaries import construction
 from .tabular import Heading, Table, headings, number
-from .trends import parameter_trends
+from .targets import STATISTICS, Target
 
 MOST_ROWS = 400
 MOST_INTERVALS = 1000  # in a panel
 _TITLES = {"bias": "Bias", "sd": "SD", "rmse": "RMSE"}
 _OF_INTERVALS = {"model_sd": "Model SD", "coverage": "Coverage", "width": "Width"}
 _WITH_ERROR = ("bias", "coverage", "rejection")
-Found = list[tuple[Result, Parameter]]
+Found = list[tuple[Result, Target]]
 
 
 def estimand_blocks(results: Sequence[Result]) -> list[Block]:
-    found = [(result, each) for result in results for each in estimands_of(result)]
+    found = [(result, each) for result in results for each in result.estimands]
     if not found:
         return []
     order = list(dict.fromkeys(each.term for _, each in found))
@@ -36,12 +36,11 @@ def estimand_blocks(results: Sequence[Result]) -> list[Block]:
     labels, stubs = labelled([result for result, _ in found], with_method=True)
     stubs = [[each.term, *cells] for (_, each), cells in zip(found, stubs, strict=True)]
     caption = "Each estimand against its truth."
-    if levels := {f"{each.alpha:g}": None for _, each in found if len(present(each.p))}:
+    if levels := {f"{each.alpha:g}": None for _, each in found if len(present(each.get("p")))}:
         caption += f" Rejection is the share of p-values at or under {' or '.join(levels)}."
     titles = _TITLES | _OF_INTERVALS | {"rejection": "Rejection"}
-    asked = any(r.entry.is_function or r.entry.scoring.intervals or not r.entry.scoring.measures for r in results)
-    table = _table("estimands", caption, [*headings("Estimand"), *labels], stubs, found, titles, asked)
-    return [table, *parameter_trends(found, "", asked), _zip_plot("zip_estimands", found)]
+    table = _table("estimands", caption, [*headings("Estimand"), *labels], stubs, found, titles)
+    return [table, _zip_plot("zip_estimands", found)]
 
 
 def gaps(results: Sequence[Result]) -> Statement | None:
@@ -55,11 +54,11 @@ def gaps(results: Sequence[Result]) -> Statement | None:
 def _infinite(results: Sequence[Result]) -> Statement | None:
     infinite, fits = Counter[str](), Counter[str]()
     for result in results:
-        for each in estimands_of(result):
-            for what, values in (("estimate", each.estimate), ("standard error", each.se)):
+        for each in result.estimands:
+            for what, values in (("estimate", each.estimate), ("standard error", each.get("se"))):
                 name = f"{what} of {each.term} by {result.method_label}"
                 infinite[name] += int(np.isinf(values).sum())
-                fits[name] += len(values)
+                fits[name] += len(result.scored)
     counts = [f"{name} ({count} of {fits[name]} fits)" for name, count in infinite.items() if count]
     detail = "They are kept, so a mean or an SD over them is infinite or undefined. The median still holds."
     return Statement("unsure", f"Some fits gave an infinite {listing(counts, 4)}.", detail) if counts else None
@@ -70,9 +69,9 @@ def _lacking(results: Sequence[Result]) -> Statement | None:
     lacking = {
         f"{what} of {each.term} by {result.method_label}": None
         for result in results
-        for each in estimands_of(result)
-        for what, values in (("estimate", each.estimate), ("interval", each.width()), ("p-value", each.p))
-        if 0 < len(present(values)) < len(values)
+        for each in result.estimands
+        for what, values in (("estimate", each.estimate), ("interval", each.width()), ("p-value", each.get("p")))
+        if 0 < len(present(values)) < len(result.scored)
     }
     detail = "Its numbers are those of the other fits, which estimands.csv counts."
     return Statement("unsure", f"Some fits gave no {listing(lacking, 4)}.", detail) if lacking else None
@@ -80,7 +79,7 @@ def _lacking(results: Sequence[Result]) -> Statement | None:
 
 def unused_truths(results: Sequence[Result]) -> Statement | None:
     """A truth that nothing estimates, beside an estimate that has no truth, is likely one name spelt two ways."""
-    found = [each for result in results for each in estimands_of(result)]
+    found = [each for result in results for each in result.estimands]
     stated = {name for result in results for name in result.entry.truth.estimands} - {"cure_fraction"}
     unused = sorted(stated - {each.term for each in found})
     lacking = {each.term: None for each in found if np.isnan(each.truth) and len(present(each.estimate))}
@@ -89,11 +88,11 @@ def unused_truths(results: Sequence[Result]) -> Statement | None:
 
 
 def parameter_blocks(results: Sequence[Result]) -> list[Block]:
-    found = [(result, each) for result in results for each in parameters_of(result)]
+    found = [(result, each) for result in results for each in result.coefficients]
     if not found:
         return []
     with_intervals = any(result.entry.scoring.intervals for result in results)
-    short = [result.method_label for result, each in found if np.isnan(each.upper).any()]
+    short = [result.method_label for result, each in found if len(present(each.get("upper"))) < len(result.scored)]
     note = (
         f"Some fits of {', '.join(dict.fromkeys(short))} lack an interval, and coverage is among those that have one; "
         "parameters.csv counts them. The index models have intervals only with intervals=bootstrap."
@@ -103,21 +102,14 @@ def parameter_blocks(results: Sequence[Result]) -> list[Block]:
     caption += " A direction is compared at unit norm." * any(each.compared == "direction" for _, each in found)
     titles, labels = _TITLES | (_OF_INTERVALS if with_intervals else {}), [*STUBS, *headings("Part", "Term")]
     return [
-        _table("parameters", caption, labels, stubs, found, titles, with_intervals),
+        _table("parameters", caption, labels, stubs, found, titles),
         note if with_intervals and short else None,
-        *parameter_trends(found, "coefficient_", False),
         _zip_plot("zip", found),
     ]
 
 
 def _table(
-    name: str,
-    caption: str,
-    labels: list[Heading],
-    stubs: list[list[str]],
-    found: Found,
-    titles: dict[str, str],
-    printed: bool,
+    name: str, caption: str, labels: list[Heading], stubs: list[list[str]], found: Found, titles: dict[str, str]
 ) -> Table:
     columns = [*labels, *headings("Truth", "Mean", "Median", "Outliers")]
     for key, title in titles.items():
@@ -125,7 +117,7 @@ def _table(
     columns += headings("Construction") * ("coverage" in titles)
     rows, marked = [], set()
     for cells, (result, each) in zip(stubs, found[:MOST_ROWS], strict=False):
-        statistics, wild = each.statistics(), len(outliers(each.estimate))
+        statistics, wild = {key: each.statistic(key) for key in STATISTICS}, len(outliers(each.estimate))
         text = partial(
             _decimals, small=0 < abs(statistics["mean"].value) + np.nan_to_num(statistics["sd"].value) < 0.01
         )
@@ -139,7 +131,7 @@ def _table(
         caption += f" A starred mean includes outliers, over {FENCE:g} interquartile ranges from the median."
     caption += f" {name}.csv has every number's Monte Carlo standard error."
     caption += f" These are its first {MOST_ROWS} rows." * (len(found) > MOST_ROWS)
-    return Table(name, caption, columns, rows, len(labels), marked, printed=printed and len(rows) <= 40)
+    return Table(name, caption, columns, rows, len(labels), marked)
 
 
 def _decimals(value: float, small: bool) -> str:
@@ -158,13 +150,13 @@ def _zip_plot(name: str, found: Found) -> Picture | None:
     return Picture(name, caption, partial(_draw_zip, shown)) if drawn else None
 
 
-def _draw_zip(shown: list[tuple[str, Parameter]], figure: Figure) -> None:
+def _draw_zip(shown: list[tuple[str, Target]], figure: Figure) -> None:
     first = sum(label == shown[0][0] for label, _ in shown)
     columns = first if 2 < first <= 6 else 4
     axes = panels(figure, len(shown), columns, 1.9, sharey=True)
     for ax, (label, each) in zip(axes, shown, strict=True):
         known = np.isfinite(each.covered() + each.width())
-        lower, upper = each.lower[known] - each.truth, each.upper[known] - each.truth
+        lower, upper = each.get("lower")[known] - each.truth, each.get("upper")[known] - each.truth
         with np.errstate(divide="ignore", invalid="ignore"):  # over 1 exactly where it misses; |z| / 1.96 for Wald's
             order = np.argsort(np.abs(lower + upper) / (upper - lower))[:: 1 + len(lower) // (MOST_INTERVALS + 1)]
         colours = np.where(each.covered()[known][order] == 1, SKY, VERMILION)

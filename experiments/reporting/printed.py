@@ -1,6 +1,7 @@
-"""Reading a user's file of printed numbers."""
+"""The numbers to compare a run with, from a user's file or from another run, as plain data for the manifest."""
 
 import io
+import math
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
@@ -12,8 +13,9 @@ from msic.errors import InputError, listing, suggest
 
 from ..running.entry import Entry
 from ..simulation.replicates.records import SHARES
-from .parameters import RATES, STATISTICS
-from .statistics import QUANTITIES
+from .results import Result, label_columns
+from .summaries import QUANTITIES
+from .targets import MEASURE, RATES, STATISTICS
 
 WHICH = ("part", "term", "estimand")
 PrintedRow = Mapping[str, Any]
@@ -50,11 +52,30 @@ def parse(text: str, name: str, entries: Sequence[Entry]) -> dict[str, Any]:
     return {"name": name, "source": source, "rows": rows, "rounding": _rows(rounding) or [{}] * len(rows)}
 
 
+def of_another_run(results: Sequence[Result], name: str, entries: Sequence[Entry]) -> dict[str, Any]:
+    """All its numbers but the seconds. Each row has those that are from one count of replicates."""
+    rows, labels = [], [name for name in label_columns(results) if name != "censored"]
+    for result in results:
+        by_count: dict[int, dict[str, float]] = {}
+        for full, target in result.targets.items():
+            short = full if full.removeprefix(MEASURE) in result.targets else full.removeprefix(MEASURE)
+            for statistic, ((value, se), count) in target.estimates.items():
+                if full != f"{MEASURE}seconds" and math.isfinite(value):
+                    error = {f"{short}.{statistic}_se": float(se)} if math.isfinite(se) else {}
+                    by_count.setdefault(count, {}).update({f"{short}.{statistic}": float(value)} | error)
+        own = {key: str(value) for key, value in result.entry.labels.items() if value is not None and key in labels}
+        rows += [own | {"replicates": count} | numbers for count, numbers in by_count.items()]
+    if not any(matches(row, entry, labels) for row in rows for entry in entries):
+        raise InputError(f"published: {name} has no cell and method with the labels of one in this run.")
+    return {"name": name, "source": f"They are those of the run in {name}.", "rows": rows, "labels": labels}
+
+
 def _numbers(written: pd.Series, column: str, name: str, labels: Collection[str]) -> pd.Series:
     known = [*labels, "replicates", *STATISTICS, *QUANTITIES, *SHARES]
-    if column.removesuffix("_se") not in known and not column.removesuffix("_se").endswith("_mean"):
+    statistic = column.removesuffix("_se").rpartition(".")[2]  # a number may be named TARGET.STATISTIC
+    if statistic not in known and not statistic.endswith("_mean"):
         raise InputError(f"published: {name} has the unknown column {column!r}. {suggest(column, known)}")
-    is_share = column in (*RATES, *SHARES)
+    is_share = column.rpartition(".")[2] in (*RATES, *SHARES)
     values = pd.to_numeric(written, errors="coerce")
     limits = (0, 1) if is_share else (1, 1e12) if column == "replicates" else (-1e300, 1e300)
     if (wrong := written.notna() & ~values.between(*limits)).any():
@@ -81,11 +102,14 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{key: value for key, value in row.items() if not pd.isna(value)} for row in table.to_dict("records")]
 
 
-def matches(row: PrintedRow, entry: Entry) -> bool:
+def matches(row: PrintedRow, entry: Entry, required: Collection[str] = ()) -> bool:
+    """Whether they agree on each label that both have. The entry must have the row's `required` ones."""
+
     def same(text: str, value: Any) -> bool:
         try:
             return text.lower() == str(value).lower() or float(text.replace(",", ".").replace("−", "-")) == value
         except ValueError:
             return False
 
-    return all(same(row[key], value) for key, value in entry.labels.items() if key in row)
+    labels = dict.fromkeys(required) | entry.labels
+    return all(same(row[key], value) for key, value in labels.items() if key in row)

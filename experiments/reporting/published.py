@@ -1,7 +1,6 @@
 """A run's numbers beside printed ones. Published values are only ever compared with."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,19 +8,19 @@ import pandas as pd
 
 from ..simulation.replicates.records import SHARES
 from ..simulation.scenarios.terms import canonical
-from .page import Block, DataFile, Statement
-from .parameters import RATES, STATISTICS, Parameter, estimands_of, parameters_of
+from .numbers import Number, Printed
 from .printed import WHICH, PrintedRow, matches
-from .results import Result, label_columns, shown
-from .statistics import MEANS, VARIANCES, Estimate, is_binary, is_swayed, mean, present, tamed, variance
-from .tabular import Table, headings, number
-from .text import to_csv
+from .results import Result, label_columns
+from .statistics import Estimate, is_binary, is_swayed
+from .summaries import QUANTITIES
+from .targets import MEASURE, RATES, STATISTICS, Target
 
 LIMIT = 3.0  # the largest |z| that counts as agreement
 ENOUGH_REPLICATES = 100  # with fewer, the standard errors of skewed errors are not to be relied on
 COMPARED = ["quantity", "replicates", "ours", "published", "se"]
+OF_OURS = ["result", "number"]  # columns of a comparison that its CSV file leaves out
 AGREES, DIFFERS, CANNOT_TELL, NO_COUNTERPART = "agrees", "differs", "cannot tell", "no counterpart"
-_SPREADS = {name: next(v for v, metric in VARIANCES.items() if metric == MEANS[name]) for name in MEANS}
+_SPREADS = {"mse_mean": "mse_var", "gamma_bias": "gamma_var", "beta_bias": "beta_var"}
 
 
 class Ours(NamedTuple):
@@ -82,104 +81,59 @@ def judged(name: str, ours: Ours, printed: PrintedRow, rounding: float) -> dict[
     }
 
 
-def _named(row: PrintedRow, result: Result) -> list[Parameter]:
-    """The coefficients or estimands that the row may mean."""
+def _counterpart(name: str, row: PrintedRow, result: Result) -> tuple[Target | None, str]:
+    """The target and the statistic that a printed column stands for."""
+    if name not in STATISTICS:
+        short, _, statistic = name.rpartition(".")
+        if statistic in STATISTICS:  # named as in statistics.csv
+            return result.targets.get(short) or result.targets.get(MEASURE + short), statistic
+        measure, statistic = QUANTITIES.get(name, (name if name in SHARES else name.removesuffix("_mean"), "mean"))
+        return result.targets.get(MEASURE + measure), statistic
     if "estimand" in row:
-        return [each for each in estimands_of(result) if each.term == row["estimand"]]
+        return next((each for each in result.estimands if each.term == row["estimand"]), None), name
     term = canonical(row.get("term", "")).lower()
-    return [
-        each
-        for each in parameters_of(result)
-        if canonical(each.term).lower() == term and row.get("part", each.part).lower() == each.part
-    ]
+    found = [each for each in result.coefficients if canonical(each.term).lower() == term]
+    found = [each for each in found if row.get("part", each.part).lower() == each.part]
+    return found[0] if len(found) == 1 else None, name  # a term of both parts needs the column `part`
 
 
-def _of_parameter(name: str, each: Parameter) -> Ours:
-    values = {"coverage": each.covered(), "rejection": each.rejected()}.get(name, each.estimate)
-    is_rate = name in RATES or (name == "mean" and is_binary(values))
-    return Ours(each.statistics()[name], each.tamed().statistics()[name], len(present(values)), is_rate)
+def compared(name: str, row: PrintedRow, result: Result, rounding: float = 0.0) -> dict[str, Any] | None:
+    """A line of comparison.csv for one printed number, or None if the entry has no such number.
 
-
-def _of_column(name: str, result: Result) -> Ours:
-    column = (MEANS | VARIANCES).get(name, name.removesuffix("_mean"))
-    values = pd.to_numeric(result.share(name) if name in SHARES else result.column(column), errors="coerce")
-    statistic = variance if name in VARIANCES else mean
-    return Ours(
-        statistic(values), statistic(tamed(values)), len(present(values)), statistic is mean and is_binary(values)
-    )
-
-
-def _compared(name: str, row: PrintedRow, rounding: float, results: Sequence[Result]) -> Iterator[dict[str, Any]]:
-    """A line for each of the row's results that has this number."""
-    for result in results:
-        if name not in STATISTICS:
-            which, ours = dict[str, str](), _of_column(name, result)
-        elif len(named := _named(row, result)) == 1:  # a term of both parts needs the column `part`
-            which, ours = named[0].names(), _of_parameter(name, named[0])
-        else:
-            continue
-        if not np.isnan(ours.estimate.value):
-            yield result.entry.labels | which | judged(name, ours, row, rounding)
+    Two more keys, `result` and `number`, say which of ours it is.
+    """
+    target, statistic = _counterpart(name, row, result)
+    if target is None or np.isnan((estimate := target.statistic(statistic)).value):
+        return None
+    values = target.series(statistic).values
+    is_rate = statistic in RATES or (statistic == "mean" and is_binary(values))
+    ours = Ours(estimate, target.tamed().series(statistic).estimate(), len(values), is_rate)
+    names = {} if target.compared == "measure" else target.names()
+    printed = {"quantity": name, "published": row[name], "rounding": rounding}
+    which = {"result": result, "number": Number(target.name, statistic, name)}
+    return result.entry.labels | names | printed | judged(name, ours, row, rounding) | which
 
 
 def comparison(results: Sequence[Result], published: Mapping[str, Any]) -> pd.DataFrame:
-    """comparison.csv. Every printed number has a line, and those without a counterpart come last."""
+    """Every printed number has a line, and those without a counterpart come last."""
     labels, found, unmatched = label_columns(results), list[dict[str, Any]](), []
     roundings = published.get("rounding") or [{}] * len(published["rows"])  # a manifest before format 3 has none
+    theirs = published.get("labels", ())  # those of another run, which this one may lack
     for row, rounding in zip(published["rows"], roundings, strict=True):
-        matching = [result for result in results if matches(row, result.entry)]
-        which = {key: value for key, value in row.items() if key in (*labels, *WHICH)}
+        matching = [result for result in results if matches(row, result.entry, theirs)]
+        which = {key: value for key, value in row.items() if key in (*labels, *theirs, *WHICH)}
         for name in (key for key in row if key not in (*which, "replicates") and not key.endswith("_se")):
-            printed = {"quantity": name, "published": row[name], "rounding": rounding.get(name, 0.0)}
-            lines = [each | printed for each in _compared(name, row, printed["rounding"], matching)]
+            lines = [line for result in matching if (line := compared(name, row, result, rounding.get(name, 0.0)))]
             found += lines
-            reason = "its fits do not give this number" if matching else "no cell and method has these labels"
-            unmatched += [] if lines else [which | printed | {"verdict": NO_COUNTERPART, "reason": reason}]
-    columns = [*labels, "part", "term", *COMPARED, "z", "agrees", "estimand", "rounding", "verdict", "reason"]
+            if not lines:
+                reason = "its fits do not give this number" if matching else "no cell and method has these labels"
+                printed = {"quantity": name, "published": row[name], "rounding": rounding.get(name, 0.0)}
+                unmatched.append(which | printed | {"verdict": NO_COUNTERPART, "reason": reason})
+    columns = [*labels, "part", "term", *COMPARED, "z", "agrees", "estimand", "rounding", "verdict", "reason", *OF_OURS]
     return pd.DataFrame(found + unmatched, columns=columns, dtype=object)
 
 
-def sections(results: Sequence[Result], published: Mapping[str, Any]) -> dict[str, list[Block]]:
-    table = comparison(results, published)
-    shown_table = _table(table, [*label_columns(results), *WHICH, "quantity"], published["name"])
-    return {
-        "Verdict": list(_verdict(table, published)),
-        "Comparison with print": [shown_table, DataFile("comparison.csv", to_csv(table))],
-    }
-
-
-def _verdict(table: pd.DataFrame, published: Mapping[str, Any]) -> Iterator[Statement]:
-    counts = Counter(table["verdict"])
-    compared, fewest = len(table) - counts[NO_COUNTERPART], table["replicates"].dropna().min()
-    sure = compared and not counts[CANNOT_TELL] and fewest >= ENOUGH_REPLICATES
-    yield Statement(
-        "bad" if counts[DIFFERS] > 0.05 * compared else "good" if sure else "unsure",
-        f"{counts[AGREES]} of {compared} printed numbers agree within {LIMIT:g} standard errors and their rounding.",
-        published["source"],
-    )
-    if counts[CANNOT_TELL]:
-        detail = "A few wild fits sway ours, or it has no standard error. The comparison's table says which."
-        yield Statement("unsure", f"The run cannot tell for {counts[CANNOT_TELL]} of them.", detail)
-    if fewest < ENOUGH_REPLICATES:
-        yield Statement("unsure", f"With only {fewest} replicates, a wide gap can still count as agreement.")
-    if counts[NO_COUNTERPART]:
-        detail = (
-            "They are listed as unjudged. Check their labels, part, term and estimand. Coverage needs intervals=, a "
-            "bias needs a truth, and a measure's mean needs measure=."
-        )
-        headline = f"{counts[NO_COUNTERPART]} numbers of {published['name']} have no counterpart here."
-        yield Statement("unsure", headline, detail)
-
-
-def _table(table: pd.DataFrame, labels: Sequence[str], name: str) -> Table:
-    stubs = [column for column in labels if table[column].notna().any()]
-    rows = [
-        [*(shown(row[key]) if not pd.isna(row[key]) else "" for key in stubs)]
-        + [number(row["ours"]), number(row["published"]), number(row["se"], ".2g"), number(row["z"], "+.1f")]
-        + [": ".join(filter(None, (row["verdict"], row["reason"])))]
-        for row in table.to_dict("records")
-    ]
-    marked = {(k, len(stubs)) for k, verdict in enumerate(table["verdict"]) if verdict == DIFFERS}
-    caption = f"Our numbers beside those of {name}. SE is that of the difference."
-    columns = headings(*stubs, "Ours", "Published", "SE", "z", "Verdict")
-    return Table("published", caption, columns, rows, len(stubs), marked, printed=len(rows) <= 60)
+def beside_ours(table: pd.DataFrame) -> dict[tuple[Result, str, str], Printed]:
+    """A comparison's printed numbers, as `Numbers` takes them."""
+    lines = table[[*OF_OURS, "published", "verdict"]].dropna(subset="result").to_numpy()
+    return {(result, *number[:2]): Printed(value, verdict == DIFFERS) for result, number, value, verdict in lines}

@@ -1,5 +1,7 @@
 """An entry with its records, loaded from the store."""
 
+import ast
+import contextlib
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -15,6 +17,7 @@ from ..running.entry import Entry
 from ..running.store import Store
 from ..simulation.replicates.records import PAPER_METRICS, is_measure
 from ..simulation.replicates.warning_kinds import SEPARATOR
+from .targets import MEASURE, Target, targets_of
 
 COLUMNS = ["replicate", "status", "message", *PAPER_METRICS, "seconds"]
 
@@ -30,9 +33,36 @@ class Result:
     def scored(self) -> pd.DataFrame:
         return self.records[self.records["status"] != "failed"]
 
+    @cached_property
+    def targets(self) -> dict[str, Target]:
+        """By their full names."""
+        columns = {
+            str(name): values.to_numpy(float) for name, values in self.records.items() if values.dtype.kind in "fi"
+        }
+        status = self.records["status"].to_numpy()
+        columns |= {name: (status == name).astype(float) for name in ("failed", "not_converged")}
+        return {each.name: each for each in targets_of(self.entry, self.records.index.to_numpy(int), columns)}
+
+    @property
+    def estimands(self) -> list[Target]:
+        return [each for each in self.targets.values() if each.compared == "estimand"]
+
+    @property
+    def coefficients(self) -> list[Target]:
+        return [each for each in self.targets.values() if each.part]
+
     @property
     def method_label(self) -> str:
-        return _with_values(self.method_title, self.entry.method_swept)
+        return _with_values(self.method_title, self.changed_options | self.entry.method_swept)
+
+    @property
+    def changed_options(self) -> dict[str, object]:
+        """Those in which a packaged method departs from its config, other than the swept ones."""
+        entry = self.entry
+        if {"method", "_target_"} & set(entry.departures):
+            return {}
+        shown_anyway = {"scenario", "as_published", *(name.rpartition(".")[2] for name in entry.swept)}
+        return {key: entry.options.get(key) for key in entry.departures if key not in shown_anyway}
 
     @property
     def method_title(self) -> str:
@@ -48,7 +78,10 @@ class Result:
 
     @property
     def cell_label(self) -> str:
-        return f"{self.scenario_label}, n = {self.entry.n}" + (f", λ = {self.rate}" if self.rate else "")
+        label = f"{self.scenario_label}, n = {self.entry.n}"
+        if self.entry.censored is not None:
+            return f"{label}, censored = {self.entry.censored:g}"
+        return f"{label}, λ = {self.rate}" if self.rate else label
 
     @property
     def rate(self) -> str:
@@ -62,10 +95,6 @@ class Result:
     def column(self, name: str) -> pd.Series:
         """Of the scored records; NaN where they lack it."""
         return self.scored[name] if name in self.scored else pd.Series(np.nan, self.scored.index)
-
-    def share(self, name: str) -> pd.Series:
-        """Of every sample, since leaving out those whose fit failed would select them."""
-        return self.records[name] if name in self.records else pd.Series(np.nan, self.records.index)
 
     def texts(self, name: str) -> list[str]:
         """The entries of a column of text, such as `warnings`, of the fits that have one."""
@@ -86,7 +115,16 @@ def title(method: str) -> str:
 
 
 def shown(value: object) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    """A label's value for a reader. A swept mapping, whose label is its text, becomes weibull(rate 1, shape 2)."""
+    if isinstance(value, str) and value.startswith("{'"):
+        with contextlib.suppress(ValueError, SyntaxError):
+            value = ast.literal_eval(value)
+    if not isinstance(value, dict):
+        return f"{value:.10g}" if isinstance(value, float) else str(value)
+    naming = next((key for key in ("distribution", "name", "_target_") if key in value), None)
+    rest = ", ".join(f"{key} {shown(each)}" for key, each in value.items() if key != naming and each is not None)
+    name = str(value[naming]).rpartition(".")[2] if naming else ""
+    return f"{name}({rest})" if name and rest else name or rest
 
 
 def _with_values(name: str, values: dict[str, object]) -> str:
@@ -104,11 +142,10 @@ def load(entries: Iterable[Entry], folders: Sequence[Path]) -> list[Result]:
         rows = [found[replicate] for replicate in sorted(found)]
         curves = [row.pop("curve") for row in rows if "curve" in row]
         samples = [row.pop("sample_digest") for row in rows if "sample_digest" in row]
-        records = pd.DataFrame(rows)
-        for name in COLUMNS:
-            if name not in records:
-                records[name] = np.nan
-        results.append(Result(entry, records.set_index("replicate"), curves, len(samples) - len(set(samples))))
+        names = dict.fromkeys([*itertools.chain.from_iterable(dict.fromkeys(map(tuple, rows))), *COLUMNS])
+        columns = {name: [row.get(name, np.nan) for row in rows] for name in names if name != "replicate"}
+        records = pd.DataFrame(columns, index=pd.Index(sorted(found), name="replicate", dtype=int))
+        results.append(Result(entry, records, curves, len(samples) - len(set(samples))))
     return results
 
 
@@ -127,7 +164,7 @@ def label_columns(results: Sequence[Result]) -> list[str]:
 def measure_names(results: Sequence[Result]) -> list[str]:
     """The measures' columns that have a value anywhere, the paper's first."""
     names = dict.fromkeys([*PAPER_METRICS, *(name for result in results for name in result.records)])
-    return [name for name in names if is_measure(name) and any(r.column(name).notna().any() for r in results)]
+    return [name for name in names if is_measure(name) and any(MEASURE + name in r.targets for r in results)]
 
 
 def measure_title(name: str) -> str:

@@ -1,70 +1,55 @@
-"""The figures that any run gets: the spread of the errors, and estimated links."""
+"""The figures that any run gets, besides that of its focus."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .drawing import MOST_PANELS, Picture, legend_above, log_axis, panels, style, wrapped
-from .results import Result, by_cell, measure_title
+from msic.errors import InputError
+
+from ..running.layouts import Layout
+from ..simulation.replicates.records import PAPER_METRICS
+from .drawing import MOST_PANELS, Picture, panels, style, wrapped
+from .layouts.plot import picture
+from .numbers import Number, Numbers
+from .results import Result, by_cell, measure_names
+from .statistics import is_binary
+from .targets import MEASURE
+
+MOST_NUMBERS = 3  # in one figure
 
 
-def _grouped(results: Sequence[Result], label: Any, most: int = MOST_PANELS) -> dict[str, list[Result]]:
-    groups: dict[str, list[Result]] = {}
-    for result in results:
-        groups.setdefault(label(result), []).append(result)
-    return dict(list(groups.items())[:most])
-
-
-def _cut_note(results: Sequence[Result], kept: dict[str, list[Result]]) -> str:
-    return "" if sum(map(len, kept.values())) == len(results) else " Only the first panels are drawn."
-
-
-def _set_title(ax: Axes, text: str, width: int) -> None:
-    ax.set_title(wrapped(text, width), y=1.0)  # a given y spares matplotlib a search for one
-
-
-def error_spread(results: Sequence[Result], metric: str = "mse", suffix: str = "") -> Picture:
-    groups = _grouped(results, lambda result: result.scenario_label)
-    what = "MSE of the cure probability" if metric == "mse" else measure_title(metric)
-    caption = f"{what} across replicates: median, middle half, and 5th to 95th percentile."
-    name = re.sub(r"\W", "_", f"error_spread{suffix}")
-    return Picture(name, caption + _cut_note(results, groups), partial(_draw_spread, groups, metric))
-
-
-def _draw_spread(groups: dict[str, list[Result]], metric: str, figure: Figure) -> None:
-    axes = panels(figure, len(groups), 2 if len(groups) in (2, 4) else 3, sharey=True)
-    for ax, (name, members) in zip(axes, groups.items(), strict=True):
-        cells = by_cell(members)
-        variants = _grouped(members, lambda result: result.method_label, len(members))
-        for k, (label, variant) in enumerate(variants.items()):
-            offset = 0.7 * ((k + 0.5) / len(variants) - 0.5)
-            x = [offset + next(j for j, cell in enumerate(cells) if result in cell) for result in variant]
-            q = np.array([np.nanpercentile(result.scored[metric], [5, 25, 50, 75, 95]) for result in variant]).T
-            look = style(variant[0].entry.method)
-            ax.vlines(x, q[0], q[4], color=look["color"], lw=0.7)
-            ax.vlines(x, q[1], q[3], color=look["color"], lw=min(5, 18 / len(variants)))
-            swept = ", ".join(variant[0].entry.method_swept)
-            label = f"{variant[0].method_title}, by {swept} from left to right" if swept else label
-            ax.plot(x, q[2], ls="", mfc="white", label=label, **look)
-        ticks = [f"n={cell[0].entry.n}" + f"\nλ={cell[0].rate}" * bool(cell[0].rate) for cell in cells]
-        ax.set_xticks(range(len(cells)), ticks, fontsize=7, rotation=90 if len(cells) > 5 else 0)
-        ax.set_xlim(-0.5, len(cells) - 0.5)
-        _set_title(ax, f"Scenario {name}", 34)
-    if "mse" in metric and all(result.scored[metric].min() > 0 for each in groups.values() for result in each):
-        log_axis(axes[0], "y", (1, 2, 5))
-    figure.supylabel(measure_title(metric), fontsize=8)
-    legend_above(figure, axes)
+def pictures(numbers: Numbers, focus: Number | None) -> Iterator[Picture]:
+    """A figure that would not fit a page is left out. `msic plot` can draw any part of it."""
+    results, layouts = numbers.results, {}
+    measures = measure_names(results)
+    measures = [*measures[:1], *(name for name in measures[1:] if name not in PAPER_METRICS)][:MOST_NUMBERS]
+    if measures and not all(is_binary(result.column(measures[0])) for result in results):
+        layouts["error_spread"] = Layout([f"{MEASURE}{measures[0]}.mean"], kind="box")
+    wanted = {"means": [numbers.find(f"{MEASURE}{name}.mean") for name in measures]}
+    is_asked = not measures or any(each.entry.is_function or each.entry.scoring.intervals for each in results)
+    for statistic in ("bias", "coverage", "rejection") if is_asked else ():
+        having = (each for result in results for each in result.estimands if statistic in each.estimates)
+        wanted[statistic] = list(dict.fromkeys(numbers.number(each, statistic) for each in having))
+    for name, found in wanted.items():
+        if others := [number.name for number in found if number != focus][:MOST_NUMBERS]:
+            layouts[name] = Layout(others)
+    for name, layout in layouts.items():
+        try:
+            yield picture(numbers, layout, name)
+        except InputError:
+            continue
+    if links := estimated_links(results):
+        yield links
 
 
 def estimated_links(results: Sequence[Result]) -> Picture | None:
     """One cell per scenario: the largest n, at the first censoring rate."""
-    rows = []
-    for members in _grouped(results, lambda result: result.scenario_label, 6).values():
+    rows, by_scenario = [], dict[str, list[Result]]()
+    for result in results:
+        by_scenario.setdefault(result.scenario_label, []).append(result)
+    for members in list(by_scenario.values())[:6]:
         cell = max(by_cell(members), key=lambda cell: cell[0].entry.n)
         rows.append([result for result in cell if result.curves][:12])
     if not (drawn := [result for row in rows for result in row][:MOST_PANELS]):

@@ -1,39 +1,45 @@
 """The outputs of a simulation run: its CSV files and its report."""
 
-import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
-from msic.errors import listing
+from msic.errors import InputError, listing
 
 from ..running.folder import Folder
-from ..simulation.replicates.records import PAPER_METRICS
 from . import run_figures, run_tables
+from .answer import Answer
+from .best import best_frame
 from .drawing import Picture
+from .frames import replicates_csv
+from .numbers import Numbers
 from .page import Block, DataFile, Report, Statement, provenance
 from .parameter_blocks import estimand_blocks, gaps, parameter_blocks, unused_truths
-from .parameters import estimands, parameters
-from .results import COLUMNS, Result, label_columns, measure_names, title
-from .statistics import is_binary, summary
+from .results import Result, title
+from .summaries import estimands, parameters, summary
+from .tabular import Table
 from .text import to_csv
-from .trends import measure_trends
 
-FILES = ("report.html", "replicates.csv", "summary.csv", "parameters.csv", "estimands.csv", "comparison.csv")
-MOST_MEASURES = 3  # that get figures
+FILES = (
+    "report.html", "replicates.csv", "summary.csv", "parameters.csv", "estimands.csv", "statistics.csv", "best.csv",
+    "comparison.csv",
+)  # fmt: skip
 Sections = Mapping[str, Sequence[Block]]
 
 
-def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sections] = ()) -> Report:
-    """Describe the report and its CSV files.
+def run_report(folder: Folder, numbers: Numbers, studies: Sequence[Sections] = (), own: Sequence[Block] = ()) -> Report:
+    """Describe the report and its CSV files. Its first section has the answer, and the others are folded.
 
-    The blocks of `studies` open the sections that they name. Sections of their own follow the verdict.
+    The blocks of `studies` open the sections that they name. `own` are the tables and figures of the study's file,
+    which take the place of any others with their names.
     """
-    manifest = folder.manifest()
+    manifest, results = folder.manifest(), numbers.results
     scored = [result for result in results if len(result.scored)]
-    redrawn = {b.stands_for for study in studies for b in study.get("Figures", ()) if isinstance(b, Picture)}
+    blocks = [*own, *(block for study in studies for section in study.values() for block in section)]
+    stand_ins = {each.stands_for: each for each in blocks if isinstance(each, Picture)}
+    findings: list[Block] = [block for block in own if isinstance(block, Statement)]
+    findings += [block for study in studies for block in study.get("Verdict", ())]
+    verdict, answer = opening(manifest, numbers, findings, stand_ins.get("focus"))
     common: Sections = {
         "Tables": [
             run_tables.means(results),
@@ -43,7 +49,11 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
         ],
         "Estimands": estimand_blocks(scored),
         "Coefficients": parameter_blocks(scored),
-        "Figures": [picture for picture in _pictures(scored) if picture and picture.name not in redrawn],
+        "Figures": [
+            each
+            for each in run_figures.pictures(numbers, answer.focus if answer else None)
+            if each.name not in stand_ins
+        ],
         "Samples": [run_tables.shares(results)],
         "Failures": [run_tables.failures(results), run_tables.measure_failures(results), run_tables.warnings(results)],
         "Provenance": [
@@ -52,29 +62,32 @@ def run_report(folder: Folder, results: Sequence[Result], studies: Sequence[Sect
             DataFile("summary.csv", to_csv(summary(results))),
             DataFile("parameters.csv", to_csv(parameters(results))),
             DataFile("estimands.csv", to_csv(estimands(results))),
+            DataFile("statistics.csv", to_csv(numbers.frame)),
+            DataFile("best.csv", to_csv(best_frame(numbers, answer.standings if answer else {}))),
         ],
     }
-    parts: list[Sections] = [
-        {"Verdict": [*shortfalls(results), *_notices(manifest, results)]},
-        *studies,
-        {"Verdict": [gaps(scored), unused_truths(scored), _warned(results), _resumed(manifest)]},
-        common,
-    ]
-    names = [*dict.fromkeys(name for part in parts for name in part if name not in common), *common]
-    sections = {name: [block for part in parts for block in part.get(name, ())] for name in names}
-    return Report(folder, _title(manifest["name"], results), sections)
+    taken = {(type(block), block.name) for block in own if isinstance(block, Table | Picture)}
+    sections: dict[str, list[Block]] = {"Verdict": verdict, "This study's tables and figures": list(own)}
+    for name, section in (item for part in (*studies, common) for item in part.items() if item[0] != "Verdict"):
+        sections.setdefault(name, []).extend(b for b in section if (type(b), getattr(b, "name", "")) not in taken)
+    order = [*(name for name in sections if name not in common), *common]
+    return Report(folder, _title(manifest["name"], results), {name: sections[name] for name in order}, open_sections=1)
 
 
-def _pictures(scored: Sequence[Result]) -> Iterator[Picture | None]:
-    names = measure_names(scored)
-    names = [*names[:1], *(name for name in names[1:] if name not in PAPER_METRICS)][:MOST_MEASURES]
-    for k, name in enumerate(names):
-        having = [result for result in scored if result.column(name).notna().any()]
-        suffix = f"_{name}" * bool(k)
-        yield from measure_trends(having, name, suffix)
-        if not all(is_binary(result.column(name)) for result in having):
-            yield run_figures.error_spread(having, name, suffix)
-    yield run_figures.estimated_links(scored)
+def opening(
+    manifest: Mapping[str, Any], numbers: Numbers, findings: Sequence[Block] = (), figure: Picture | None = None
+) -> tuple[list[Block], Answer | None]:
+    """What went wrong, the study's own `findings`, and the answer with the reasons to doubt it."""
+    results = numbers.results
+    scored = [result for result in results if len(result.scored)]
+    first = [*shortfalls(results), *_notices(manifest, results), *findings]
+    doubts: list[Block] = [gaps(scored), unused_truths(scored), _warned(results), _resumed(manifest)]
+    try:
+        focus = numbers.focus
+    except InputError as error:
+        focus, first = None, [*first, Statement("bad", "The focus could not be shown.", str(error))]
+    answer = Answer(numbers, focus) if focus else None
+    return [*first, *(answer.blocks(figure, doubts) if answer else doubts)], answer
 
 
 def _title(name: str, results: Sequence[Result]) -> str:
@@ -138,15 +151,3 @@ def _resumed(manifest: Mapping[str, Any]) -> Statement | None:
         "your own code makes needs these options written in. For today's defaults, choose another out."
     )
     return Statement("unsure", f"An earlier msic began {listing(names)} in this folder.", detail) if names else None
-
-
-def replicates_csv(results: Sequence[Result]) -> Iterator[str]:
-    """Entry by entry, so that no second copy of the whole table is held."""
-    found = {name for result in results for name in (*result.records, "warnings", "measure_failures")} - set(COLUMNS)
-    estimates = [name for name in found if re.fullmatch(r"(gamma|beta)_\d+", name)]
-    estimates.sort(key=lambda name: (name.startswith("beta"), len(name), name))
-    columns = [*label_columns(results), *COLUMNS[:-1], *estimates, *sorted(found - set(estimates)), "seconds"]
-    yield to_csv(pd.DataFrame(columns=columns))
-    for result in results:
-        rows = result.records.reset_index().assign(**result.entry.labels).reindex(columns=columns)
-        yield to_csv(rows.round({"seconds": 6}), header=False)

@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from ..simulation.replicates.records import PAPER_METRICS, SHARES
+from .contrasts import difference, ratio
 from .results import Result, by_cell, measure_names, measure_title, shown
-from .statistics import Estimate, difference, is_swayed, mean, median, outliers, ratio, tamed
+from .statistics import Estimate, is_swayed, mean, median, outliers, tamed
+from .summaries import measured
 from .tabular import Heading, Table, headings, number
+from .targets import MEASURE
 
 MOST_KINDS = 8  # of warnings or failures, for one method in one cell
 STUBS = headings("Scenario", "Size", "λ", "Method")
@@ -35,7 +38,7 @@ def with_error(estimate: Estimate, form: str) -> list[str]:
     return [number(estimate.value, form), number(estimate.se, form)]
 
 
-def _estimates(*groups: str, label: str) -> list[tuple[str, str]]:
+def _estimates(*groups: str, label: str) -> list[Heading]:
     return [heading for group in groups for heading in headings(label, "SE", group=group)]
 
 
@@ -46,7 +49,7 @@ def means(results: Sequence[Result]) -> Table | None:
         names = list(dict.fromkeys([*PAPER_METRICS, *names]))
     ordered = [result for cell in by_cell(results) for result in cell if _measured(result, names)]
     rows = [
-        [*stub(result), *(cell for name in names for cell in with_error(mean(result.column(name)), _form(name)))]
+        [*stub(result), *(cell for name in names for cell in with_error(measured(result, name), _form(name)))]
         for result in ordered
     ]
     marked = {
@@ -56,16 +59,17 @@ def means(results: Sequence[Result]) -> Table | None:
     if distances:
         caption += " A distance is Euclidean, from the truth, with γ at unit norm. Its mean is not a bias."
     columns = [*STUBS, *_estimates(*map(measure_title, names), label="Mean")]
-    return Table("means", caption, columns, rows, 4, marked, printed=len(names) <= 7, csv_names=_CSV_NAMES)
+    return Table("means", caption, columns, rows, 4, marked, csv_names=_CSV_NAMES)
 
 
 def _measured(result: Result, names: Sequence[str]) -> bool:
     """A method that only estimates has no row among the measures. One whose fits all failed keeps its own."""
-    return not len(result.scored) or any(result.column(name).notna().any() for name in names)
+    return not len(result.scored) or any(MEASURE + name in result.targets for name in names)
 
 
 def _swayed(result: Result, name: str) -> bool:
-    return is_swayed(mean(result.column(name)), mean(tamed(result.column(name))))
+    target = result.targets.get(MEASURE + name)
+    return target is not None and is_swayed(target.statistic("mean"), mean(tamed(target.estimate)))
 
 
 def swayed_means(results: Sequence[Result]) -> Table | None:
@@ -88,7 +92,7 @@ def shares(results: Sequence[Result]) -> Table:
     fullest = [max(cell, key=lambda result: len(result.records)) for cell in by_cell(results)]
     labels, stubs = labelled(fullest, with_method=False)
     rows = [
-        [*cells, *(number(100 * mean(result.share(name)).value, ".1f") for name in SHARES)]
+        [*cells, *(number(100 * measured(result, name).value, ".1f") for name in SHARES)]
         for cells, result in zip(stubs, fullest, strict=True)
     ]
     caption = "The mean percentage of a sample that is cured, that is censored, and that lies after its last event."

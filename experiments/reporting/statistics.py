@@ -1,19 +1,14 @@
-"""Monte Carlo estimates with their standard errors."""
+"""Monte Carlo estimates with their standard errors, each from one value per replicate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
+
+from msic.arrays import Floats
 
 from ..simulation.methods.infinities import with_infinities, with_stand_ins
-from ..simulation.replicates.records import PAPER_METRICS, SHARES
-from .results import Result, label_columns, measure_names
 
-# The paper's "bias" is the mean of a norm of errors, and its "variance" is the variance of that norm.
-MEANS = {"mse_mean": "mse", "gamma_bias": "gamma_error", "beta_bias": "beta_error"}
-VARIANCES = {"mse_var": "mse", "gamma_var": "gamma_error", "beta_var": "beta_error"}
-QUANTITIES = [name for pair in zip(MEANS, VARIANCES, strict=True) for name in pair]
 FENCE = 5.0  # interquartile ranges from the median, or 6.7 standard deviations of a normal law
 FEW_OUTLIERS = 20  # more than these are the law's tail, and enough to give it a standard error
 
@@ -45,8 +40,25 @@ def variance(values: Any) -> Estimate:
     x = present(values)
     if (r := len(x)) < 2:
         return Estimate(np.nan, np.nan)
-    s2, m4 = x.var(ddof=1), np.mean((x - x.mean()) ** 4)
+    if np.isinf(x).any():
+        return Estimate(np.nan, np.nan)
+    s2, m4 = x.var(ddof=1), np.mean(np.square(np.square(x - x.mean())))
     return Estimate(s2, np.sqrt(max(m4 - (r - 3) / (r - 1) * s2**2, 0.0) / r))
+
+
+def sd(values: Any) -> Estimate:
+    """Its standard error is that of normal values, as Morris, White and Crowther (2019) give it."""
+    if len(x := present(values)) < 2 or np.isinf(x).any():
+        return Estimate(np.nan, np.nan)
+    value = x.std(ddof=1)
+    return Estimate(value, value / np.sqrt(2 * (len(x) - 1)))
+
+
+def root_mean(squares: Any) -> Estimate:
+    """With the delta method's standard error."""
+    square = mean(squares)
+    root = np.sqrt(square.value)
+    return Estimate(root, square.se / (2 * root) if root > 0 else square.se)
 
 
 def median(values: Any) -> Estimate:
@@ -66,7 +78,7 @@ def rate(values: Any) -> Estimate:
 
 
 def is_binary(values: Any) -> bool:
-    return len(x := present(values)) > 0 and bool(np.isin(x, (0, 1)).all())
+    return len(x := present(values)) > 0 and bool(((x == 0) | (x == 1)).all())
 
 
 def outliers(values: Any) -> np.ndarray:
@@ -92,51 +104,24 @@ def is_swayed(estimate: Estimate, tame: Estimate) -> bool:
     return bool(estimate.se > 2 * tame.se)
 
 
-def quantity(records: pd.DataFrame, name: str) -> Estimate:
-    return mean(records[MEANS[name]]) if name in MEANS else variance(records[VARIANCES[name]])
+class Summary(NamedTuple):
+    """A way to reduce the replicates to one number."""
+
+    estimate: Callable[[Floats], Estimate]
+    # What each replicate adds to the number's error, to first order. Paired comparisons are built from it.
+    influence: Callable[[Floats], Floats]
 
 
-def paired(first: Result, second: Result, metric: str) -> tuple[np.ndarray, np.ndarray]:
-    """A metric on the replicates where both fits have it."""
-    a, b = (each.to_numpy(dtype=float) for each in first.column(metric).align(second.column(metric), join="inner"))
-    both = ~np.isnan(a + b)
-    return a[both], b[both]
+def _centred(x: Floats) -> Floats:
+    return x - x.mean()
 
 
-def difference(first: Result, second: Result, metric: str = "mse") -> Estimate:
-    a, b = paired(first, second, metric)
-    return mean(a - b)
+def _of_root(influence: Floats, root: float) -> Floats:
+    return influence / (2 * root) if root > 0 else influence
 
 
-def ratio(first: Result, second: Result, metric: str = "mse") -> Estimate:
-    """mean(first) / mean(second) on paired replicates, with the delta method's standard error."""
-    a, b = paired(first, second, metric)
-    if not b.any():
-        return Estimate(np.nan, np.nan)
-    value = a.mean() / b.mean()
-    return Estimate(value, mean(a - value * b).se / b.mean())
-
-
-def geometric_mean(ratios: Sequence[Estimate]) -> Estimate:
-    """Of ratios from independent cells."""
-    values, errors = np.array(ratios).T
-    value = np.exp(np.log(values).mean())
-    return Estimate(value, value * np.linalg.norm(errors / values) / len(values))
-
-
-def summary(results: Sequence[Result]) -> pd.DataFrame:
-    """summary.csv. `replicates` counts every fit; the estimates leave out only those that failed."""
-    columns, rows = label_columns(results), []
-    measures = [name for name in measure_names(results) if name not in PAPER_METRICS]
-    for result in results:
-        status = result.records["status"]
-        row = {name: result.entry.labels.get(name) for name in columns} | {"replicates": len(status)}
-        row |= {name: int((status == name).sum()) for name in ("failed", "not_converged")}
-        for name in QUANTITIES:
-            row[name], row[f"{name}_se"] = quantity(result.scored, name)
-        row["seconds_mean"] = mean(result.records["seconds"]).value
-        row |= {name: len(result.texts(name)) for name in ("warnings", "measure_failures")}
-        for name in measures:
-            row[f"{name}_mean"], row[f"{name}_mean_se"] = mean(result.column(name))
-        rows.append(row | {name: mean(result.share(name)).value for name in SHARES})
-    return pd.DataFrame(rows)
+MEAN, RATE = Summary(mean, _centred), Summary(rate, _centred)
+VARIANCE = Summary(variance, lambda x: _centred(_centred(x) ** 2))
+SD = Summary(sd, lambda x: _of_root(VARIANCE.influence(x), x.std()))
+ROOT_MEAN = Summary(root_mean, lambda x: _of_root(_centred(x), np.sqrt(x.mean())))
+MEDIAN = Summary(median, lambda x: _centred(np.sign(x - median(x).value)) * median(x).se * np.sqrt(len(x)))

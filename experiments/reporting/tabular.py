@@ -1,21 +1,19 @@
-"""A table, and its forms: CSV, Markdown, LaTeX, HTML and the terminal."""
+"""A table of texts, and its forms as CSV, Markdown, HTML and on the terminal. `latex.py` has one more."""
 
 import itertools
 import math
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from html import escape
 from typing import Any
 
 import pandas as pd
 
-from .text import for_latex, for_markdown, to_csv
+from .text import for_markdown, to_csv
 
-PAGE = 56  # rows of a LaTeX table
 LONG = 20  # characters. A longer cell is text, which a page may wrap
 PAGE_WIDTH = 140  # characters, in a wide font, of a page of 1,300 pixels
-Heading = tuple[str, str]  # a column's group, which may be empty, and its own label
+Heading = tuple[str, ...]  # the groups that a column is in, each of which may be empty, and then its own label
 
 
 @dataclass(frozen=True)
@@ -30,115 +28,99 @@ class Table:
     csv_names: Mapping[str, str] = field(
         default_factory=dict
     )  # words that programs know by an older name in the CSV file
+    bold: set[tuple[int, int]] = field(default_factory=set)
+    label: str = ""  # LaTeX's
 
     def _labels(self) -> list[str]:
-        return [f"{group} {label}".strip() for group, label in self.headings]
+        return [" ".join(filter(None, heading)) for heading in self.headings]
 
-    def _groups(self) -> list[tuple[str, int]]:
-        return [(group, len(list(run))) for group, run in itertools.groupby(g for g, _ in self.headings)]
+    def group_rows(self) -> list[list[tuple[str, int]]]:
+        """The rows of the header above the columns' own labels. Each group comes with the number of its columns."""
+        rows = []
+        for depth in range(1, max(map(len, self.headings), default=0)):
+            runs = itertools.groupby(heading[:depth] for heading in self.headings)
+            rows.append([(groups[-1], len(list(run))) for groups, run in runs])
+        return [row for row in rows if any(group for group, _ in row)]
 
     def shown_rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row as displayed, with the number of its labels that repeat the row above."""
         above: Sequence[str] = []
         for r, row in enumerate(self.rows):
             same = next((k for k in range(self.stubs - 1) if row[: k + 1] != above[: k + 1]), self.stubs - 1)
-            yield (same, ["" if k < same else cell + "*" * ((r, k) in self.marked) for k, cell in enumerate(row)])
+            yield (
+                same,
+                ["" if k < same else f"{cell}*" if (r, k) in self.marked else cell for k, cell in enumerate(row)],
+            )
             above = row
 
-    def _only(self, kept: Sequence[int]) -> "Table":
+    def only(self, kept: Sequence[int]) -> "Table":
         return replace(
             self,
             headings=[self.headings[k] for k in kept],
             rows=[[row[k] for k in kept] for row in self.rows],
             stubs=sum(k < self.stubs for k in kept),
             marked={(r, kept.index(k)) for r, k in self.marked if k in kept},
+            bold={(r, kept.index(k)) for r, k in self.bold if k in kept},
         )
 
     def filled(self) -> "Table":
         """Without its empty columns. Only the CSV file keeps those, for the programs that read it."""
-        return self._only([k for k in range(len(self.headings)) if not self.rows or any(row[k] for row in self.rows)])
+        return self.only([k for k in range(len(self.headings)) if not self.rows or any(row[k] for row in self.rows)])
 
     def condensed(self) -> "Table":
         """A label that is the same throughout moves to the caption."""
         same = {}
-        for k, (_, label) in enumerate(self.headings if len(self.rows) > 1 else ()):
+        for k, (*_, label) in enumerate(self.headings if len(self.rows) > 1 else ()):
             first, *others = {row[k] for row in self.rows if row[k] or k < self.stubs}
             if not others and (k < self.stubs or first.isalpha()):
                 same[k] = f"{label} = {first}"
-        table = self._only([k for k in range(len(self.headings)) if k not in same])
+        table = self.only([k for k in range(len(self.headings)) if k not in same])
         return replace(table, caption=f"{self.caption} Throughout: {'; '.join(same.values())}.") if same else self
 
     def is_text(self, k: int) -> bool:
-        return any(len(row[k]) > LONG for row in self.rows)
+        return any(len(row[k]) > LONG and not row[k].lstrip("-")[0].isdigit() for row in self.rows)
 
     def within_a_page(self) -> list["Table"]:
         """A table that is too wide becomes several with the same stubs. A group of columns stays whole."""
 
         def width(columns: Sequence[int]) -> float:
-            words = (max(map(len, [*self.headings[k][1].split(), *(row[k] for row in self.rows), ""])) for k in columns)
-            group = self.headings[columns[0]][0] if columns else ""
+            words = (
+                max(map(len, [*self.headings[k][-1].split(), *(row[k] for row in self.rows), ""])) for k in columns
+            )
+            group = max(self.headings[columns[0]][:-1], key=len, default="") if columns else ""
             return max(sum(min(each, LONG) + 2.3 for each in words), 1.1 * min(len(group), 2 * LONG) + 2.3)
 
+        return self.split(width, PAGE_WIDTH)
+
+    def split(self, width: Callable[[Sequence[int]], float], most: float) -> list["Table"]:
+        """Tables with the same stubs, each as wide as `most` allows. A group of columns stays whole if it can."""
         stubs, parts, used = list(range(self.stubs)), list[list[int]](), math.inf
         for _, run in itertools.groupby(range(self.stubs, len(self.headings)), lambda k: self.headings[k][0] or k):
-            if (used := used + width(group := list(run))) > PAGE_WIDTH:
-                parts.append(stubs.copy())
-                used = width(stubs) + width(group)
-            parts[-1] += group
-        return [self._only(part) for part in parts] or [self]
+            whole = list(run)
+            for group in [whole] if width(stubs) + width(whole) <= most else [[k] for k in whole]:
+                if (used := used + width(group)) > most:
+                    parts.append(stubs.copy())
+                    used = width(stubs) + width(group)
+                parts[-1] += group
+        return [self.only(part) for part in parts] or [self]
 
     def _as_released(self, text: str) -> str:
         for name, released in {"mSIC (paper)": "mSIC", **self.csv_names}.items():
             text = text.replace(name, released)
         return text
 
-    def files(self) -> dict[str, str]:
+    def csv(self) -> str:
         names, *rows = ([self._as_released(text) for text in row] for row in (self._labels(), *self.rows))
-        csv = to_csv(pd.DataFrame(rows, columns=names))
-        filled = self.filled()
-        return {f"{self.name}.csv": csv, f"{self.name}.md": filled.markdown(), f"{self.name}.tex": filled.latex()}
+        return to_csv(pd.DataFrame(rows, columns=names))
 
     def markdown(self) -> str:
         rule = [":--" if k < self.stubs else "--:" for k in range(len(self.headings))]
-        rows = [list(map(for_markdown, row)) for row in (self._labels(), *(row for _, row in self.shown_rows()))]
-        lines = ["| " + " | ".join(row) + " |" for row in (rows[0], rule, *rows[1:])]
+        body = [
+            [f"**{for_markdown(cell)}**" if (r, k) in self.bold else for_markdown(cell) for k, cell in enumerate(row)]
+            for r, (_, row) in enumerate(self.shown_rows())
+        ]
+        lines = ["| " + " | ".join(row) + " |" for row in (map(for_markdown, self._labels()), rule, *body)]
         return "\n".join([for_markdown(self.caption), "", *lines, ""])
-
-    def latex(self) -> str:
-        """Needs the booktabs package. A table too long for a page becomes several."""
-        pages = []
-        for first in range(0, max(len(self.rows), 1), PAGE):
-            marked = {(r - first, k) for r, k in self.marked if first <= r < first + PAGE}
-            page = replace(self, rows=self.rows[first : first + PAGE], marked=marked)
-            pages.append((replace(page, caption="Continued.") if first else page).latex_page())
-        return "\\clearpage\n".join(pages)
-
-    def latex_page(self) -> str:
-        spans, rules, column = [], "", 1
-        for group, width in self._groups():
-            spans.append(rf"\multicolumn{{{width}}}{{c}}{{{for_latex(group)}}}")
-            rules += rf"\cmidrule(lr){{{column}-{column + width - 1}}}" if group else ""
-            column += width
-        lines = [r"\toprule", *([" & ".join(spans) + r" \\", rules] if rules else [])]
-        lines.append(" & ".join(for_latex(label) for _, label in self.headings) + r" \\")
-        for r, (same, row) in enumerate(self.shown_rows()):
-            lines += [r"\midrule"] if r == 0 or same == 0 and self.stubs > 2 else []
-            lines.append(" & ".join(map(for_latex, row)) + r" \\")
-        caption = re.sub(r"^Table \d+\. ", "", self.caption)  # LaTeX numbers it
-        align = "l" * self.stubs + "r" * (len(self.headings) - self.stubs)
-        return "\n".join(
-            [
-                r"\begin{table}[htbp]",
-                r"\centering\scriptsize\setlength{\tabcolsep}{3pt}",
-                rf"\caption{{{for_latex(caption)}}}",
-                rf"\makebox[\linewidth]{{\begin{{tabular}}{{{align}}}",
-                *lines,
-                r"\bottomrule",
-                r"\end{tabular}}",
-                r"\end{table}",
-                "",
-            ]
-        )
 
     def html(self) -> str:
         table = self.filled()
@@ -147,19 +129,26 @@ class Table:
         return f"<figure><figcaption>{escape(table.caption)}</figcaption>{parts}</figure>"
 
     def bare_html(self) -> str:
-        kinds = ["text" if self.is_text(k) else "stub" * (k < self.stubs) for k in range(len(self.headings))]
+        kinds = ["text" if self.is_text(k) else "stub" if k < self.stubs else "" for k in range(len(self.headings))]
 
         def cells(tag: str, row: Sequence[str], r: int = -1) -> str:
-            own = ("differs" if (r, k) in self.marked else kind for k, kind in enumerate(kinds))
+            own = (
+                "differs" if (r, k) in self.marked else "best" if (r, k) in self.bold else kinds[k]
+                for k in range(len(row))
+            )
             return "".join(
                 f"<{tag}{f' class={kind}' if kind else ''}>{escape(cell)}</{tag}>"
                 for kind, cell in zip(own, row, strict=True)
             )
 
-        head = f"<tr>{cells('th', [label for _, label in self.headings])}</tr>"
-        if any(group for group, _ in self.headings):
-            spans = (f"<th colspan={w}{' class=group' if g else ''}>{escape(g)}</th>" for g, w in self._groups())
-            head = f"<tr>{''.join(spans)}</tr>{head}"
+        head = ""
+        for groups in self.group_rows():
+            head += (
+                "<tr>"
+                + "".join(f"<th colspan={w}{' class=group' if g else ''}>{escape(g)}</th>" for g, w in groups)
+                + "</tr>"
+            )
+        head += f"<tr>{cells('th', [heading[-1] for heading in self.headings])}</tr>"
         body = "\n".join(
             f"<tr class='{'rule' * (same < self.stubs - 2)} {'published' * ('published' in row[: self.stubs])}'>"
             f"{cells('td', row, r)}</tr>"
@@ -175,11 +164,15 @@ class Table:
 
         filled = self.filled()
         table = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, padding=0)
-        for k, (group, label) in enumerate(filled.headings):
+        for k, heading in enumerate(filled.headings):
             justify: Any = "left" if k < filled.stubs or filled.is_text(k) else "right"
-            table.add_column(Text(f"{group}\n{label}"), justify=justify)
-        for _, row in filled.shown_rows():
-            table.add_row(*map(Text, row), style="dim" if "published" in row[: filled.stubs] else None)
+            table.add_column(Text("\n".join(heading)), justify=justify)
+        for r, (_, row) in enumerate(filled.shown_rows()):
+            # A pipe or a log shows no bold, so a mark stands in for it.
+            cells = (
+                Text(f"▸{cell}", style="bold") if (r, k) in filled.bold else Text(cell) for k, cell in enumerate(row)
+            )
+            table.add_row(*cells, style="dim" if "published" in row[: filled.stubs] else None)
         print(self.caption)
         Console(width=1000).print(table)  # a narrow terminal may wrap a line, but must not cut a number short
 

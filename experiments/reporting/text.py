@@ -1,6 +1,7 @@
 """Writing text into CSV, Markdown and LaTeX so that it stays text."""
 
 import re
+import unicodedata
 
 import pandas as pd
 
@@ -9,8 +10,29 @@ _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"},
-    **{"λ": r"$\lambda$", "γ": r"$\gamma$", "β": r"$\beta$", "±": r"$\pm$", "≤": r"$\le$", "\n": " "},
+    **{"×": r"$\times$", "−": "$-$", "≥": r"$\ge$", "∞": r"$\infty$", "±": r"$\pm$", "≤": r"$\le$", "\n": " "},
 }
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+
+
+class Marked(str):
+    """Words that their writer has marked as LaTeX. Every other format shows the text."""
+
+    latex = ""
+
+    @classmethod
+    def of(cls, text: str, latex: str) -> "Marked":
+        marked = cls(text)
+        marked.latex = latex
+        return marked
+
+
+def joined(*parts: str, between: str = " ") -> str:
+    """The parts that are not empty, as one text that keeps their marks."""
+    kept = [part for part in parts if part]
+    if not any(isinstance(part, Marked) for part in kept):
+        return between.join(kept)
+    return Marked.of(between.join(kept), for_latex(between).join(map(for_latex, kept)))
 
 
 def for_spreadsheet(value: object) -> object:
@@ -34,6 +56,13 @@ def for_markdown(text: str) -> str:
 
 
 def for_latex(text: str) -> str:
-    if _NUMBER.fullmatch(text.rstrip("*")) and text.startswith("-"):
+    if isinstance(text, Marked):
+        return text.latex
+    if text.startswith("-") and _NUMBER.match(text):
         return "$-$" + for_latex(text[1:])
-    return "".join(_LATEX.get(character, character) for character in text)
+    return "".join(_greek(each) if each in _GREEK else _LATEX.get(each, each) for each in text)
+
+
+def _greek(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return f"$\\{name.capitalize() if letter.isupper() else name.lower()}$"

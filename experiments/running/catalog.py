@@ -30,7 +30,7 @@ METHODS = {
     "msic_score": Method("mSIC (score)", SKY, "v", lambda: msic.MonotoneIndexCureFitter(smooth=False)),
     "sic": Method("SIC", VERMILION, "s", lambda: msic.SingleIndexCureFitter()),
     "sic_nearest": Method("SIC (nearest)", ORANGE, "P"),
-    "km": Method("Kaplan-Meier", "#555555", "*"),
+    "km": Method("Kaplan-Meier", "#8C6D31", "*"),
     "lc": Method("Logistic/Cox", GREEN, "^", lambda: msic.LogisticCureFitter()),
 }
 FITTERS = {name: method.for_files for name, method in METHODS.items() if method.for_files}

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
@@ -40,6 +40,8 @@ class Entry:
     alpha: float = 0.05  # no record depends on it
     is_function: bool = False  # whether the method is a plain function
     notices: Sequence[str] = ()  # of its scenario
+    censored: float | None = None  # the share that lambda_c was solved for
+    paths: Mapping[str, str] = field(default_factory=dict)  # of the swept values, by column
 
     def stored(self) -> dict[str, Any]:
         """As the manifest holds it."""
@@ -60,7 +62,13 @@ class Entry:
     @property
     def labels(self) -> dict[str, Any]:
         """The columns that tell its rows from other entries'."""
-        return {"scenario": self.scenario, "n": self.n, "lambda_c": self.lambda_c, "method": self.method} | self.swept
+        labels = {"scenario": self.scenario, "n": self.n, "lambda_c": self.lambda_c, "method": self.method} | self.swept
+        return labels if self.censored is None else labels | {"censored": self.censored}
+
+    @property
+    def stream(self) -> tuple[object, ...]:
+        """Equal for entries whose samples come from the same random numbers, as `Draw.rng` seeds them."""
+        return self.scenario, self.n, self.lambda_c, self.seed
 
     @cached_property
     def cell(self) -> str:

@@ -15,7 +15,9 @@ from .user_files import SCHEME
 
 MAX_VALUES = 10_000  # of a range
 # Paths and formulas hold characters that Hydra's override grammar gives a meaning to.
-_TEXT = re.compile(r"(out|published|application\.(?:file|time|event|incidence|latency))=(?!['\"]|null$)(.*)", re.DOTALL)
+_TEXT = re.compile(
+    r"(out|published|focus|application\.(?:file|time|event|incidence|latency))=(?!['\"]|null$)(.*)", re.DOTALL
+)
 _SEVERAL = re.compile(r"(?<![\w'\"])(range|glob|choice)\(")
 _TAKES_LIST = re.compile(r"\+*(sweep\..+|n|(scenario\.[^.]+\.)?lambda_c(\.censored)?|scenario|method|measure)")
 
@@ -32,7 +34,7 @@ def prepare(overrides: Sequence[str], config_dir: str | None, multirun: bool = F
             override = f"{key}=choice({','.join(listed(value, key, config_dir))})"
         elif key in NAMED and value != "null":  # a name such as nan or true is still a name
             override = f"{key}=" + re.sub(r"(?i)(?<![^\[, ])(nan|inf|null|true|false)(?![^\], ])", r"'\1'", value)
-        if key.lstrip("+").startswith("sweep."):  # whether or not the study sweeps that path already
+        if key.lstrip("+").startswith(("sweep.", "tables", "figures")):  # whether or not the study has that key already
             override = "++" + override.lstrip("+")
         prepared.append(override)
     if config_dir:

@@ -31,7 +31,7 @@ class Variant(NamedTuple):
 
     scenario: Scenario
     sizes: list[int]
-    rates: list[Any]
+    rates: dict[Any, float | None]  # each with the share of censoring that it was solved for
 
 
 def plan(settings: Settings, released: Collection[str] = ()) -> list[Entry]:
@@ -130,6 +130,8 @@ class _Planner:
                 truth=scenario.truth(procedure.terms, procedure.time_ratios),
                 foreign=foreign,
                 alpha=setup.alpha,
+                censored=rates[rate],
+                paths=point.paths,
                 notices=scenario.notices,
                 is_function=isinstance(procedure.make(), FunctionMethod),
             )
@@ -155,16 +157,18 @@ def _check_rates(settings: Settings, variants: Iterable[Variant]) -> None:
         raise InputError("lambda_c has no effect: each scenario here fixes its own censoring. Leave it out.")
 
 
-def _rates(scenario: Scenario, of_run: Rates | None, own: Any) -> list[Any]:
+def _rates(scenario: Scenario, of_run: Rates | None, own: Any) -> dict[Any, float | None]:
     """The censoring rates of a scenario's cells. A scenario that fixes its censoring has the one rate None."""
     if not scenario.takes_rate:
         if own is not None:
             raise InputError(
                 f"{scenario.path}.lambda_c has no effect, since censoring has its own parameters. Leave it out."
             )
-        return [None]
+        return {None: None}
     rates = of_run or censoring_rates(own, f"{scenario.path}.lambda_c")
-    return list(dict.fromkeys(scenario.rate(each, rates.are_shares, rates.path) for each in rates.values))
+    return {
+        scenario.rate(each, rates.are_shares, rates.path): each if rates.are_shares else None for each in rates.values
+    }
 
 
 def _check_width(method: str, procedure: Procedure, n: int) -> None:

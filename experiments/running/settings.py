@@ -16,6 +16,7 @@ from ..simulation.keys import as_list, section, tidied
 from ..simulation.replicates.scoring import Scoring
 from . import overrides
 from .configs import Config, compose, explained, multirun_only, with_new_options
+from .layouts import check_layouts
 from .precedence import command_wins
 from .sweeps import Sweep
 
@@ -26,7 +27,8 @@ MAX_JOBS = 1024
 NAME = re.compile(r"[^\W\d][\w-]{0,59}")
 INTERVALS = ("model", "bootstrap", "percentile", "corrected")
 _KEYS = ("name", "report", "n", "lambda_c", "replicates", "seed", "jobs", "sweep", "cases", "out", "runner",
-         "intervals", "resamples", "test_size", "alpha", "published")  # fmt: skip
+         "intervals", "resamples", "test_size", "alpha", "published", "focus", "better", "tables",
+         "figures")  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ class Point(NamedTuple):
     readings: list[Setup]
     scenario_swept: dict[str, Any]
     method_swept: dict[str, Any]
+    paths: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,10 @@ class Settings:
     name: str
     report: str  # the study whose own tables and figures it gets
     published: str | None
+    focus: str | None
+    better: str | None
+    tables: dict[str, Any]  # their keys, by name
+    figures: dict[str, Any]
     base: Setup  # before any sweep
     points: list[Point]
     workers: Workers
@@ -116,6 +123,10 @@ class Settings:
             name=str(config["name"]),
             report=str(config["report"] or config["name"]),
             published=None if config["published"] is None else str(config["published"]),
+            focus=None if config["focus"] is None else str(config["focus"]),
+            better=config["better"] and checks.choice(config["better"], "better", ("low", "high")),
+            tables=check_layouts(config["tables"], "tables"),
+            figures=check_layouts(config["figures"], "figures"),
             base=base,
             workers=workers,
             points=points,

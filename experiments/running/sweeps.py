@@ -42,6 +42,7 @@ class Expanded(NamedTuple):
     readings: list[Plain]
     scenario_swept: dict[str, Any]  # the swept values that change the samples, by column
     method_swept: dict[str, Any]  # the other swept values
+    paths: dict[str, str]  # of both, by column
 
 
 class Sweep:
@@ -70,12 +71,13 @@ class Sweep:
         of_scenario, paths = self._reaching(scenario, None), self._reaching(scenario, method)
         for chosen in itertools.product(*self._axes_of(scenario, method)):
             changes = {path: value for each in chosen for path, value in each.items()}
-            found = Expanded(self._readings(changes), {}, {})
+            found = Expanded(self._readings(changes), {}, {}, {})
             for path in filter(self._columns.__contains__, paths):
                 is_mapping = isinstance(changes.get(path), Mapping)
                 value = unmarked(changes[path]) if is_mapping else value_at(found.readings[0], path)
                 labels = found.scenario_swept if path in of_scenario else found.method_swept
                 labels[self._columns[path]] = value if isinstance(value, int | float | str) else str(value)
+                found.paths[self._columns[path]] = ".".join(path)
             yield found
 
     def saved(self) -> str:

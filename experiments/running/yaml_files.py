@@ -28,7 +28,8 @@ def load(path: Path) -> Any:
         content = _parsed(text)
     except yaml.YAMLError as error:
         reason = " ".join(str(error).split()).replace('in "<unicode string>", ', "at ")
-        raise InputError(f"{path} is not valid YAML: {reason}") from None
+        hint = " Indent with spaces, not tabs." if re.search(r"^ *\t", text, re.MULTILINE) else ""
+        raise InputError(f"{path} is not valid YAML: {reason}{hint}") from None
     if not isinstance(content, dict | None):
         raise InputError(f"{path} is not valid YAML: it must be a mapping of keys to values, such as n: 250.")
     return content or {}

@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..reporting.contrasts import geometric_mean
 from ..reporting.drawing import WIDTH, legend_above, style
 from ..reporting.results import title
-from ..reporting.statistics import Estimate, mean
+from ..reporting.statistics import Estimate
 
 
 def across_designs(ratios: Sequence[Estimate]) -> Estimate:
     """The geometric mean. Its standard error is between designs, so it speaks for designs that were not drawn."""
-    logarithm = mean([np.log(each.value) for each in ratios])
-    return Estimate(np.exp(logarithm.value), np.exp(logarithm.value) * logarithm.se)
+    return geometric_mean(ratios, between=True)
 
 
 def draw_ratios(

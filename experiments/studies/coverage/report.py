@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...reporting.page import Block
-from ...reporting.parameters import Parameter, parameters_of
 from ...reporting.results import Result
 from ...reporting.tabular import Table, headings, number
+from ...reporting.targets import Target
 
 SHARES = {
     "percentile_covered_largest": "Largest γ, by percentiles",
@@ -31,7 +31,7 @@ def sections(results: Sequence[Result]) -> Mapping[str, Sequence[Block]]:
     return {"Coverage": [Table("coverage", caption, headings("Method", "Cell", "Samples", *labels), table, 2)]}
 
 
-def _names(result: Result, each: Parameter) -> tuple[str, str]:
+def _names(result: Result, each: Target) -> tuple[str, str]:
     """A coefficient's heading, and its column in a record."""
     if each.term not in (terms := result.entry.terms[each.part]):
         return "Intercept", "intercept"
@@ -40,9 +40,12 @@ def _names(result: Result, each: Parameter) -> tuple[str, str]:
 
 
 def _cells(result: Result) -> dict[str, str]:
-    found = {_names(result, each): each.statistics() for each in parameters_of(result)}
-    cells = {label: number(100 * each["coverage"].value, ".1f") for (label, _), each in found.items()}
-    widths = [each["width"].value / result.column(f"percentile_width_{key}").mean() for (_, key), each in found.items()]
+    found = {_names(result, each): each for each in result.coefficients}
+    cells = {label: number(100 * each.statistic("coverage").value, ".1f") for (label, _), each in found.items()}
+    widths = [
+        each.statistic("width").value / result.column(f"percentile_width_{key}").mean()
+        for (_, key), each in found.items()
+    ]
     if widths and not np.isnan(widths).any():
         cells["Width"] = f"{max(widths):.2f}"
     shares = {label: number(100 * result.column(name).mean(), ".1f") for name, label in SHARES.items()}

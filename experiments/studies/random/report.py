@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...reporting.contrasts import ratio
 from ...reporting.drawing import Picture
 from ...reporting.page import Block, Statement
-from ...reporting.results import Result, by_cell, title
+from ...reporting.results import Result, by_cell
 from ...reporting.run_tables import with_error
-from ...reporting.statistics import Estimate, ratio
-from ...reporting.tabular import Table, headings
+from ...reporting.statistics import Estimate
+from ...reporting.tabular import Heading, Table, headings
 from ..families import across_designs, draw_ratios
 from .scenario import LINKS, RandomDesign
 
@@ -42,13 +43,16 @@ def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
     return {
         "Verdict": [_verdict(found), *_against_default(results)],
         "Tables": [_by_link(found), _by_design(found)],
-        "Figures": [Picture("designs", caption, draw, stands_for="error_spread")],
+        "Figures": [Picture("designs", caption, draw, stands_for="focus")],
     }
 
 
 def _compare(cell: Sequence[Result]) -> Ratios | None:
-    entry, by_method = cell[0].entry, {result.method_label: result for result in cell if len(result.scored) > 1}
-    ours, msic, logistic = (by_method.get(title(name)) for name in ("msic_adaptive", "msic", "lc"))
+    entry, by_method = (
+        cell[0].entry,
+        {result.entry.method: result for result in cell if len(result.scored) > 1 and not result.entry.method_swept},
+    )
+    ours, msic, logistic = (by_method.get(name) for name in ("msic_adaptive", "msic", "lc"))
     if entry.scenario != "random" or not (ours and msic and logistic):
         return None
     ratios = ratio(ours, msic), ratio(ours, logistic), ratio(logistic, msic)
@@ -89,7 +93,7 @@ def _against_default(results: Sequence[Result]) -> list[Statement]:
     return [Statement("good" if ours.value + 2 * ours.se < 1 else "unsure", headline, detail)]
 
 
-def _ratio_headings() -> list[tuple[str, str]]:
+def _ratio_headings() -> list[Heading]:
     return [heading for group in RATIOS.values() for heading in headings("Ratio", "SE", group=group)]
 
 

@@ -14,8 +14,9 @@ from ...reporting.drawing import MOST_PANELS, Picture, legend_above, panels, sty
 from ...reporting.page import Block, Statement
 from ...reporting.results import Result
 from ...reporting.run_tables import with_error
-from ...reporting.statistics import Estimate, mean
+from ...reporting.statistics import Estimate, present, root_mean
 from ...reporting.tabular import Table, headings
+from ...simulation.scenarios.truth import INTERCEPT
 
 ERRORS = {"gamma_error": "γ", "beta_error": "β", "link_error": "Link"}
 PARTS = {"gamma": ("γ", "incidence"), "beta": ("β", "latency")}
@@ -42,7 +43,7 @@ def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
         "Verdict": [_verdict(series)],
         "Tables": [_slopes(series), _normality(series)],
         "Figures": [
-            Picture("rates", falling, partial(_draw_errors, series), stands_for="sweep_n"),
+            Picture("rates", falling, partial(_draw_errors, series), stands_for="focus"),
             Picture("normal_qq", normal, partial(_draw_quantiles, series)),
         ],
     }
@@ -50,8 +51,8 @@ def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
 
 def log_rmse(errors: Floats) -> Estimate:
     """The logarithm of the root mean square, with the delta method's standard error."""
-    square = mean(np.square(errors))
-    return Estimate(np.log(square.value) / 2, square.se / square.value / 2)
+    root = root_mean(np.square(errors))
+    return Estimate(np.log(root.value), root.se / root.value)
 
 
 def slope(sizes: Sequence[int], errors: Sequence[Floats]) -> Estimate:
@@ -91,16 +92,10 @@ def _slopes(series: Series) -> Table:
 
 
 def standardized_errors(result: Result, part: str) -> Floats:
-    """A row for each coefficient that varies: its errors over their standard deviation. Gamma is at unit norm."""
-    names, truth = result.entry.terms[PARTS[part][1]], result.entry.truth.of_part(PARTS[part][1])
-    if not names or not truth.keys() >= set(names):
-        return np.empty((0, 0))
-    estimates = np.array([result.column(f"{part}_{k}") for k in range(1, len(names) + 1)])
-    true = np.array([[truth[name]] for name in names])
-    if part == "gamma":
-        estimates, true = (each / np.linalg.norm(each, axis=0) for each in (estimates, true))
-    spread = estimates.std(axis=1, ddof=1, keepdims=True)
-    return (estimates - true)[spread[:, 0] > 0] / spread[spread[:, 0] > 0]
+    """A row for each coefficient that varies: its errors over their standard deviation."""
+    slopes = [each for each in result.coefficients if each.part == PARTS[part][1] and each.term != INTERCEPT]
+    errors = [present(each.error()) for each in slopes if each.statistic("bias").se > 0]
+    return np.array([each / each.std(ddof=1) for each in errors])
 
 
 def _normality(series: Series) -> Table:

@@ -8,10 +8,11 @@ import numpy as np
 
 from msic.diagnostics import self_check
 
+from ...reporting.contrasts import ratio
 from ...reporting.drawing import Picture
 from ...reporting.page import Block, Statement
 from ...reporting.results import Result, by_cell, title
-from ...reporting.statistics import Estimate, mean, ratio
+from ...reporting.statistics import Estimate, mean
 from ...reporting.tabular import Table, headings
 from ..families import across_designs, draw_ratios
 from .scenario import KINDS, RegistryDesign
@@ -48,7 +49,7 @@ def sections(results: Sequence[Result]) -> dict[str, list[Block]]:
             _by_kind("cure_bias", "The largest bias of the cure fraction in any design.", scores, _worst_bias),
             _by_kind("self_check", "The fits that warned of disagreeing with Kaplan-Meier.", scores, _disagreeing),
         ],
-        "Figures": [Picture("designs", caption, draw, stands_for="error_spread")],
+        "Figures": [Picture("designs", caption, draw, stands_for="focus")],
     }
 
 

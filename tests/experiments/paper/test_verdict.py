@@ -7,17 +7,20 @@ import pandas as pd
 import pytest
 
 from msic.experiments.paper.claims import claims
-from msic.experiments.paper.comparison import compare, published
+from msic.experiments.paper.comparison import MEANS, VARIANCES, compare, published
 from msic.experiments.paper.verdict import verdict
-from msic.experiments.reporting import statistics
+from msic.experiments.reporting import contrasts, statistics
 from msic.experiments.reporting.results import Result
+from msic.experiments.reporting.summaries import QUANTITIES
 from msic.experiments.reporting.tabular import Table
 from msic.experiments.running.plan import plan
 from msic.experiments.running.settings import settings_for
 
+ENTRY = plan(settings_for([], None))[0]
+
 
 def result(entry=None, **columns):
-    return Result(entry, pd.DataFrame(columns).assign(status="ok"), [])
+    return Result(entry or ENTRY, pd.DataFrame(columns).assign(status="ok"), [])
 
 
 def test_standard_errors_agree_with_a_bootstrap():
@@ -28,8 +31,8 @@ def test_standard_errors_agree_with_a_bootstrap():
     for estimate, resampled in (
         (statistics.mean(a), a[rows].mean(axis=1)),
         (statistics.variance(a), a[rows].var(axis=1, ddof=1)),
-        (statistics.difference(result(mse=a), result(mse=b)), (a - b)[rows].mean(axis=1)),
-        (statistics.ratio(result(mse=a), result(mse=b)), a[rows].mean(axis=1) / b[rows].mean(axis=1)),
+        (contrasts.difference(result(mse=a), result(mse=b)), (a - b)[rows].mean(axis=1)),
+        (contrasts.ratio(result(mse=a), result(mse=b)), a[rows].mean(axis=1) / b[rows].mean(axis=1)),
     ):
         assert estimate.value == pytest.approx(resampled.mean(), rel=0.01)
         assert estimate.se == pytest.approx(resampled.std(), rel=0.05)
@@ -42,8 +45,8 @@ def made_up(replicates=500, factor=1.0):
     noise = (noise - noise.mean()) / noise.std(ddof=1)
     for entry in plan(settings_for(["scenario=[A,C]"], None)):
         row = rows.loc[entry.scenario, entry.n, entry.lambda_c, entry.method]
-        pairs = zip(statistics.MEANS.items(), statistics.VARIANCES, strict=True)
-        columns = {metric: row[mean] + noise * np.sqrt(row[variance]) for (mean, metric), variance in pairs}
+        pairs = zip(MEANS, VARIANCES, strict=True)
+        columns = {QUANTITIES[mean][0]: row[mean] + noise * np.sqrt(row[variance]) for mean, variance in pairs}
         columns["mse"] *= factor if entry.method == "msic" else 1
         results.append(result(entry, **columns, cured_share=noise, censored_share=noise, plateau_share=noise))
     return results
