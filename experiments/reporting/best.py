@@ -14,11 +14,13 @@ from scipy.special import stdtrit
 
 from .contrasts import on_shared_replicates, weighted_error
 from .numbers import HIGH, LOW, Goal, Number, Numbers
+from .statistics import MEAN, ROOT_MEAN, SD, VARIANCE
 from .targets import Series
 
 BEST, TIED, WORSE = "best", "tied", "worse"
 ALPHA = 0.05
 FEWEST_PAIRS = 10  # with fewer, a standard error is too rough to call anything worse
+_SQUARES = {ROOT_MEAN: MEAN, SD: VARIANCE}
 
 
 class Standing(NamedTuple):
@@ -79,7 +81,11 @@ def _against(other: Series, leader: Series, goal: Goal, alpha: float) -> tuple[f
         gap_se, alpha = tests[0 if best >= goal else 1][1], alpha / 2  # the other's side was chosen too
     else:
         gap_se = weighted_error([(1, other), (-1, leader)])
-        tests = [(gap, gap_se)]
+        # Roots are tested as their squares, whose errors are nearer normal.
+        a, b = (each._replace(summary=_SQUARES.get(each.summary, each.summary)) for each in (other, leader))
+        with np.errstate(invalid="ignore"):
+            excess = _loss(a.estimate().value, goal) - _loss(b.estimate().value, goal)
+        tests, best = [(excess, weighted_error([(1, a), (-1, b)]))], b.estimate().value
     if np.isnan(own) and pairs:
         return gap, gap_se, None
     limit, rounding = stdtrit(max(pairs - 1, 1), 1 - alpha), 1e-9 * abs(best)

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from msic.experiments import load
+from msic.experiments.reporting.latex import latex
 from msic.experiments.reporting.tabular import Table, headings
 
 from support import ONE_CELL, ROOT, write
@@ -102,4 +103,4 @@ def test_a_write_that_fails_at_any_step_leaves_the_earlier_output_whole(cli, mon
 
 
 def test_a_very_long_table_has_a_latex_form():
-    assert Table("t", "", headings("a"), [["1"]] * 60_000, 1).latex().count("\\begin{table}") == 1072
+    assert latex(Table("t", "", headings("a"), [["x"]] * 60_000, 1)).count("\nx \\\\") == 60_000

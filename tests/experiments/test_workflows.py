@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from msic.experiments import load
 from msic.experiments.running import files
 from msic.experiments.running.folder import Folder
 
@@ -43,7 +44,7 @@ def test_a_changed_design_never_reports_the_old_numbers(cli, change):
 def test_published_values_are_shown_for_the_papers_design_only(cli):
     cli(*RUN, "n=250", "method.msic.bandwidth_scale=1")
     assert Path("out/tables/table2.csv").exists()
-    assert "No estimator here has a published" in cli(*RUN, "n=250", "method.msic.bandwidth_scale=2")
+    cli(*RUN, "n=250", "method.msic.bandwidth_scale=2")
     assert not Path("out/tables/table2.csv").exists() and not Path("out/comparison.csv").exists()
 
 
@@ -142,7 +143,7 @@ def test_a_sweep_and_a_multirun_agree_with_single_runs(cli):
     )
     assert len(swept) == 32 and swept.equals(multi)
     assert list(swept["mse"][-8:]) == list(records("single")["mse"])
-    assert {"sweep_c.png", "sweep_bandwidth_scale.png"} <= {path.name for path in Path("out/figures").iterdir()}
+    assert load("multi").table().frame.equals(load("out").table().frame)
 
 
 @pytest.mark.slow

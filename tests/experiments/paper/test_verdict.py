@@ -38,12 +38,12 @@ def test_standard_errors_agree_with_a_bootstrap():
         assert estimate.se == pytest.approx(resampled.std(), rel=0.05)
 
 
-def made_up(replicates=500, factor=1.0):
+def made_up(replicates=500, factor=1.0, scenarios="A,C"):
     """Records with the published means and variances, except that mSIC's MSE is multiplied by `factor`."""
-    rows, results = published("results").query("table == 2").set_index(["scenario", "n", "lambda_c", "method"]), []
+    rows, results = published("results").query("table in (2, 7)").set_index(["scenario", "n", "lambda_c", "method"]), []
     noise = np.random.default_rng(1).normal(size=replicates)
     noise = (noise - noise.mean()) / noise.std(ddof=1)
-    for entry in plan(settings_for(["scenario=[A,C]"], None)):
+    for entry in plan(settings_for([f"scenario=[{scenarios}]"], None)):
         row = rows.loc[entry.scenario, entry.n, entry.lambda_c, entry.method]
         pairs = zip(MEANS, VARIANCES, strict=True)
         columns = {QUANTITIES[mean][0]: row[mean] + noise * np.sqrt(row[variance]) for mean, variance in pairs}
@@ -91,3 +91,9 @@ def test_the_bandwidth_claim_follows_the_minimum(best, tone):
 
 def test_other_designs_are_not_compared():
     assert compare([replace(r, entry=replace(r.entry, departures=["scenario"])) for r in made_up()]).empty
+
+
+@pytest.mark.parametrize(("factor", "cause"), [(1.3, "print"), (0.7, "unknown"), (3, "unknown")])
+def test_a_cause_is_given_only_to_a_gap_that_it_fits(factor, cause):
+    table = next(block for block in verdict(compare(made_up(500, factor, "D"))) if isinstance(block, Table))
+    assert {row[-1] for row in table.rows if "MSE mean" in row} == {cause}

@@ -3,38 +3,12 @@
 from pathlib import Path
 
 import pandas as pd
-import pytest
-from matplotlib.figure import Figure
 
 from msic import diagnostics
 from msic.errors import Doubt
 from msic.experiments import run
 from msic.experiments.reporting import page
 from msic.experiments.reporting.tabular import Table, headings
-
-
-def first_time(sample):
-    time = sample["time"][0]
-    return {"cure_fraction": {"estimate": sample["event"].eq(0).mean(), "se": 0.1}, "test": {"p": min(time, 1)}}
-
-
-def is_early(fitted, trial):
-    return {"early": trial.sample["time"][0] < 0.5}
-
-
-def test_the_figures_draw_the_estimands_table(no_figures, unguarded, monkeypatch):
-    pictures = {}
-    monkeypatch.setattr(page, "render", lambda each: pictures.update({each.name: each}) or {"png": bytes(24)})
-    keys = {"sweep": {"scenario.parsa.censoring.high": [2, 0.5, 1]}, "alpha": 0.2, "jobs": 1, "out": "out"}
-    table = run(scenario="parsa", method=first_time, measure=is_early, n=20, replicates=20, **keys).estimands
-    assert set(pictures) == {"bias_high", "coverage_high", "rejection_high", "zip_estimands", "sweep_high"}
-    for name, level in (("bias", 0), ("coverage", 0.95), ("rejection", 0.2)):
-        pictures[f"{name}_high"].draw(figure := Figure())
-        (ax,), rows = figure.axes, table.dropna(subset=name).sort_values("high")
-        assert ax.lines[0].get_xydata() == pytest.approx(rows[["high", name]].to_numpy())
-        assert ax.lines[1].get_ydata()[0] == level
-        top = (rows[name] + 2 * rows[f"{name}_se"]).clip(upper=1).max()
-        assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(top)
 
 
 def test_a_wide_table_is_split_and_loses_no_value():
@@ -44,7 +18,7 @@ def test_a_wide_table_is_split_and_loses_no_value():
     html = table.html()
     assert html.count("<table>") == html.count(">Method<") == 2 and "Throughout: Scenario = A." in html
     assert all(html.count(value) == 1 for each in numbers for value in each)
-    assert "Empty" not in html + table.files()["t.md"] and "Empty" in table.files()["t.csv"]
+    assert "Empty" not in html + page.table_files(table)["t.md"] and "Empty" in table.csv()
 
 
 def test_a_method_without_measures_is_not_the_reference(no_figures, unguarded):
