@@ -121,7 +121,7 @@ class Answer:
         averaged = "On average over the rest, it goes" if len(factors(self.selection)) > 1 else "It goes"
         parts = [f"{averaged} {_names(list(map(self._from_to, clear)), 4)}."] if clear else []
         if clear and (unclear := [self.wording.label(effect.label) for effect in self.effects if not effect.is_clear]):
-            parts.append(f"Within Monte Carlo error: {listing(unclear)}.")
+            parts.append(f"Not clearly beyond Monte Carlo error: {listing(unclear)}.")
         return Statement("good" if clear else "unsure", headline, " ".join(parts))
 
     def _from_to(self, effect: Effect) -> str:

@@ -88,7 +88,10 @@ def _against(other: Series, leader: Series, goal: Goal, alpha: float) -> tuple[f
         tests, best = [(excess, weighted_error([(1, a), (-1, b)]))], b.estimate().value
     if np.isnan(own) and pairs:
         return gap, gap_se, None
-    limit, rounding = stdtrit(max(pairs - 1, 1), 1 - alpha), 1e-9 * abs(best)
+    # A spread's standard error rests on fourth moments. For normal values, it is as rough as a mean's from a seventh
+    # as many.
+    freedom = (pairs - 1) / (7 if other.summary in (SD, VARIANCE) else 1)
+    limit, rounding = stdtrit(max(freedom, 1), 1 - alpha), 1e-9 * abs(best)
     beaten = gap == np.inf or all(excess > limit * se + rounding for excess, se in tests)
     return gap, gap_se, WORSE if beaten and pairs >= FEWEST_PAIRS else TIED
 
