@@ -65,9 +65,8 @@ def users_function(target: Any, path: str, config_dir: str | None) -> Callable[.
         (home / f"{package}.py").is_file() or (home / package).is_dir() for home in homes
     ):
         function = plugins.load(target, f"{path}._target_", config_dir)
-        if Path(inspect.getfile(inspect.getmodule(function) or inspect)).is_relative_to(
-            config_dir
-        ):  # not one it imports
+        file = getattr(inspect.getmodule(function), "__file__", None)  # a built-in function has none
+        if file and Path(file).is_relative_to(config_dir):  # defined there, and not only imported
             return function
     raise InputError(f"{path}._target_ must name a function in a file of --config-dir, not {target!r}.")
 
