@@ -78,7 +78,7 @@ class Table:
         return replace(table, caption=f"{self.caption} Throughout: {'; '.join(same.values())}.") if same else self
 
     def is_text(self, k: int) -> bool:
-        return any(len(row[k]) > LONG and not row[k].lstrip("-")[0].isdigit() for row in self.rows)
+        return any(len(row[k]) > LONG and not row[k].lstrip("-")[:1].isdigit() for row in self.rows)
 
     def within_a_page(self) -> list["Table"]:
         """A table that is too wide becomes several with the same stubs. A group of columns stays whole."""
@@ -132,13 +132,15 @@ class Table:
         kinds = ["text" if self.is_text(k) else "stub" if k < self.stubs else "" for k in range(len(self.headings))]
 
         def cells(tag: str, row: Sequence[str], r: int = -1) -> str:
+            # <b> shows where the report's styles are missing, as in a notebook.
+            texts = (f"<b>{escape(c)}</b>" if (r, k) in self.bold else escape(c) for k, c in enumerate(row))
             own = (
                 "differs" if (r, k) in self.marked else "best" if (r, k) in self.bold else kinds[k]
                 for k in range(len(row))
             )
             return "".join(
-                f"<{tag}{f' class={kind}' if kind else ''}>{escape(cell)}</{tag}>"
-                for kind, cell in zip(own, row, strict=True)
+                f"<{tag}{f' class={kind}' if kind else ''}>{text}</{tag}>"
+                for kind, text in zip(own, texts, strict=True)
             )
 
         head = ""

@@ -20,6 +20,7 @@ from .selection import Selection
 from .wording import Wording
 
 MAX_CELLS = 1_000_000
+_HTML_HEAD = "<!doctype html><meta charset=utf-8><style>td, th {padding: 0 0.5em} td {text-align: right}</style>"
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class LaidOut:
         if out.suffix.lower() not in forms:
             raise InputError(f"out must end in {', '.join(forms)}, which chooses the table's format.")
         text = forms[out.suffix.lower()]()
-        write_atomically(out, f"<!doctype html><meta charset=utf-8>\n{text}\n" if out.suffix == ".html" else text)
+        write_atomically(out, f"{_HTML_HEAD}\n{text}\n" if out.suffix.lower() == ".html" else text)
 
     def __repr__(self) -> str:
         return self.markdown()
