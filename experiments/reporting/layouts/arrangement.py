@@ -39,6 +39,8 @@ def arrange(selection: Selection) -> Arrangement:
         for name in panels:  # the first makes columns, unless it has too many values for a row of them
             fits = _count(selection, [*with_columns, name]) <= MOST_COLUMNS or len(panels) == 1 and not with_rows
             (with_columns if fits and not with_columns else with_rows).append(name)
+        if not rows and not columns and _is_mostly_empty(selection, with_rows, with_columns):
+            with_rows, with_columns = [], [*with_rows, *with_columns]  # only the panels that exist, one after another
         if _fits(selection, with_rows, with_columns):
             numeric = x is not None and _is_numeric(selection, x)
             return Arrangement(
@@ -49,6 +51,8 @@ def arrange(selection: Selection) -> Arrangement:
     if not _fits(selection, rows, columns):
         raise InputError(_too_many([*rows, *columns]))
     nested = sorted((name for name in free if name != x), key=lambda name: long[name].nunique())
+    if not nested and x is None:
+        raise InputError("kind=nested_loop needs a label that varies, and that is not in color, rows or columns.")
     return Arrangement("nested_loop", [*nested, *filter(None, [x])], color, rows, columns)
 
 
@@ -81,6 +85,11 @@ def panel_keys(selection: Selection, names: list[str]) -> list[tuple[int, ...]]:
 def covers(own: tuple[int, ...], key: tuple[int, ...], absent: list[int]) -> bool:
     """Whether an entry with the codes `own` belongs where the codes are `key`."""
     return all(code in (wanted, none) for code, wanted, none in zip(own, key, absent, strict=True))
+
+
+def _is_mostly_empty(selection: Selection, rows: list[str], columns: list[str]) -> bool:
+    """As when each scenario has censoring rates of its own."""
+    return 2 * _count(selection, [*rows, *columns]) <= _count(selection, rows) * _count(selection, columns)
 
 
 def _fits(selection: Selection, rows: list[str], columns: list[str]) -> bool:

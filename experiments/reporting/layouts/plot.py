@@ -16,7 +16,7 @@ from ..numbers import Numbers
 from ..targets import LEVEL, RATES
 from ..text import joined
 from .arrangement import WRAP, Arrangement, arrange, covers, panel_keys
-from .chart import Chart, Panel, Trace, draw
+from .chart import Chart, Panel, Step, Trace, draw
 from .selection import Selection
 from .wording import Wording
 
@@ -62,11 +62,7 @@ class _Builder:
         panels = [self._panel(row, column) for row in rows for column in columns]
         ticks = [joined(*map(words.level, plan.x, key), between=", ") for key in self.places]
         levels = [self.selection.levels[plan.x[0]][key[0]] for key in self.places] if plan.x else []
-        on_a_scale = plan.kind in ("line", "points") and plan.x and all(type(each) in (int, float) for each in levels)
-        steps = [
-            (words.label(name), [words.level(name, code) for code in sorted(set(codes))], list(codes))
-            for name, codes in zip(plan.x, zip(*self.places, strict=True), strict=True)
-        ]
+        on_a_scale = plan.kind == "line" and plan.x and all(type(each) in (int, float) for each in levels)
         return Chart(
             kind=plan.kind,
             panels=panels,
@@ -74,8 +70,14 @@ class _Builder:
             x_label=words.label(plan.x[0]) if plan.x and plan.kind != "nested_loop" else "",
             x_values=levels if on_a_scale else [],
             ticks=ticks if plan.x else [words.level("method", int(self.selection.long["method"].iloc[0]))],
-            steps=steps if plan.kind == "nested_loop" else [],
+            steps=[self._step(k) for k in range(len(plan.x))] if plan.kind == "nested_loop" else [],
         )
+
+    def _step(self, k: int) -> Step:
+        name, codes = self.plan.x[k], [key[k] for key in self.places]
+        used = sorted(set(codes) - {self.selection.absent(name)})
+        levels = [self.wording.level(name, code) for code in used]
+        return Step(self.wording.label(name), levels, [used.index(code) if code in used else -1 for code in codes])
 
     def _panel(self, row: tuple[int, ...], column: tuple[int, ...]) -> Panel:
         selection, plan, words = self.selection, self.plan, self.wording
@@ -86,12 +88,12 @@ class _Builder:
             joined(*(words.setting(n, code) for n, code in zip(names, key, strict=True) if n != NUMBER), between=", ")
             for names, key in ((plan.columns, column), (plan.rows, row))
         )
-        shown = sorted(inside[NUMBER].unique())
+        codes = dict(zip((*plan.rows, *plan.columns), (*row, *column), strict=True))
+        shown = [codes[NUMBER]] if NUMBER in codes else range(len(selection.numbers))
         label = words.quantity(shown[0]) if len(shown) == 1 else ""
+        label = joined(label, words.reference(), between=", ")
         traces = [self._trace(part, *key) for key, part in inside.groupby([self.coloured, SOURCE])]
-        return Panel(
-            title, side, joined(label, "(ratio)" if selection.layout.relative_to else ""), traces, self._levels(inside)
-        )
+        return Panel(title, side, label, traces, self._levels(inside))
 
     def _trace(self, rows: pd.DataFrame, code: int, source: int) -> Trace:
         selection, plan = self.selection, self.plan
@@ -117,7 +119,8 @@ class _Builder:
             if plan.kind == "box"
             else None
         )
-        return Trace(label, self.looks[code], np.array(at)[order], value, low, high, level, bool(source), boxes)
+        slot = (list(self.looks).index(code), len(self.looks)) if plan.color else None
+        return Trace(label, self.looks[code], np.array(at)[order], value, low, high, level, bool(source), boxes, slot)
 
     def _box(self, entry: int, position: int) -> Any:
         series = self.selection.numbers[position].of(self.selection.run.results[entry])

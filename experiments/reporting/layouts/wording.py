@@ -69,16 +69,19 @@ class Wording:
             return self.level(NUMBER, code)
         return number.words[0].upper() + number.words[1:] + (f" × {scale:g}" if scale != 1 else "")
 
+    def reference(self) -> str:
+        """Such as "relative to SIC". It is empty unless the numbers are ratios."""
+        code, fixed = self._selection.run.labels.code, self._selection.layout.relative_to
+        settings = [self.setting(name, code(name, value, "relative_to")) for name, value in fixed.items()]
+        return joined("relative to", joined(*settings, between=", ")) if settings else ""
+
     def caption(self, shown_labels: Collection[str], *notes: str) -> str:
         """The user's, or else one that says what is shown and what holds throughout."""
         selection, layout = self._selection, self._selection.layout
         if layout.caption is not None:
             return as_words(layout.caption)
         what = joined(*map(self.quantity, range(len(selection.numbers))), between="; ")
-        if layout.relative_to:
-            code = selection.run.labels.code
-            reference = (self.setting(name, code(name, value, "")) for name, value in layout.relative_to.items())
-            what = joined(what, ", relative to ", joined(*reference, between=", "), between="")
+        what = joined(what, self.reference(), between=", ")
         same = [self.setting(name, code) for name, code in selection.constant().items() if name not in shown_labels]
         sentences = [what, joined(*same, between=", "), *notes]
         if selection.unpaired:
