@@ -26,8 +26,8 @@ def main(arguments: Sequence[str]) -> None:
 
     from ..outputs import load
 
-    result = load(options.folder)
-    result.plot(**keys)
+    figure = load(options.folder).plot(**keys)
     if "out" not in keys:
         raise InputError("A figure needs a file: add out=figure.pdf, or .png or .svg.")
+    print(figure.get_label())  # its caption
     print(f"Wrote {keys['out']}")

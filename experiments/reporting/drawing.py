@@ -66,6 +66,7 @@ def drawn(picture: Picture) -> Figure:
     assert picture.draw is not None
     with _styled():
         figure = ShownFigure(figsize=(4.6, 3.2), dpi=200, layout="constrained")
+        figure.set_label(picture.caption)  # not drawn: it is for the text below the figure
         picture.draw(figure)
         fonts.cover_glyphs(figure)
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
@@ -142,5 +143,8 @@ def log_axis(ax: Axes, which: str, multiples: tuple[int, ...]) -> None:
 def legend_above(figure: Figure, axes: Iterable[Axes]) -> None:
     entries = {label: handle for ax in axes for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
     if entries:
-        columns = max(1, int(15 * figure.get_figwidth()) // (max(map(len, entries)) + 7))
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        room = int(15 * figure.get_figwidth())  # characters
+        columns = max(1, room // (max(map(len, entries)) + 7))
+        figure.legend(
+            entries.values(), [wrapped(label, room - 7) for label in entries], loc="outside upper center", ncols=columns
+        )
