@@ -10,7 +10,12 @@ _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"},
-    **{"×": r"$\times$", "−": "$-$", "≥": r"$\ge$", "∞": r"$\infty$", "±": r"$\pm$", "≤": r"$\le$", "\n": " "},
+    **{"×": r"$\times$", "−": "$-$", "≥": r"$\ge$", "∞": r"$\infty$", "±": r"$\pm$", "≤": r"$\le$"},
+    **{"≈": r"$\approx$", "≠": r"$\ne$", "√": r"$\surd$", "′": "$'$", "∈": r"$\in$", "ς": r"$\varsigma$"},
+    **{chr(ord("₀") + digit): f"$_{digit}$" for digit in range(10)},
+    **dict(zip("οΑΒΕΖΗΙΚΜΝΟΡΤΧ", "oABEZHIKMNOPTX", strict=True)),  # LaTeX has no names for these Greek letters
+    **{"`": "{}`{}"},  # after ! or ? it would make another character
+    **dict.fromkeys(map(chr, (*range(32), 127)), " "),  # line breaks, tabs and other control characters
 }
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 
@@ -60,7 +65,9 @@ def for_latex(text: str) -> str:
         return text.latex
     if text.startswith("-") and _NUMBER.match(text):
         return "$-$" + for_latex(text[1:])
-    return "".join(_greek(each) if each in _GREEK else _LATEX.get(each, each) for each in text)
+    composed = unicodedata.normalize("NFC", text)  # pdflatex reads an accented letter only as one character
+    escaped = "".join(_greek(each) if each in _GREEK else _LATEX.get(each, each) for each in composed)
+    return re.sub("-(?=-)", "-{}", escaped)  # two hyphens would become a dash
 
 
 def _greek(letter: str) -> str:
