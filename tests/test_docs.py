@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -20,7 +21,8 @@ OUTPUTS = {
     "times": {},
     "latencies": {},
     "learners": {},
-    "tutorial": {"paper-main/summary.csv": 24, "bandwidths/summary.csv": 5, "clinic/estimands.csv": 8},
+    "tutorial": {"paper-main/summary.csv": 24, "bandwidths/summary.csv": 10, "clinic/estimands.csv": 8},
+    "tables": {"scales/best.csv": 6, "sizes/tables/errors.csv": 2},
     "melanoma": {
         "melanoma-comparison/scores.csv": 6,
         "melanoma-fit/predictions.csv": 3,
@@ -33,18 +35,36 @@ OUTPUTS = {
 }
 
 
+def blocks_of(page: str) -> list[tuple[str, str]]:
+    """The language and the code of each block that a reader would run."""
+    return re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(), re.DOTALL)
+
+
+def run_blocks(blocks: list[tuple[str, str]], folder: Path) -> None:
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "LOKY_MAX_CPU_COUNT": "1"}  # test_pools.py covers parallel runs
+    for language, code in blocks:
+        command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+        result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+        assert result.returncode == 0, result.stderr
+        assert "fits failed" not in result.stdout and "could not be made" not in result.stdout, result.stdout
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("page", OUTPUTS)
 def test_walk_through(page, tmp_path):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "LOKY_MAX_CPU_COUNT": "1"}  # test_pools.py covers parallel runs
-    for language, code in re.findall(
-        r"```(sh|python)\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(), re.DOTALL
-    ):
-        command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
-        result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-        assert result.returncode == 0 and "fits failed" not in result.stdout, result.stderr
+    run_blocks(blocks_of(page), tmp_path)
     assert {name: len(pd.read_csv(tmp_path / name)) for name in OUTPUTS[page]} == OUTPUTS[page]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_tutorials_article_has_no_overfull_line(tmp_path: Path) -> None:
+    run_blocks([block for block in blocks_of("tutorial") if "bandwidths" in block[1]], tmp_path)
+    command = ["pdflatex", "-interaction=nonstopmode", "article.tex"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert "mse.tex" in log and "mse.pdf" in log and "(1 page" in log
+    assert "Overfull" not in log and "too large" not in log
 
 
 def anchors(page):

@@ -25,5 +25,15 @@ sweep:
 #   - {scenario.gressani.baseline.rate: 0.25, scenario.gressani.baseline.shape: 1.45}
 #   - {scenario.gressani.baseline.rate: 0.5, scenario.gressani.baseline.shape: 1}
 
-# A CSV file of printed numbers to compare with, beside this file.
+# The number that the report opens with, as TARGET.STATISTIC. With null, msic chooses it.
+focus: null  # such as cure_fraction.rmse
+better: null  # low or high, for a focus whose direction msic cannot know
+
+# Tables and figures of your own, by name, with the keys of `msic table` and `msic plot`.
+# tables:
+#   cure: {values: [cure_fraction.bias, cure_fraction.coverage], columns: method, digits: 3, se: true}
+# figures:
+#   cure_bias: {x: end_of_follow_up, y: cure_fraction.bias, color: method, columns: n}
+
+# Numbers to compare with: a CSV file of printed ones, beside this file, or another run's folder.
 published: null
