@@ -2,12 +2,13 @@
 
 keys:
   values=[mse.mean,..]    numbers, each TARGET.STATISTIC as in statistics.csv; by default the run's focus
-  rows=, columns=         labels, such as method or n. One that varies and is not named joins the rows
+  rows=, columns=         labels, such as method, n, number or source. One that varies and is not named joins the rows
   where={n:250}           keep only these values of a label
-  digits=4  scale=100     for all numbers, or by number as in digits={mse.var:6}
+  digits=4  scale=100     for all numbers, or by number as in digits={mse.var:2e}
   se=true  bold=best      Monte Carlo errors in brackets; mark the best and its ties
   relative_to={method:sic}  published=true
   headings={n:Size}  caption=TEXT  label=tab:main
+                          words are text, unless written as {latex:'$n$'}
   out=FILE                .tex, .md, .csv or .html; without it the table is printed
 
 example:

@@ -126,7 +126,8 @@ class Answer:
 
     def _from_to(self, effect: Effect) -> str:
         first, last = (self.wording.setting(effect.label, code) for code in effect.codes)
-        return f"from {effect.means[0]:.3g} at {first} to {effect.means[1]:.3g} at {last}"
+        where = ", where both were run" if effect.is_partial else ""
+        return f"from {effect.means[0]:.3g} at {first} to {effect.means[1]:.3g} at {last}{where}"
 
     def _doubts(self) -> Iterator[Statement]:
         series = {k: each for k in self.standings if (each := self.focus.of(self.results[k]))}

@@ -21,6 +21,7 @@ class Effect(NamedTuple):
     means: tuple[float, float]
     change: Estimate
     is_clear: bool  # beyond Monte Carlo error, allowing for having picked the two levels
+    is_partial: bool  # some settings were not run at these levels, and are left out
 
 
 def effects(selection: Selection) -> list[Effect]:
@@ -56,4 +57,4 @@ def _effect(selection: Selection, name: str, others: list[str]) -> Effect | None
     change = Estimate(means[last] - means[first], weighted_error(terms))
     comparisons = len(means) * (len(means) - 1) / 2
     is_clear = abs(change.value) > ndtri(1 - 0.025 / comparisons) * change.se + 1e-9 * abs(means[first])
-    return Effect(name, (first, last), (means[first], means[last]), change, bool(is_clear))
+    return Effect(name, (first, last), (means[first], means[last]), change, bool(is_clear), shared[commonest] < len(levels))

@@ -112,9 +112,8 @@ class Numbers:
         known = self.frame.groupby("target", sort=False)["statistic"].unique()
         hint = suggest(name, [f"{each}.{statistic}" for each in known.index for statistic in known[each]])
         offered = listing((f"{each}.{{{','.join(known[each])}}}" for each in known.index), 40)
-        raise InputError(
-            f"{key}: this run has no number {name}. {hint if hint.startswith('Did') else ''} It has: {offered}."
-        )
+        near = f" {hint}" if hint.startswith("Did") else ""
+        raise InputError(f"{key}: this run has no number {name}.{near} It has: {offered}.")
 
     def number(self, target: Target, statistic: str) -> Number:
         return Number(target.name, statistic, f"{self._short_names[target.name]}.{statistic}")
