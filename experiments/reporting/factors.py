@@ -57,4 +57,6 @@ def _effect(selection: Selection, name: str, others: list[str]) -> Effect | None
     change = Estimate(means[last] - means[first], weighted_error(terms))
     comparisons = len(means) * (len(means) - 1) / 2
     is_clear = abs(change.value) > ndtri(1 - 0.025 / comparisons) * change.se + 1e-9 * abs(means[first])
-    return Effect(name, (first, last), (means[first], means[last]), change, bool(is_clear), shared[commonest] < len(levels))
+    return Effect(
+        name, (first, last), (means[first], means[last]), change, bool(is_clear), shared[commonest] < len(levels)
+    )

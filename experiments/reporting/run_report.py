@@ -15,7 +15,7 @@ from .frames import replicates_csv
 from .numbers import Numbers
 from .page import Block, DataFile, Report, Statement, provenance
 from .parameter_blocks import estimand_blocks, gaps, parameter_blocks, unused_truths
-from .results import Result, title
+from .results import Result, by_cell, title
 from .summaries import estimands, parameters, summary
 from .tabular import Table
 from .text import to_csv
@@ -109,6 +109,10 @@ def shortfalls(results: Sequence[Result]) -> list[Block]:
             "A scenario must draw every random number from the `rng` that it is given."
         )
         found.append(Statement("bad", "Samples repeat, so the Monte Carlo errors are false.", detail))
+    fullest = [max(cell, key=lambda result: len(result.records)).records for cell in by_cell(results)]
+    if missed := sum(int(each["cutoff_missed"].sum()) for each in fullest if "cutoff_missed" in each):
+        headline = f"{missed:,} of {sum(map(len, fullest)):,} samples never reached the cut-off's number of events."
+        found.append(Statement("unsure", headline, "Each ends at its last event or censoring, and is fitted as it is."))
     stopped = [r for r in results if 0 < len(r.records) < r.entry.replicates and not len(r.scored)]
     for method in dict.fromkeys(result.method_label for result in stopped):
         first, *others = (result for result in stopped if result.method_label == method)

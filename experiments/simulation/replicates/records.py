@@ -10,7 +10,7 @@ SHARES = ("cured_share", "censored_share", "plateau_share")
 PAPER_METRICS = ("mse", *DISTANCES)
 _OWN = re.compile(
     r"scenario|n|lambda_c|method|seed|replicates?|status|message|warnings|warning_codes|measure_failures|seconds"
-    r"|failed|not_converged|construction|curve|sample_digest|n_iter|bandwidth|log_likelihood|constant_link|(cured|censored|plateau)_share"
+    r"|failed|not_converged|construction|curve|sample_digest|cutoff_missed|n_iter|bandwidth|log_likelihood|constant_link|(cured|censored|plateau)_share"
     r"|(intercept|gamma_\d+|beta_\d+)(_se|_lower|_upper)?|.+:(estimate|se|lower|upper|p)"
 )
 

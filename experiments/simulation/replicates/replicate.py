@@ -94,9 +94,8 @@ def fit_record(draw: Draw, procedure: Procedure) -> tuple[Record, list[str]]:
 
 def _sample_facts(draw: Draw) -> Record:
     """Its shares and, if users' code may have drawn it, a digest by which a report notices that samples repeat."""
-    if not draw.foreign:
-        return draw.shares
-    return draw.shares | {"sample_digest": sample_digest(draw.sample)}
+    facts: Record = draw.shares | draw.scenario.facts(draw.sample)
+    return facts | {"sample_digest": sample_digest(draw.sample)} if draw.foreign else facts
 
 
 def _fit_and_score(trial: Trial, procedure: Procedure, log: list[str]) -> Record:

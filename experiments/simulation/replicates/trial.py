@@ -67,7 +67,7 @@ class Draw:
 
     @cached_property
     def test(self) -> Columns:
-        source = self.source
+        source = self.scenario.test_source(self.source)
         # This runs inside the first method's measure. It must not move that method's generators or add warnings to it.
         with own_global_generators(), warnings.catch_warnings(action="ignore"):
             self.seed_globals("test")

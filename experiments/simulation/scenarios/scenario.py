@@ -2,7 +2,7 @@
 
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -42,6 +42,7 @@ class Scenario(ABC):
     takes_rate = False  # whether its censoring depends on lambda_c
     own_size: Any = None  # for n=null
     true_link: TrueLink | None = None
+    hidden: Collection[str] = ()  # covariates of its samples that no method may see
 
     def __init__(self, name: str, config: Mapping[str, Any]) -> None:
         self.name, self.path = name, f"scenario.{name}"
@@ -70,6 +71,18 @@ class Scenario(ABC):
     def surface(self, covariates: Iterable[str]) -> Surface | None:
         """On the grid of the true incidence's covariates and these others. None if the scenario has no grid."""
         return None
+
+    def survival_curves(self) -> tuple[Floats, dict[str, Floats]] | None:
+        """Some times, and the true survival at them by group, or under "" without groups. None if it is not known."""
+        return None
+
+    def test_source(self, source: Sampler) -> Sampler:
+        """What the test sample is drawn from, where the fitted sample is drawn from `source`."""
+        return source
+
+    def facts(self, sample: Columns) -> dict[str, float]:
+        """Any further columns that the records of this sample get."""
+        return {}
 
     def width(self) -> int:
         """The number of a sample's columns."""
