@@ -6,7 +6,7 @@ from typing import Any
 
 GROUPS = {
     "The paper's": ("main", "non_monotone", "bandwidth", "smoothing", "application"),
-    "Other papers'": ("gressani", "parsa", "receus"),
+    "Other papers'": ("dobler", "gressani", "parsa", "receus"),
     "This project's checks": (
         "coverage", "coverage_logistic", "coverage_slow", "effects", "extended", "follow_up", "random", "random_light",
         "rates", "registry", "rivals", "ties",

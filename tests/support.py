@@ -2,6 +2,7 @@ import contextlib
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -30,10 +31,12 @@ COVARIATES = "age + sex + thickness + ulcer"
 
 
 def scenario(name="A", **changes):
-    """A packaged scenario's population."""
+    """A packaged scenario, with the parts of its population at hand."""
     built = build_scenario(name, packaged("scenario", name) | changes)
-    built.population.scenario = built
-    return built.population
+    population, group = built.population, next(iter(built.population.groups.values()))
+    parts = {"x": group.cure.x.terms, "gamma": group.cure.x.coefficients, "link": group.cure.link}
+    parts |= {"z": group.latency.z.terms, "beta": group.latency.z.coefficients, "baseline": group.latency.baseline}
+    return SimpleNamespace(scenario=built, population=population, **parts)
 
 
 def grid(design):

@@ -37,6 +37,7 @@ class Config:
     directory: str | None  # --config-dir
 
     notices: list[str] = field(default_factory=list)  # what the user should know of how it was read
+    given: Sequence[KeyPath] = ()  # the paths that the command itself sets
 
     @classmethod
     def of(cls, config: DictConfig | dict[str, Any], directory: str | None, notices: Sequence[str] = ()) -> Self:

@@ -77,7 +77,14 @@ class Entry:
 
 
 def cell_name(scenario: str, n: int, lambda_c: float | None, seed: int, config: dict[str, Any]) -> str:
-    return digest([scenario, n, lambda_c, seed, config])
+    return digest([scenario, n, lambda_c, seed, without_truths(config)])
+
+
+def without_truths(config: dict[str, Any]) -> dict[str, Any]:
+    """A scenario's config, without the true values of a scenario in YAML. Its samples do not depend on them."""
+    if "_target_" in config or not config.get("estimands"):
+        return config
+    return {key: value for key, value in config.items() if key != "estimands"}
 
 
 def _from_format_1(stored: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,15 +12,16 @@ from msic.fitters.base import CureFitter
 from msic.inputs.validation import check_size
 
 from ..simulation.keys import section
+from ..simulation.loading.fingerprints import mentions, targets_in
 from ..simulation.methods.building import FunctionMethod, as_released, options_for
 from ..simulation.replicates.replicate import Procedure
 from ..simulation.scenarios.building import build_scenario
-from ..simulation.scenarios.population import REQUIRED
 from ..simulation.scenarios.scenario import Scenario
 from .catalog import packaged
-from .entry import Entry, digest, with_pairs
+from .entry import Entry, digest, with_pairs, without_truths
 from .settings import Point, Rates, Settings, Setup, as_number, censoring_rates, check_total, sample_sizes
 from .tasks import fingerprints
+from .typed_truths import warn_of_typed_truths
 
 T = TypeVar("T")
 _FITTERS = [f"msic.{name}" for name in msic.__all__]
@@ -41,6 +42,7 @@ def plan(settings: Settings, released: Collection[str] = ()) -> list[Entry]:
         for entry in _first_that_runs(point, partial(planner.entries, point)):
             cells.setdefault(entry.cell, {})[f"{entry.key} {entry.labels}"] = entry
     _check_rates(settings, planner.variants.values())
+    warn_of_typed_truths([variant.scenario for variant in planner.variants.values()], settings.config.given)
     planned = [entry for cell in cells.values() for entry in cell.values()]
     check_total(len(planned), settings.base.replicates)
     return planned
@@ -72,7 +74,7 @@ class _Planner:
         self.variants: dict[str, Variant] = {}
 
     def variant(self, name: str, setup: Setup) -> Variant:
-        config = _complete(setup.scenarios[name], "scenario", name, REQUIRED)
+        config = _complete(setup.scenarios[name], "scenario", name, ["baseline", "groups"])
         if (key := repr((name, config, setup.sizes, setup.rates))) not in self.variants:
             own_rates = None if "_target_" in config else config.pop("lambda_c", None)
             scenario = build_scenario(name, config, self.config_dir)
@@ -98,19 +100,13 @@ class _Planner:
         procedure = Procedure.build(scenario, method, options, scoring, self.config_dir)
         _check_width(method, procedure, max(sizes))
         code, foreign = fingerprints(scenario, options, scoring, procedure)
+        # No fit depends on a true value, but a user's measure may read it.
+        reads_truth = "measure" in foreign and mentions(targets_in(scoring.measures), "truth")
+        keyed = scenario.config if reads_truth else without_truths(scenario.config)
         return [
             Entry(
                 key=digest(
-                    [
-                        name,
-                        n,
-                        rate,
-                        setup.seed,
-                        scenario.config,
-                        sorted(with_pairs(options).items()),
-                        asdict(scoring),
-                        code,
-                    ]
+                    [name, n, rate, setup.seed, keyed, sorted(with_pairs(options).items()), asdict(scoring), code]
                 ),
                 scenario=name,
                 n=n,
@@ -139,15 +135,15 @@ class _Planner:
         ]
 
 
-def _complete(config: Any, group: str, name: str, required: Iterable[str]) -> dict[str, Any]:
-    """A copy of a scenario's or a method's config. Raises if a required key is missing.
+def _complete(config: Any, group: str, name: str, needed: list[str]) -> dict[str, Any]:
+    """A copy of a scenario's or a method's config. Raises if it has none of the keys that it would need one of.
 
     That happens when a study changes part of a config, and the command line then chooses other configs: only the
     study's changes are left under that name.
     """
     found = section(config, f"{group}.{name}")
-    if "_target_" not in found and (missing := [key for key in required if key not in found]):
-        raise InputError(f"{group}.{name}.{missing[0]} is missing. If a study changes {name}, keep it in {group}=.")
+    if not found.keys() & {"_target_", *needed}:
+        raise InputError(f"{group}.{name}.{needed[0]} is missing. If a study changes {name}, keep it in {group}=.")
     return found
 
 

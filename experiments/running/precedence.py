@@ -39,13 +39,13 @@ def command_wins(config: Config, given: Mapping[str, Any]) -> Config:
     if "cases" not in given:
         cases = [settled(case, own_sweep) for case in cases]
     if not notices:
-        return config
+        return replace(config, given=plain)
     axes = {
         "sweep": {".".join(path): values for path, values in sweep.items() if values},
         "cases": [{".".join(path): value for path, value in case.items()} for case in cases],
     }
     changed = Config.of(config.written | axes, config.directory)
-    return replace(changed, notices=[*config.notices, *notices])
+    return replace(changed, notices=[*config.notices, *notices], given=plain)
 
 
 def _overridden(value: Any, path: KeyPath, command: KeyPath, written: dict[str, Any]) -> Any:

@@ -4,6 +4,8 @@ NAME:
   # incidence's covariates; `grid` is a list of values or {start, stop, points}, and has a default.
   # `count: 50` makes 50 of a kind, x1 to x50 for the name x, which then stands for them all.
   # `balanced: true` gives each value of a discrete law a fixed share of the rows, as in a trial's arms.
+  # A factor is {distribution: categorical, levels: {I: 0.5, II: 0.5}}, and a parameter may be a formula of earlier
+  # covariates, as in p: 'expit(x1)'. `per: centre` draws once for each cluster, and `hidden: true` hides from methods.
   covariates:
     x1: {distribution: norm, loc: 0, scale: 1, grid: {start: -2, stop: 2, points: 81}}
     x2: {distribution: norm, loc: 0, scale: 1, grid: {start: -2, stop: 2, points: 81}}
@@ -36,7 +38,8 @@ NAME:
   # The terms that methods get, if not the true ones: {incidence: [x1, x2], latency: []}
   given: null
 
-  # The true values of what methods estimate, such as {median: 0.7}. The scenario knows its cure_fraction.
+  # The true values of what methods estimate. The scenario knows its cure_fraction, and computes others, such as
+  # {median: {quantity: median, uncured: true}} or {gain: {quantity: survival, horizon: 2, contrast: {x4: [0, 1]}}}.
   estimands: null
 
   # Censoring is exponential or uniform, with mean 1 / lambda_c. Each rate is a cell of the study.
@@ -45,6 +48,14 @@ NAME:
   # With `end_of_follow_up` alone, and no lambda_c, nothing else censors.
   censoring: {distribution: exponential, end_of_follow_up: 10}
   lambda_c: [0.1, 0.3]
+
+  # A trial's arms, each with its own share, cure, baseline or censoring; its enrolment; and its end.
+  # groups: {control: {share: 1}, treated: {share: 2, baseline: {rate: 1}}}
+  # accrual: {distribution: uniform, low: 0, high: 3}
+  # cutoff: {time: 7}
+
+  # Deaths from other causes, which the cured have too.
+  # background: {distribution: exponential, rate: 0.02}
 
   # Round times up to a multiple of this, which makes ties. null for none.
   round_times: null

@@ -43,11 +43,11 @@ class KaplanMeier:
     @property
     def plateau_error(self) -> float:
         """Greenwood's standard error of the plateau."""
-        return self.plateau * float(np.sqrt(self._greenwood_terms().sum()))
+        return self.plateau * float(np.sqrt(self.greenwood_terms().sum()))
 
     def plateau_interval(self, z: float = Z_95) -> Floats:
         """The lower and the upper end, `z` standard errors away on the log-log scale."""
-        return _log_log_interval(np.array([self.plateau]), self._greenwood_terms().sum(keepdims=True), z)[:, 0]
+        return _log_log_interval(np.array([self.plateau]), self.greenwood_terms().sum(keepdims=True), z)[:, 0]
 
     def steps(self) -> tuple[Floats, Floats]:
         """For drawing: the times 0, each event time and `end`, and the survival from each of them on."""
@@ -56,10 +56,10 @@ class KaplanMeier:
 
     def band(self) -> Floats:
         """The pointwise 95% interval at each time of `steps`, as a row of lower ends and a row of upper ends."""
-        variance = np.cumsum(np.concatenate(([0.0], self._greenwood_terms(), [0.0])))
+        variance = np.cumsum(np.concatenate(([0.0], self.greenwood_terms(), [0.0])))
         return _log_log_interval(self.steps()[1], variance, Z_95)
 
-    def _greenwood_terms(self) -> Floats:
+    def greenwood_terms(self) -> Floats:
         """What each time adds to the variance of log S. A time that takes the curve to 0 adds nothing."""
         pairs = self.at_risk * (self.at_risk - self.events)
         return np.divide(self.events, pairs, out=np.zeros(len(pairs)), where=pairs > 0)

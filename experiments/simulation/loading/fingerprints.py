@@ -36,6 +36,17 @@ def fingerprint(targets: Iterable[str] = (), text: str = "") -> str:
     return _digest([_own_fingerprint().encode(), text.encode(), *(n.encode() + code[n] for n in sorted(code))])
 
 
+def mentions(targets: Iterable[str], word: str) -> bool:
+    """Whether a word may occur in the users' code behind `targets_in` a config. If that cannot be read, it may."""
+    for target in (each for each in targets if not each.startswith("msic.")):
+        is_object = objects.is_token(target)
+        files = users_files(objects.modules_of(target) if is_object else [target]).values()
+        pickled = objects.pickles_for(target).get(target, b"")  # which holds the code of a script or a notebook
+        if not (files or pickled) or any(word.encode() in code for code in (pickled, *map(_code, files))):
+            return True
+    return False
+
+
 def own_files() -> list[Path]:
     """The files of msic's that every record depends on."""
     layers = ("kernels", "estimation", "inputs", "inference", "diagnostics", "fitters")

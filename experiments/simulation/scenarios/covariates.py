@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -14,8 +15,9 @@ from msic.arrays import Floats
 from msic.errors import InputError
 
 from ..keys import as_list, section
+from .derived import Derived, is_derived
 from .distributions import draws, is_discrete, quantiles, scipy_law
-from .terms import OUTCOMES
+from .terms import OUTCOMES, Columns, Terms
 
 TAIL = float(ndtr(-3))  # a default grid spans the quantiles of three standard deviations
 POINTS = 101
@@ -28,29 +30,41 @@ Correlated = tuple[list[str], Floats]  # covariates that are correlated, and the
 
 @dataclass(frozen=True)
 class CovariateLaws:
-    distributions: dict[str, Any]
-    axes: dict[str, Floats]  # each covariate's values on the MSE grid
-    groups: dict[str, list[str]]  # an entry with `count: 3`, such as x, stands for x1, x2 and x3
-    blocks: list[Correlated]
-    balanced: set[str]  # each value of these has a fixed share of the rows
+    levels: dict[str, list[str]] = field(default_factory=dict)  # of every covariate, in order. A number has none
+    distributions: dict[str, Any] = field(default_factory=dict)  # of those that have a fixed law of scipy's
+    derived: dict[str, Derived] = field(default_factory=dict)  # the others, which are drawn after those
+    axes: dict[str, Floats] = field(default_factory=dict)  # the values on the MSE grid, of those with a fixed law
+    families: dict[str, list[str]] = field(default_factory=dict)  # x with `count: 3` stands for x1, x2 and x3
+    blocks: list[Correlated] = field(default_factory=list)
+    balanced: set[str] = field(default_factory=set)  # each value of these has a fixed share of the rows
+    hidden: set[str] = field(default_factory=set)
 
     @classmethod
     def build(cls, spec: Any, correlation: Any, path: str) -> Self:
         entries = section(spec, f"{path}.covariates")
         checks.whole(len(entries), f"The number of {path}.covariates", 0, MAX_COVARIATES)
-        built = cls({}, {}, {}, [], set())
+        built = cls()
         for name, entry in entries.items():
-            built._add(name, entry, f"{path}.covariates")
+            built._add(name, entry, f"{path}.covariates", entries)
         for block in as_list(correlation, f"{path}.correlation", may_be_empty=True):
             built._correlate(block, f"{path}.correlation")
         return built
 
-    def expanded(self, chosen: Any, path: str) -> list[Any]:
-        """A list of names or terms, with each group replaced by its members."""
-        entries = as_list(chosen, path, may_be_empty=True)
-        return [each for entry in entries for each in self.groups.get(str(entry), [entry])]
+    @cached_property
+    def reference(self) -> Columns:
+        """Rows that no seed changes, from which a formula learns its state."""
+        return self.draw(np.random.default_rng(0), 2000)
 
-    def draw(self, rng: np.random.Generator | np.random.RandomState, n: int) -> dict[str, Floats]:
+    def terms(self, chosen: Any, path: str) -> Terms:
+        numeric = [name for name, levels in self.levels.items() if not levels]
+        return Terms(self.expanded(chosen, path), path, numeric, lambda: self.reference, self.levels)
+
+    def expanded(self, chosen: Any, path: str) -> list[Any]:
+        """A list of names or terms, with x replaced by x1, x2 and so on where it has a `count`."""
+        entries = as_list(chosen, path, may_be_empty=True)
+        return [each for entry in entries for each in self.families.get(str(entry), [entry])]
+
+    def draw(self, rng: np.random.Generator | np.random.RandomState, n: int) -> dict[str, Any]:
         correlated = {name for names, _ in self.blocks for name in names}
         values = {
             name: rng.permutation(_evenly(law, n)) if name in self.balanced else draws(law, rng, n)
@@ -60,10 +74,20 @@ class CovariateLaws:
         for names, cholesky in self.blocks:
             uniform = ndtr(rng.standard_normal((n, len(names))) @ cholesky.T)
             values |= {name: quantiles(self.distributions[name], u) for name, u in zip(names, uniform.T, strict=True)}
-        return {name: values[name].astype(float) for name in self.distributions}
+        values = {name: each.astype(float) for name, each in values.items()}
+        for name, each in self.derived.items():
+            values[name] = each.draw(rng, n, values)
+        return {name: values[name] for name in self.levels}
 
-    def population(self, wanted: Collection[str]) -> dict[str, Floats]:
+    def population(self, wanted: Collection[str]) -> dict[str, Any]:
         """Rows that fill the law of some covariates evenly, so that a mean over them is nearly the population's."""
+        wanted = list(dict.fromkeys(wanted))
+        for name in wanted:  # grows by the covariates that formulas need
+            wanted += [
+                each for each in dict.fromkeys(getattr(self.derived.get(name), "needs", ())) if each not in wanted
+            ]
+        if not wanted:
+            return {"": np.zeros(1)}
         blocks = [(names, cholesky) for names, cholesky in self.blocks if set(names) & set(wanted)]
         names = list(dict.fromkeys([*wanted, *(name for block, _ in blocks for name in block)]))
         rows = min(POPULATION_ROWS, POPULATION_VALUES // len(names))
@@ -71,35 +95,58 @@ class CovariateLaws:
         for block, cholesky in blocks:
             normal = ndtri(np.clip([uniform[name] for name in block], 1e-12, 1))
             uniform |= zip(block, ndtr(cholesky @ normal), strict=True)
-        tables = {law: _evenly(law, QUANTILES) for law in {self.distributions[name] for name in wanted}}
-        return {
-            name: tables[self.distributions[name]].take((uniform[name] * QUANTILES).astype(int), mode="clip")
-            for name in wanted
+        fixed = {name: self.distributions[name] for name in wanted if name in self.distributions}
+        tables = {law: _evenly(law, QUANTILES) for law in set(fixed.values())}
+        values = {
+            name: tables[law].take((uniform[name] * QUANTILES).astype(int), mode="clip") for name, law in fixed.items()
         }
+        for name, each in self.derived.items():
+            if name in wanted:
+                values[name] = each.at(uniform[name], values)
+        return values
 
-    def _add(self, name: Any, spec: Any, path: str) -> None:
+    def _add(self, name: Any, spec: Any, path: str, everything: Collection[str]) -> None:
         if not isinstance(name, str) or name in OUTCOMES:
             raise InputError(f"{path}: {name!r} cannot be a covariate's name.")
-        options = section(spec, f"{path}.{name}", ["distribution"])
-        count, grid = options.pop("count", None), options.pop("grid", None)
-        if count is not None:
-            count = checks.whole(count, f"{path}.{name}.count", 1, MAX_COVARIATES - len(self.axes))
-            self.groups[name] = [f"{name}{k}" for k in range(1, count + 1)]
-        balanced = checks.flag(options.pop("balanced", False), f"{path}.{name}.balanced")
-        law = scipy_law(options, f"{path}.{name}")
+        options, here = section(spec, f"{path}.{name}", ["distribution"]), f"{path}.{name}"
+        if (count := options.pop("count", None)) is not None:
+            count = checks.whole(count, f"{here}.count", 1, MAX_COVARIATES - len(self.levels))
+            self.families[name] = [f"{name}{k}" for k in range(1, count + 1)]
+        members = self.families.get(name, [name])
+        if twice := self.levels.keys() & members:
+            raise InputError(f"{path} has two covariates called {min(twice)}.")
+        if checks.flag(options.pop("hidden", False), f"{here}.hidden"):
+            self.hidden.update(members)
+        if is_derived(options):
+            derived = Derived(options, here, self.levels, everything)
+            if derived.per and not self._is_discrete(derived.per):
+                raise InputError(f"{here}.per needs a factor or a discrete covariate, and {derived.per} is continuous.")
+            self.derived.update(dict.fromkeys(members, derived))
+            self.levels.update(dict.fromkeys(members, derived.levels))
+        else:
+            self._add_fixed(members, options, here)
+
+    def _add_fixed(self, members: list[str], options: dict[str, Any], path: str) -> None:
+        grid, balanced = options.pop("grid", None), checks.flag(options.pop("balanced", False), f"{path}.balanced")
+        law = scipy_law(options, path)
         if balanced and not is_discrete(law):
-            raise InputError(f"{path}.{name}.balanced needs a discrete law, such as bernoulli or randint.")
-        self.balanced.update(self.groups.get(name, [name]) if balanced else ())
-        axis = _default_axis(law) if grid is None else _axis(grid, f"{path}.{name}.grid")
-        for member in self.groups.get(name, [name]):
-            if member in self.axes:
-                raise InputError(f"{path} has two covariates called {member}.")
-            self.distributions[member], self.axes[member] = law, axis
+            raise InputError(f"{path}.balanced needs a discrete law, such as bernoulli or randint.")
+        self.balanced.update(members if balanced else ())
+        axis = _default_axis(law) if grid is None else _axis(grid, f"{path}.grid")
+        for member in members:
+            self.levels[member], self.distributions[member], self.axes[member] = [], law, axis
+
+    def _is_discrete(self, name: str) -> bool:
+        return self.derived[name].is_discrete if name in self.derived else is_discrete(self.distributions[name])
 
     def _correlate(self, spec: Any, path: str) -> None:
         options = section(spec, path, ["covariates"], ["rho", "matrix", "structure", "block_size"])
         where = f"{path}.covariates"
-        names = [checks.choice(name, where, self.axes) for name in self.expanded(options["covariates"], where)]
+        names = [checks.choice(name, where, self.levels) for name in self.expanded(options["covariates"], where)]
+        if both := self.derived.keys() & names:
+            raise InputError(
+                f"{where}: {min(both)} is a factor, or has a formula or `per`, so it cannot be correlated."
+            )
         taken = [*names, *(name for block, _ in self.blocks for name in block)]
         if len(set(taken)) < len(taken):
             raise InputError(f"{where} names a covariate twice.")

@@ -21,7 +21,7 @@ def scipy_law(spec: dict[str, Any], path: str) -> Any:
     """A frozen distribution, from its name and its parameters."""
     options = dict(spec)
     family = FAMILIES[checks.choice(options.pop("distribution"), f"{path}.distribution", FAMILIES)]
-    section(options, path, _shapes(family), ["loc"] if hasattr(family, "pmf") else ["loc", "scale"])
+    section(options, path, *parameter_names(family))
     law = family(**{key: _parameter(family, value, f"{path}.{key}") for key, value in options.items()})
     with np.errstate(all="ignore"):
         plain = unshifted(law)[0] if is_discrete(law) else law
@@ -29,6 +29,11 @@ def scipy_law(spec: dict[str, Any], path: str) -> Any:
         if not low < high or (is_discrete(law) and plain.pmf([low, high]).max() == 1):
             raise InputError(f"{path}: {options} is not valid for {family.name}, or leaves nothing random.")
     return law
+
+
+def parameter_names(family: Any) -> tuple[list[str], list[str]]:
+    """The required ones, and the optional ones."""
+    return _shapes(family), ["loc"] if hasattr(family, "pmf") else ["loc", "scale"]
 
 
 def is_discrete(law: Any) -> bool:

@@ -1,193 +1,152 @@
-"""The population that a scenario's YAML keys describe: a single-index incidence, a latency, and censoring."""
+"""The population that a scenario's YAML keys describe, and the steps that draw a sample from it."""
 
 import copy
-from collections.abc import Callable, Mapping
-from functools import cached_property
-from typing import Any, Self
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import logit
 
-from msic import checks
 from msic.arrays import Floats
 from msic.errors import InputError
 
-from ..keys import as_list, section, tidied
-from .bounds import bounds_notice
+from ..keys import section, tidied
 from .covariates import CovariateLaws
-from .links import build_link
-from .terms import Columns, Terms
-from .times import NEVER, Censoring, build_baseline
-from .truth import Truth
+from .groups import GROUP, OF_GROUP, Group, as_factor, readings
+from .solving import solve, solving_rows
+from .steps.competing import background_law
+from .steps.observed import Observation, Observed
+from .terms import Columns, codes_of
 
-REQUIRED = ("baseline", "censoring")
-OF_INCIDENCE = ("incidence", "link", "gamma")  # required too, unless `cured` stands for them
-OPTIONAL = ("covariates", "correlation", "cured", "latency", "beta", "latency_model", "given", "estimands", "lambda_c",
-            "round_times")  # fmt: skip
-SOLVING_ROWS, SOLVING_VALUES = 400_000, 20_000_000  # a solved share then has a standard error under 0.001
+KEYS = (
+    "covariates", "correlation", "groups", "cure_model", *OF_GROUP, "background", "accrual", "cutoff", "lambda_c",
+    "round_times", "given", "estimands",
+)  # fmt: skip
+ENROLLED = "enrolled"
+
+
+class Latent(NamedTuple):
+    """A sample before censoring is scaled by lambda_c, and before anything is hidden from view."""
+
+    covariates: Columns
+    uncured_probability: Floats
+    cured: Any
+    event_time: Floats  # background deaths included
+    censoring: Floats
+    enrolled: Floats
 
 
 class Population:
     """It draws samples as a user's scenario class does. If its censoring takes a rate, `at` gives it one."""
 
+    trusted = True  # its samples need no checks
     lambda_c: float | None = None
 
-    def __init__(self, spec: Mapping[str, Any], path: str, config_dir: str | None = None) -> None:
-        written, spec, self._path = spec, section(tidied(spec), path, REQUIRED, (*OF_INCIDENCE, *OPTIONAL)), path
-        self.covariates = CovariateLaws.build(spec.get("covariates", {}), spec.get("correlation"), path)
-        link = _constant_link(spec, path) if "cured" in spec else None
-        section(spec, path, () if link else ("covariates", *OF_INCIDENCE))
-        link = link or section(written["link"], f"{path}.link")  # a user's link gets its options as they are written
-        self.x, self.gamma = self._predictor(spec, path, "incidence", "gamma")
-        self.z, self.beta = self._predictor(spec, path, "latency", "beta")
-        self.latency_model = checks.choice(spec.get("latency_model", "ph"), f"{path}.latency_model", ("ph", "aft"))
-        self.baseline = build_baseline(spec["baseline"], f"{path}.baseline", config_dir)
-        self._weibull_shape = _weibull_shape(spec["baseline"])
-        censoring = section(spec["censoring"], f"{path}.censoring")
-        self._censored_by = self._predictor(censoring, f"{path}.censoring", "terms", "beta")
-        self.censoring = Censoring.build(_without(censoring, "terms", "beta"), f"{path}.censoring", config_dir)
-        if self.censoring.law is NEVER and "terms" in censoring:
-            raise InputError(f"{path}.censoring.terms need a distribution to act on.")
-        step = spec.get("round_times")
-        self._step = None if step is None else checks.positive(step, f"{path}.round_times")
-        self.link_spec = self._with_intercept(link, config_dir)
-        self.link = build_link(self.link_spec, f"{path}.link", config_dir)
-        given = section(spec.get("given") or {}, f"{path}.given", [], ["incidence", "latency"])
-        self.incidence, self.latency = (given.get(part, spec.get(part)) for part in ("incidence", "latency"))
-        self._estimands = Truth.parse({"estimands": spec.get("estimands", {})}, path).estimands
-        self._cured = spec.get("cured")
-        laws = {f"covariates.{name}": law for name, law in spec.get("covariates", {}).items()}
-        laws |= {key: spec[key] for key in ("baseline", "censoring")}
-        self.notices = [notice for key, law in laws.items() if (notice := bounds_notice(law, f"{path}.{key}"))]
+    def __init__(self, written: Mapping[str, Any], path: str, config_dir: str | None = None) -> None:
+        spec, self.path = section(tidied(written), path, [], KEYS), path
+        laws = section(spec.get("covariates", {}), f"{path}.covariates")
+        for key, column in (("groups", GROUP), ("accrual", ENROLLED)):
+            if key in spec and column in laws:
+                raise InputError(f"{path}.{key} makes the column {column}, so give that covariate another name.")
+        if "groups" in spec:
+            laws = {GROUP: as_factor(written["groups"], f"{path}.groups")} | laws
+        self.covariates = CovariateLaws.build(laws, spec.get("correlation"), path)
+        self.groups = {
+            str(name): self._group(k, written, own or {}, f"{path}.groups.{name}" if name != "" else path, config_dir)
+            for k, (name, own) in enumerate((written.get("groups") or {"": {}}).items())
+        }
+        self.background = background_law(spec, path, config_dir)
+        self.observation = Observation.build(spec, path, config_dir)
+        self.takes_rate = any(group.censoring.takes_rate for group in self.groups.values())
 
-    @cached_property
-    def known(self) -> Truth:
-        coefficients = Truth.of_link(self.link_spec, self.x.names, self.gamma, self.z.names, self.beta)
-        return coefficients._replace(estimands={"cure_fraction": self._cure_fraction()} | self._estimands)
+    def _group(self, k: int, shared: Mapping[str, Any], own: Any, path: str, config_dir: str | None) -> Group:
+        errors, many_rows = [], cache(partial(self._many_rows, None if path == self.path else k))
+        for spec in readings(shared, own):
+            try:
+                return Group(spec, path, self.covariates, many_rows, config_dir)
+            except InputError as error:
+                errors.append(error)
+        raise errors[0]
 
-    def _cure_fraction(self) -> float:
-        if self._cured is not None:
-            return float(self._cured)
-        index = (
-            self.x.matrix(self.covariates.population(self.x.covariates)) @ self.gamma if self.x.names else np.zeros(1)
-        )
-        return float(1 - self.link(index).mean())
-
-    def latency_on_the_other_scale(self) -> dict[str, float] | None:
-        """Log time ratios for log hazard ratios, or the reverse. Only a Weibull law, or no effect, has both."""
-        if self._weibull_shape is None and self.beta.any():
-            return None
-        shape = self._weibull_shape or 1.0
-        beta = 0.0 - (self.beta * shape if self.latency_model == "aft" else self.beta / shape)
-        return dict(zip(self.z.names, beta.tolist(), strict=True))
+    def _many_rows(self, group: int | None) -> Columns:
+        rows = self.covariates.draw(np.random.default_rng(0), solving_rows(len(self.covariates.levels)))
+        return (rows if group is None else selected(rows, rows[GROUP].codes == group)) or {"": np.zeros(1)}
 
     def at(self, lambda_c: float | None) -> Self:
-        if lambda_c == 0 and np.isinf(self.censoring.end_of_follow_up):
-            raise InputError(f"lambda_c = 0 needs {self._path}.censoring.end_of_follow_up.")
         other = copy.copy(self)
         other.lambda_c = lambda_c
         return other
 
+    def without_event_cutoff(self) -> Self:
+        other = copy.copy(self)
+        other.observation = replace(self.observation, cutoff_events=None)
+        return other
+
+    def check_ends(self, lambda_c: float | None) -> None:
+        """Raise if some rows would be followed for ever."""
+        if self.observation.has_cutoff or (self.background and not self.background.levels_off):
+            return
+        if not all(group.censoring.ends_everyone(lambda_c) for group in self.groups.values()):
+            cause = "lambda_c = 0" if lambda_c == 0 else "Censoring that some rows escape"
+            raise InputError(f"{cause} needs {self.path}.censoring.end_of_follow_up, or a cutoff.")
+
     def sample(self, n: int, rng: np.random.Generator) -> Columns:
-        covariates, p, uncured, event_time, censoring = self._latent(n, rng)
-        with np.errstate(divide="ignore"):
-            censoring_time = censoring(self.lambda_c)
-        time = np.minimum(event_time, censoring_time)
-        if self._step:
-            time = np.ceil(time / self._step) * self._step
-        outcome = {"time": time, "event": event_time <= censoring_time}
-        return outcome | covariates | {"cured": ~uncured, "cure_probability": 1 - p}
+        latent = self._latent(n, rng)
+        kept, time, event = self._observed(latent, self.lambda_c)
+        columns = {**latent.covariates, ENROLLED: latent.enrolled} if self.observation.accrual else latent.covariates
+        columns = {**columns, "cured": latent.cured, "cure_probability": 1 - latent.uncured_probability}
+        return {"time": time, "event": event.astype(int), **selected(columns, kept)}
+
+    def by_group(self, rows: Columns) -> Iterator[tuple[Group, Any, Columns]]:
+        """Each group, what selects its rows, and those rows."""
+        if "" in self.groups:
+            yield self.groups[""], slice(None), rows
+            return
+        codes = codes_of(rows[GROUP])
+        for k, group in enumerate(self.groups.values()):
+            chosen = np.flatnonzero(codes == k)
+            needed = {name: rows[name] for name in (*group.covariates, *group.censoring.covariates) if name in rows}
+            yield group, chosen, {"": chosen, **selected(needed, chosen)}
+
+    def _latent(self, n: int, rng: np.random.Generator) -> Latent:
+        """The order of the draws is that of the released samples, so any new one must come last."""
+        covariates = self.covariates.draw(rng, n)
+        uniform, exponential = rng.random(n), rng.standard_exponential(n)
+        p, event_time, censoring = np.empty((3, n))
+        for group, chosen, rows in self.by_group(covariates or {"": uniform}):  # rows without columns keep their count
+            susceptible, index = group.cure.susceptible(rows), group.latency.z.at(rows)
+            times = group.latency.times(exponential[chosen], index, group.cure.theta(rows))
+            event_time[chosen] = np.where(uniform[chosen] < susceptible, times, np.inf)
+            p[chosen] = susceptible * (1 - group.latency.never(index))
+            censoring[chosen] = group.censoring.draw(rng, len(index), rows)
+        cured = event_time == np.inf
+        if self.background:
+            with np.errstate(divide="ignore"):
+                event_time = np.minimum(event_time, self.background.inverse(rng.standard_exponential(n)))
+        return Latent(covariates, p, cured, event_time, censoring, self.observation.enrolled(rng, n))
+
+    def _observed(self, latent: Latent, lambda_c: float | None) -> Observed:
+        censoring = np.empty(len(latent.censoring))
+        for k, group in enumerate(self.groups.values()):
+            chosen = slice(None) if "" in self.groups else latent.covariates[GROUP].codes == k
+            censoring[chosen] = group.censoring.at(latent.censoring[chosen], lambda_c)
+        return self.observation.observe(latent.event_time, censoring, latent.enrolled)
 
     def uncured_survival(self, frame: Columns, times: Floats) -> Floats:
         """S_u, with a row per time and a column per row of `frame`."""
-        with np.errstate(divide="ignore", over="ignore"):
-            effect = np.exp(self.z.matrix(frame) @ self.beta)
-            if self.latency_model == "aft":
-                return np.exp(-self.baseline.hazard(np.outer(times, 1 / effect)))
-            return np.exp(-np.outer(self.baseline.hazard(times), effect))
-
-    def _latent(self, n: int, rng: np.random.Generator) -> tuple[Any, ...]:
-        covariates = self.covariates.draw(rng, n)
-        rows = covariates or {"": np.empty(n)}  # a matrix without columns still has its rows
-        p = self.link(self.x.matrix(rows) @ self.gamma)
-        uncured = rng.random(n) < p
-        with np.errstate(over="ignore", divide="ignore"):
-            hazard, index = rng.standard_exponential(n), self.z.matrix(rows) @ self.beta
-            if self.latency_model == "aft":
-                times = self.baseline.inverse(hazard) * np.exp(index)
-            else:
-                times = self.baseline.inverse(hazard * np.exp(-index))
-        event_time = np.where(uncured, times, np.inf)
-        terms, beta = self._censored_by
-        risk = np.exp(terms.matrix(covariates) @ beta) if len(beta) else None
-        return covariates, p, uncured, event_time, self.censoring.draw(rng, n, risk)
-
-    def _predictor(self, spec: Mapping[str, Any], path: str, part: str, key: str) -> tuple[Terms, Floats]:
-        names = self.covariates.expanded(spec.get(part), f"{path}.{part}")
-        terms = Terms(names, f"{path}.{part}", self.covariates.axes, lambda: self.reference)
-        values = [checks.number(value, f"{path}.{key}") for value in as_list(spec.get(key), key, may_be_empty=True)]
-        if spec.get(key) == 0:
-            values *= len(terms.names)
-        if len(values) != len(terms.names):
-            raise InputError(f"{path}.{key} has {len(values)} value(s), but {path}.{part} names {len(terms.names)}.")
-        return terms, np.array(values)
-
-    @cached_property
-    def reference(self) -> Columns:
-        """Covariates that no seed changes, from which a formula learns its state."""
-        return self.covariates.draw(np.random.default_rng(0), 2000)
-
-    # Solving for a wanted share, on one large sample that no seed changes.
-
-    @property
-    def _solving_rows(self) -> int:
-        return min(SOLVING_ROWS, SOLVING_VALUES // max(len(self.covariates.axes), 1))
-
-    def _with_intercept(self, link: dict[str, Any], config_dir: str | None) -> dict[str, Any]:
-        """The link's config, in which `c: {cured: 0.3}` is replaced by the c that cures that share."""
-        if not isinstance(link.get("c"), Mapping):
-            return link
-        path = f"{self._path}.link"
-        wanted = tidied(section(link["c"], f"{path}.c", ["cured"], []))["cured"]
-        index = self.x.matrix(self.covariates.draw(np.random.default_rng(0), self._solving_rows)) @ self.gamma
-
-        def cured(c: float) -> float:
-            return float(1 - build_link(link | {"c": c}, path, config_dir)(index).mean())
-
-        return link | {"c": round(_solve(cured, wanted, 50 + 10 * np.abs(index).max(), f"{path}.c.cured"), 5)}
+        survival = np.empty((len(times), len(frame[next(iter(frame))])))
+        for group, chosen, rows in self.by_group({name: getattr(frame[name], "values", frame[name]) for name in frame}):
+            survival[:, chosen] = group.uncured_survival(rows)(times)
+        return survival
 
     def rate_that_censors(self, share: Any, path: str) -> float:
-        *_, event_time, censoring = self._latent(self._solving_rows, np.random.default_rng(0))
-        log_rate = _solve(lambda x: float(np.mean(event_time > censoring(np.exp(x)))), share, 30, path)
+        if self.observation.cutoff_events:
+            raise InputError(f"{path} cannot go with a cut-off in events, which fixes the share that is censored.")
+        latent = self._latent(solving_rows(len(self.covariates.levels)), np.random.default_rng(0))
+        log_rate = solve(lambda x: float(np.mean(~self._observed(latent, np.exp(x)).event)), share, 30, path)
         return float(f"{np.exp(log_rate):.5g}")
 
 
-def _constant_link(spec: Mapping[str, Any], path: str) -> dict[str, Any]:
-    if clash := [key for key in OF_INCIDENCE if key in spec]:
-        raise InputError(
-            f"{path}.cured is a constant cure fraction, so leave out {clash[0]}. For a mean of that share under a "
-            "link, write its c: {cured: 0.3}."
-        )
-    if (cured := checks.number(spec["cured"], f"{path}.cured", 0, 1)) == 1:
-        raise InputError(f"{path}.cured must be under 1, or there are no events.")
-    if cured == 0:  # which no intercept gives
-        return {"name": "piecewise_linear", "index": [0], "probability": [1]}
-    return {"name": "logistic", "c": float(logit(1 - cured))}
-
-
-def _weibull_shape(baseline: Mapping[str, Any]) -> float | None:
-    if {"truncate_at", "cap_at"} & baseline.keys():
-        return None
-    return {"weibull": baseline.get("shape"), "exponential": 1.0}.get(baseline.get("distribution", ""))
-
-
-def _without(options: Mapping[str, Any], *keys: str) -> dict[str, Any]:
-    return {key: value for key, value in options.items() if key not in keys}
-
-
-def _solve(share_at: Callable[[float], float], wanted: Any, reach: float, path: str) -> float:
-    low, high = sorted((share_at(-reach), share_at(reach)))
-    if not low < checks.number(wanted, path, 0, 1) < high:
-        raise InputError(f"{path}: {wanted} is out of this scenario's reach, which is {low:.3f} to {high:.3f}.")
-    return brentq(lambda x: share_at(x) - wanted, -reach, reach, xtol=1e-6)
+def selected(columns: Columns, rows: Any) -> dict[str, Any]:
+    return {name: values if isinstance(rows, slice) else values[rows] for name, values in columns.items()}

@@ -21,7 +21,15 @@ class Terms:
     levels of a factor) is learned once from `reference`, so that it means the same in every sample.
     """
 
-    def __init__(self, spec: Any, path: str, numeric: Iterable[str], reference: Callable[[], Columns]) -> None:
+    def __init__(
+        self,
+        spec: Any,
+        path: str,
+        numeric: Iterable[str],
+        reference: Callable[[], Columns],
+        levels: Mapping[str, list[str]] | None = None,
+    ) -> None:
+        """`levels` are those of the columns that are Categoricals with the same levels in every sample."""
         self.names: list[str] = []  # of the matrix's columns
         self.covariates: list[str] = []  # that they are computed from
         self._parts: list[Any] = []
@@ -29,10 +37,15 @@ class Terms:
         for term in as_list(spec, path, may_be_empty=True):
             if not isinstance(term, str):
                 raise InputError(f"{path}: {term!r} is not a covariate's name or a formula term.")
-            part: Any = term if term in plain else _formula(term, path, reference())
-            self._parts.append(part)
-            self.names += [term] if term in plain else part.terms
-            self.covariates += [term] if term in plain else part.columns
+            if term in plain:
+                self._parts.append(term)
+                self.names.append(term)
+                self.covariates.append(term)
+            else:
+                part = _Factor(term, levels[term]) if levels and term in levels else _formula(term, path, reference())
+                self._parts.append(part)
+                self.names += part.terms
+                self.covariates += part.columns
         self.covariates = list(dict.fromkeys(self.covariates))
         if len(set(map(canonical, self.names))) < len(self.names):
             raise InputError(f"{path} names a term twice.")
@@ -49,8 +62,34 @@ class Terms:
         rows = len(columns[next(iter(columns))])
         values: list[Any] = []
         for part in self._parts:
-            values.extend([columns[part]] if isinstance(part, str) else part.matrix(_frame(columns, part.columns)).T)
+            if isinstance(part, str):
+                values.append(columns[part])
+            elif isinstance(part, _Factor):
+                values.extend(part.indicators(columns))
+            else:
+                values.extend(part.matrix(_frame(columns, part.columns)).T)
         return np.array(values, dtype=float).reshape(len(values), rows).T
+
+
+class _Factor:
+    """The indicators of a factor's levels after the first. A formula would give the same, a hundred times slower."""
+
+    def __init__(self, name: str, levels: list[str]) -> None:
+        self.columns, self.terms = [name], [indicator(name, level) for level in levels[1:]]
+
+    def indicators(self, columns: Columns) -> list[Any]:
+        codes = codes_of(columns[self.columns[0]])
+        return [codes == k for k in range(1, len(self.terms) + 1)]
+
+
+def codes_of(values: Any) -> Any:
+    """The codes of a factor, which may be a Series or a Categorical. A column of numbers is its own codes."""
+    array: Any = getattr(values, "array", values)
+    return array.codes if hasattr(array, "codes") else values
+
+
+def indicator(factor: str, level: str) -> str:
+    return f"{factor}[T.{level}]"
 
 
 @lru_cache(maxsize=4096)

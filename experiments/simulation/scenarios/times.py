@@ -1,9 +1,8 @@
-"""Event and censoring times. A law is its cumulative hazard H, and a time is H's inverse at an exponential draw."""
+"""Laws of times. A law is its cumulative hazard H, and a time is H's inverse at an exponential draw."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
@@ -22,6 +21,11 @@ LOG_REACH = 60.0  # a user's law is inverted between exp(-60) and exp(60)
 class Law(NamedTuple):
     hazard: Callable[[Any], Floats]
     inverse: Callable[[Floats], Floats]
+    total: float = np.inf  # the limit of H. If it is finite, the inverse is infinite from there on
+
+    @property
+    def levels_off(self) -> bool:
+        return self.total < np.inf
 
 
 def weibull(rate: float, shape: float) -> Law:
@@ -33,7 +37,13 @@ def exponential(rate: float) -> Law:
 
 
 def gompertz(rate: float, shape: float) -> Law:
-    return Law(lambda t: rate / shape * np.expm1(shape * t), lambda h: np.log1p(h * shape / rate) / shape)
+    if shape == 0:
+        return exponential(rate)
+    return Law(
+        lambda t: rate / shape * np.expm1(shape * t),
+        lambda h: np.log1p(np.maximum(h * shape / rate, -1)) / shape,
+        -rate / shape if shape < 0 else np.inf,
+    )
 
 
 def lognormal(mu: float, sigma: float) -> Law:
@@ -53,8 +63,8 @@ def uniform(high: float, low: float = 0.0) -> Law:
 def piecewise(breaks: list[float], rates: list[float]) -> Law:
     """The hazard is rates[0] up to breaks[0], and rates[-1] after breaks[-1]."""
     starts, slopes = np.array([0.0, *breaks]), np.array(rates)
-    if len(slopes) != len(starts) or (np.diff(starts) <= 0).any() or slopes.min() < 0 or slopes[-1] == 0:
-        raise ValueError("breaks must rise from above 0, with one more of rates: none negative, and the last positive")
+    if len(slopes) != len(starts) or (np.diff(starts) <= 0).any() or slopes.min() < 0 or slopes.max() == 0:
+        raise ValueError("breaks must rise from above 0, with one more of rates: none negative, and one positive")
     reached = np.append(0.0, np.cumsum(slopes[:-1] * np.diff(starts)))
 
     def hazard(t: Any) -> Floats:
@@ -63,12 +73,12 @@ def piecewise(breaks: list[float], rates: list[float]) -> Law:
 
     def inverse(h: Floats) -> Floats:
         k = np.searchsorted(reached, h, side="right") - 1
-        return starts[k] + (h - reached[k]) / slopes[k]
+        return np.where(slopes[k] > 0, starts[k] + (h - reached[k]) / np.where(slopes[k] > 0, slopes[k], 1), np.inf)
 
-    return Law(hazard, inverse)
+    return Law(hazard, inverse, np.inf if slopes[-1] else reached[-1])
 
 
-NEVER = Law(np.zeros_like, lambda h: np.full_like(h, np.inf))
+NEVER = Law(np.zeros_like, lambda h: np.full_like(h, np.inf), 0.0)
 LAWS: dict[str, Callable[..., Law]] = {
     law.__name__: law for law in (weibull, exponential, gompertz, lognormal, loglogistic, uniform, piecewise)
 }
@@ -88,7 +98,8 @@ def build_law(spec: dict[str, Any], path: str, config_dir: str | None) -> Law:
         if name == "piecewise":
             options[key] = [checks.number(each, f"{path}.{key}") for each in as_list(value, key, may_be_empty=True)]
         else:
-            (checks.number if key in ("mu", "low") else checks.positive)(value, f"{path}.{key}")
+            may_be_negative = key in ("mu", "low") or (name, key) == ("gompertz", "shape")
+            (checks.number if may_be_negative else checks.positive)(value, f"{path}.{key}")
     try:
         return LAWS[name](**options)
     except ValueError as error:
@@ -144,24 +155,29 @@ def _from_hazard(function: Callable[[Floats], Any]) -> Law:
         log_t = np.zeros(np.shape(h))
         for step in LOG_REACH / 2.0 ** np.arange(1, 60):
             log_t += np.where(hazard(np.exp(log_t)) < h, step, -step)
-        return np.exp(log_t)
+        return np.where(h < total, np.exp(log_t), np.inf)
 
     values = hazard(np.exp(np.linspace(-LOG_REACH, LOG_REACH, 1201)))
-    values = values[: np.argmax(values > 20) + 1]  # it may overflow where nobody is left
-    if not (abs(values[0]) < 1e-3 and values[-1] > 20 and (np.diff(values) > -1e-9).all()):
-        raise InputError("a cumulative hazard must start at 0, never fall, and grow without bound.")
-    return Law(hazard, inverse)
+    if is_unbounded := (values > 20).any():
+        values = values[: np.argmax(values > 20) + 1]  # it may overflow where nobody is left
+    total = np.inf if is_unbounded else float(values[-1])
+    levels_off = total > 0 and abs(values[-1] - values[-100]) < 1e-6
+    if not (abs(values[0]) < 1e-3 and (is_unbounded or levels_off) and (np.diff(values) > -1e-9).all()):
+        raise InputError("a cumulative hazard must start at 0, never fall, and level off or grow without bound.")
+    return Law(hazard, inverse, total)
 
 
 def build_baseline(spec: Any, path: str, config_dir: str | None = None) -> Law:
     options = section(spec, path)
-    truncate, cap = (_end(options.pop(key, None), f"{path}.{key}") for key in ("truncate_at", "cap_at"))
+    truncate_at, cap_at = (options.pop(key, None) for key in ("truncate_at", "cap_at"))
     law = build_law(options, path, config_dir)
-    if truncate < np.inf:
+    if (truncate := end_time(truncate_at, f"{path}.truncate_at", law)) < np.inf:
         if (tail := float(np.exp(-law.hazard(truncate)))) == 1:
             raise InputError(f"{path}.truncate_at: the baseline has no time before {truncate:g}.")
         law = _truncated(law, tail, truncate)
-    return _capped(law, cap) if cap < np.inf else law
+    if cap_at is not None and law.levels_off:
+        raise InputError(f"{path}.cap_at would give the cured an event, since this hazard levels off. Leave it out.")
+    return law if cap_at is None else _capped(law, end_time(cap_at, f"{path}.cap_at", law))
 
 
 def _truncated(law: Law, tail: float, end: float) -> Law:
@@ -176,37 +192,13 @@ def _capped(law: Law, end: float) -> Law:
     return Law(lambda t: np.where(t < end, law.hazard(t), np.inf), lambda h: np.minimum(law.inverse(h), end))
 
 
-def _end(value: Any, path: str) -> float:
-    return np.inf if value is None else checks.positive(value, path)
-
-
-@dataclass(frozen=True)
-class Censoring:
-    """Random censoring, if any, and then the end of follow-up.
-
-    A law with parameters is fixed. Without any, exponential and uniform censoring have the mean 1 / lambda_c.
-    """
-
-    law: Law | None
-    uniform: bool
-    end_of_follow_up: float
-
-    @classmethod
-    def build(cls, options: dict[str, Any], path: str, config_dir: str | None = None) -> Self:
-        end = _end(options.pop("end_of_follow_up", None), f"{path}.end_of_follow_up")
-        if not options and end < np.inf:
-            return cls(NEVER, False, end)
-        if len(options) == 1 and options.get("distribution") in ("exponential", "uniform"):
-            return cls(None, options["distribution"] == "uniform", end)
-        return cls(build_law(options, path, config_dir), False, end)
-
-    def draw(self, rng: np.random.Generator, n: int, risk: Floats | None) -> Callable[[float | None], Floats]:
-        """The times at any lambda_c, from one draw. `risk` multiplies each row's hazard of censoring."""
-        if self.uniform:
-            draws = rng.uniform(0, 2, n)
-            return partial(self._at, draws if risk is None else 2 - 2 * (1 - draws / 2) ** (1 / risk))
-        draws = rng.standard_exponential(n) / (1.0 if risk is None else risk)
-        return partial(self._at, self.law.inverse(draws) if self.law else draws)
-
-    def _at(self, times: Floats, lambda_c: float | None) -> Floats:
-        return np.minimum(times if lambda_c is None else times / lambda_c, self.end_of_follow_up)
+def end_time(value: Any, path: str, law: Law | None = None) -> float:
+    """Infinite for None. With a law, {quantile: 0.99} stands for that quantile of it."""
+    if law is None or not isinstance(value, Mapping):
+        return np.inf if value is None else checks.positive(value, path)
+    share = checks.number(section(value, path, ["quantile"], [])["quantile"], f"{path}.quantile", 0, 1)
+    with np.errstate(divide="ignore"):
+        end = float(law.inverse(-np.log1p(-np.array([share])))[0])
+    if not 0 < end < np.inf:
+        raise InputError(f"{path}.quantile: this law has no positive, finite quantile at {share:g}.")
+    return end

@@ -10,8 +10,7 @@ from .terms import canonical
 
 INTERCEPT = "Intercept"
 PARTS = ("incidence", "latency")
-LOGIT, DIRECTION = "logit", "direction"
-SCALES = (LOGIT, DIRECTION)
+LOGIT, CLOGLOG, DIRECTION = SCALES = "logit", "cloglog", "direction"
 
 
 class Truth(NamedTuple):

@@ -15,7 +15,7 @@ from msic import checks
 from msic.arrays import Floats
 
 from ...simulation.scenarios.covariates import CovariateLaws
-from ...simulation.scenarios.population import Population
+from ...simulation.scenarios.from_yaml import YamlScenario
 from ...simulation.scenarios.times import weibull
 
 Curve = Callable[[Floats], Floats]
@@ -78,11 +78,11 @@ class RandomDesign:
         pilot = np.column_stack(list(CovariateLaws.build(laws, joint, PATH).draw(stream, PILOT_ROWS).values()))
         incidence, p = self._draw_incidence(stream, pilot)
         times = self._draw_times(stream, pilot[:, in_latency], p)
-        self._population = Population({"covariates": laws, "correlation": joint} | incidence | times, PATH)
-        self.truth = self._population.known._asdict()
+        scenario = YamlScenario("random", {"covariates": laws, "correlation": joint} | incidence | times)
+        self._population, self.truth = scenario.population, scenario.truth(scenario.terms({}, PATH))._asdict()
 
     def sample(self, n: int, rng: np.random.Generator) -> pd.DataFrame:
-        return pd.DataFrame(self._population.sample(n, rng)).astype({"event": int})
+        return pd.DataFrame(self._population.sample(n, rng))
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self  # sampling changes nothing in it, and a copy for each replicate would take as long as a fit

@@ -13,7 +13,7 @@ from scipy.special import expit
 from msic import checks
 
 from ...simulation.scenarios.covariates import CovariateLaws
-from ...simulation.scenarios.population import Population
+from ...simulation.scenarios.from_yaml import YamlScenario
 from ..random.scenario import PILOT_ROWS, log_uniform
 
 PATH = "scenario.registry"
@@ -70,15 +70,14 @@ class RegistryDesign:
             "baseline": {"distribution": "weibull", "rate": rate, "shape": shape, "cap_at": 3},
             "censoring": {"distribution": "uniform", "high": 5 if self.kind == "opposed" else stream.uniform(6, 12)},
         }
-        self._population = Population(keys, PATH)
-        self.truth = self._population.known._asdict()
+        scenario = YamlScenario("registry", keys)
+        self._population, self.truth = scenario.population, scenario.truth(scenario.terms({}, PATH))._asdict()
 
     def sample(self, n: int, rng: np.random.Generator) -> pd.DataFrame:
-        frame = pd.DataFrame(self._population.sample(n, rng)).astype({"event": int})
+        frame = pd.DataFrame(self._population.sample(n, rng))
         if self.kind == "mistyped":  # the outcome stays, and the truth to predict is that at the recorded value
             frame.loc[0, "x1"] *= 10
-            index = frame.loc[0, self.incidence].to_numpy(float) @ self._population.gamma
-            frame.loc[0, "cure_probability"] = 1 - self._population.link(np.array([index]))[0]
+            frame.loc[0, "cure_probability"] = 1 - self._population.groups[""].cure.susceptible(frame[:1])[0]
         return frame
 
     def __deepcopy__(self, memo: Any) -> Self:

@@ -9,21 +9,23 @@ from scipy.stats._distr_params import distcont, distdiscrete  # scipy's own list
 
 from msic import InputError
 from msic.experiments.simulation.scenarios.building import build_scenario
+from msic.experiments.simulation.scenarios.terms import Terms
 from msic.experiments.simulation.scenarios.distributions import FAMILIES
 
 EXPONENTIAL = {"distribution": "exponential", "rate": 2}
 GAMMA = {"distribution": "gamma", "a": 2}
 ARMS = {"arm": {"distribution": "bernoulli", "p": 0.5, "balanced": True}}
+NO_TERMS = {part: Terms([], part, [], dict) for part in ("incidence", "latency")}
 
 
 def built(**keys):
     return build_scenario(
         "T", {"cured": 0, "baseline": EXPONENTIAL, "censoring": {"end_of_follow_up": 1e9}} | keys
-    ).population
+    )
 
 
 def rows(n, **keys):
-    return built(**keys).sample(n, np.random.default_rng(1))
+    return built(**keys).population.sample(n, np.random.default_rng(1))
 
 
 @pytest.mark.parametrize("cured", [0, 0.3])
@@ -33,14 +35,14 @@ def test_a_constant_cure_fraction_with_administrative_censoring(cured):
     assert_allclose(sample["cure_probability"], cured)
     assert (sample["time"][~sample["event"]] == 1).all()
     assert stats.binomtest(sample["event"].sum(), 20_000, (1 - cured) * (1 - np.exp(-2))).pvalue > 0.001
-    assert built(cured=cured).known.estimands == {"cure_fraction": cured}
+    assert built(cured=cured).truth(NO_TERMS).estimands == {"cure_fraction": cured}
 
 
 def test_the_true_cure_fraction_is_the_populations():
     keys = {"covariates": {"x": {"distribution": "norm"}, "k": {"distribution": "binom", "n": 2, "p": 0.3}}}
     keys |= {"cured": None, "incidence": ["x", "k"], "gamma": [1.5, -1], "link": {"name": "logistic", "c": 1}}
     exact = sum(stats.binom.pmf(k, 2, 0.3) * stats.norm.expect(lambda x, k=k: expit(k - 1 - 1.5 * x)) for k in range(3))
-    assert built(**keys).known.estimands["cure_fraction"] == pytest.approx(exact, abs=2e-4)
+    assert built(**keys).truth(NO_TERMS).estimands["cure_fraction"] == pytest.approx(exact, abs=2e-4)
 
 
 def test_accelerated_failure_times():
@@ -48,7 +50,7 @@ def test_accelerated_failure_times():
     keys["baseline"] = {"distribution": "lognormal", "mu": 0, "sigma": 0.5}
     sample = rows(4000, **keys)
     assert stats.kstest((np.log(sample["time"]) - 0.7 * sample["arm"]) / 0.5, "norm").pvalue > 0.001
-    survival = built(**keys).uncured_survival({"arm": np.array([0.0, 1.0])}, np.array([2.0]))
+    survival = built(**keys).population.uncured_survival({"arm": np.array([0.0, 1.0])}, np.array([2.0]))
     assert_allclose(survival[0], stats.lognorm.sf(2, 0.5, scale=np.exp([0, 0.7])))
 
 
@@ -119,7 +121,7 @@ def test_every_law_of_scipy_draws_what_scipy_draws(name):
     drawn = rows(3, covariates={"x": {"distribution": name, **options}})["x"]
     assert_allclose(drawn, law.rvs(3, random_state=np.random.default_rng(1)))
     if law.support()[0] >= 0 and name != "uniform":  # without parameters, that name is msic's own law
-        baseline, hazards = built(baseline={"distribution": name, **options}).baseline, np.array([0.1, 2])
+        baseline, hazards = built(baseline={"distribution": name, **options}).population.groups[""].latency.baseline, np.array([0.1, 2])
         times = baseline.inverse(hazards)
         if hasattr(law, "pmf"):
             assert (law.sf(times) <= np.exp(-hazards)).all() and (law.sf(times - 1) > np.exp(-hazards)).all()

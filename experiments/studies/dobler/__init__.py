@@ -1,0 +1,1 @@
+"""Dobler and Musta's comparison of the uncured's mean times in two arms."""
