@@ -65,7 +65,8 @@ def run(arguments: Sequence[str], config_dir: str | None) -> None:
 
     with Folder(jobs[0].out).locked() as folder:
         seeds = ", ".join(dict.fromkeys(str(job.base.seed) for job in jobs))
-        folder.begin("multirun", entries, config_dir, seed=seeds, varied=varied, **workflows.facts(jobs[0], printed))
+        facts = workflows.facts(jobs[0], entries, printed)
+        folder.begin("multirun", entries, config_dir, seed=seeds, varied=varied, **facts)
         try:
             # hydra.main would parse sys.argv, exit on an error, and fail in Python 3.14's stricter argparse.
             with hydra.initialize_config_module("msic.conf", job_name="msic", version_base="1.3"):

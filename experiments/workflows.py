@@ -23,6 +23,7 @@ from .running.plan import plan
 from .running.pools import Pool, open_pool
 from .running.runner import complete, try_out
 from .running.settings import Settings
+from .running.variants import survival_curves
 
 
 def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False) -> Outputs:
@@ -92,15 +93,21 @@ def _published_file(settings: Settings) -> Path | None:
     raise InputError(f"published: there is no file {settings.published}.")
 
 
-def facts(settings: Settings, printed: dict[str, Any] | None) -> dict[str, Any]:
+def facts(settings: Settings, entries: Sequence[Entry], printed: dict[str, Any] | None) -> dict[str, Any]:
     """What the manifest keeps for the report."""
     kept = {key: getattr(settings, key) for key in ("name", "report", "focus", "better", "tables", "figures")}
-    return kept | {"published": printed, "notices": _notices(settings)}
+    curves = survival_curves(entries, settings.config_dir)
+    return kept | {"published": printed, "notices": _notices(settings), "survival_curves": curves}
 
 
 def begin(folder: Folder, settings: Settings, entries: Sequence[Entry], printed: dict[str, Any] | None = None) -> None:
     folder.begin(
-        "run", entries, settings.config_dir, settings.saved, seed=settings.base.seed, **facts(settings, printed)
+        "run",
+        entries,
+        settings.config_dir,
+        settings.saved,
+        seed=settings.base.seed,
+        **facts(settings, entries, printed),
     )
 
 

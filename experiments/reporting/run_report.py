@@ -10,6 +10,7 @@ from ..running.folder import Folder
 from . import run_figures, run_tables
 from .answer import Answer
 from .best import best_frame
+from .design.section import design
 from .drawing import Picture
 from .frames import replicates_csv
 from .numbers import Numbers
@@ -54,7 +55,7 @@ def run_report(folder: Folder, numbers: Numbers, studies: Sequence[Sections] = (
             for each in run_figures.pictures(numbers, answer.focus if answer else None)
             if each.name not in stand_ins
         ],
-        "Samples": [run_tables.shares(results)],
+        "Design": design(manifest, results),
         "Failures": [run_tables.failures(results), run_tables.measure_failures(results), run_tables.warnings(results)],
         "Provenance": [
             provenance(manifest),

@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from ..running.entry import Entry
 from ..simulation.replicates.records import PAPER_METRICS, SHARES
+from ..simulation.scenarios.truth import PARTS
 from .contrasts import difference, ratio
 from .results import Result, by_cell, measure_names, measure_title, shown
 from .statistics import Estimate, is_swayed, mean, median, outliers, tamed
@@ -12,6 +14,7 @@ from .tabular import Heading, Table, headings, number
 from .targets import MEASURE
 
 MOST_KINDS = 8  # of warnings or failures, for one method in one cell
+MOST_COEFFICIENTS = 16  # in the table of true values
 STUBS = headings("Scenario", "Size", "λ", "Method")
 _CSV_NAMES = {"γ distance": "γ error", "β distance": "β error"}
 
@@ -22,16 +25,16 @@ def stub(result: Result) -> list[str]:
 
 def labelled(results: Sequence[Result], with_method: bool) -> tuple[list[Heading], list[list[str]]]:
     """Like STUBS and `stub`, with a column for each swept value of the scenario."""
-    swept = list(dict.fromkeys(name for result in results for name in result.entry.scenario_swept))
-    rows = [
-        [
-            r.entry.scenario,
-            *(shown(r.entry.scenario_swept.get(name, "")) for name in swept),
-            *stub(r)[1 : 3 + with_method],
-        ]
-        for r in results
-    ]
-    return [STUBS[0], *headings(*swept), *STUBS[1 : 3 + with_method]], rows
+    labels, stubs = scenario_columns([result.entry for result in results])
+    rows = [[*cells, *stub(result)[1 : 3 + with_method]] for cells, result in zip(stubs, results, strict=True)]
+    return [*labels, *STUBS[1 : 3 + with_method]], rows
+
+
+def scenario_columns(entries: Sequence[Entry]) -> tuple[list[Heading], list[list[str]]]:
+    """The headings, and each entry's texts, for the scenario and its swept values."""
+    swept = list(dict.fromkeys(name for entry in entries for name in entry.scenario_swept))
+    rows = [[entry.scenario, *(shown(entry.scenario_swept.get(name, "")) for name in swept)] for entry in entries]
+    return [STUBS[0], *headings(*swept)], rows
 
 
 def with_error(estimate: Estimate, form: str) -> list[str]:
@@ -97,6 +100,29 @@ def shares(results: Sequence[Result]) -> Table:
     ]
     caption = "The mean percentage of a sample that is cured, that is censored, and that lies after its last event."
     return Table("shares", caption, [*labels, *headings("Cured", "Censored", "Plateau")], rows, len(labels))
+
+
+def true_values(entries: Sequence[Entry]) -> Table | None:
+    """A row for each scenario and setting. A value that differs between its methods is left out."""
+    labels, stubs = scenario_columns(entries)
+    found: dict[tuple[str, ...], dict[str, set[str]]] = {}
+    for cells, entry in zip(stubs, entries, strict=True):
+        values = {f"{part}.{term}": value for part in PARTS for term, value in entry.truth.of_part(part).items()}
+        for name, value in (entry.truth.estimands | values).items():
+            found.setdefault(tuple(cells), {}).setdefault(name, set()).add(number(value))
+    estimands = dict.fromkeys(name for entry in entries for name in entry.truth.estimands)
+    coefficients = list(dict.fromkeys(name for row in found.values() for name in row if name not in estimands))
+    names = [*estimands, *coefficients[:MOST_COEFFICIENTS]]
+    rows = [
+        [*cells, *(min(row[name]) if len(row.get(name, ())) == 1 else "" for name in names)]
+        for cells, row in found.items()
+    ]
+    caption = "The true values."
+    if any(name.startswith("latency.") for name in coefficients):
+        caption += " The latency's are on the scale that the methods estimate, and are left out where those differ."
+    if len(coefficients) > MOST_COEFFICIENTS:
+        caption += f" These are the first {MOST_COEFFICIENTS} of {len(coefficients):,} coefficients."
+    return Table("true_values", caption, [*labels, *headings(*names)], rows, len(labels)) if rows else None
 
 
 def _form(name: str) -> str:
