@@ -1,5 +1,6 @@
 """The blocks of the section "Design"."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -43,6 +44,7 @@ def _curves(kept: Mapping[str, Any] | None) -> Picture | None:
 def _draw(variants: Sequence[Mapping[str, Any]], figure: Figure) -> None:
     """A panel for each scenario. Colours tell its settings apart and dashes its groups, or colours the groups alone."""
     names = list(dict.fromkeys(each["scenario"] for each in variants))
+    legend_rows = 0
     for ax, name in zip(panels(figure, len(names), 3, 2.0, sharey=True), names, strict=True):
         own = [each for each in variants if each["scenario"] == name]
         for k, variant in enumerate(own):
@@ -53,6 +55,8 @@ def _draw(variants: Sequence[Mapping[str, Any]], figure: Figure) -> None:
                 colour = looks[k if len(own) > 1 else j]["color"]
                 ax.plot(variant["times"], survival, _DASHES[j % len(_DASHES)], color=colour, label=label)
         if labelled := [line for line in ax.lines if not str(line.get_label()).startswith("_child")]:
-            ax.legend(handles=labelled, fontsize=7)
-        ax.set(title=wrapped(name, 36), xlabel="Time", xlim=(0, None), ylim=(0, 1.02))
-    figure.supylabel("Survival", fontsize=8)
+            columns = 2 if len(names) == 1 else 1
+            ax.legend(handles=labelled, fontsize=7, loc="upper center", bbox_to_anchor=(0.5, -0.25), ncols=columns)
+            legend_rows = max(legend_rows, math.ceil(len(labelled) / columns))
+        ax.set(title=wrapped(name, 36), xlabel="Time", ylabel="Survival", xlim=(0, None), ylim=(0, 1.02))
+    figure.set_figheight(figure.get_figheight() + 0.16 * legend_rows)  # inches, for the legends below the panels
