@@ -1,6 +1,7 @@
 """The flow from settings to a report: plan, fit what is missing, and publish."""
 
 import sys
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,16 +14,20 @@ from .outputs import Outputs
 from .reporting import published_blocks
 from .reporting.own_layouts import own_layouts, users_function
 from .reporting.page import Report, publish
+from .reporting.preview import cells_table, counted, duration, failed_trials, print_table
 from .reporting.printed import of_another_run, parse
 from .reporting.results import load
 from .reporting.run_report import FILES, run_report
+from .reporting.run_tables import true_values
+from .running import estimate
 from .running.catalog import packaged_dir, read_text
 from .running.entry import Entry
 from .running.folder import CONFIG, LOG, Folder
 from .running.plan import plan
 from .running.pools import Pool, open_pool
 from .running.runner import complete, try_out
-from .running.settings import Settings
+from .running.settings import Settings, Workers
+from .running.trial_shares import trial_shares
 from .running.variants import survival_curves
 
 
@@ -40,6 +45,40 @@ def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False)
             begin(folder, settings, plans[settings.out], printed)
             complete(plans, pool, settings.workers, settings.config_dir, folder.path / LOG, others)
         return report(folder, settings.workers.jobs, quiet, settings.config_dir)
+
+
+def preview(settings: Settings, started: float) -> None:
+    """Print what `run` would do, and write nothing. The command began at `started`, by `time.perf_counter`."""
+    folder, workers = Folder(settings.out), settings.workers
+    entries = plan(settings, folder.released_methods())
+    check_folder(folder, "run", settings)
+    if (printed := _published_file(settings)) and printed.is_file():  # reading a run's folder may repair it
+        published_numbers(settings, entries)
+    give_notice(settings, entries)
+    saved, missing = estimate.work_left(entries, folder.path, workers)
+    start_up, fits = time.perf_counter() - started, sum(missing.values())
+
+    with open_pool(Workers(1, timeout=workers.timeout), entries) as pool:
+        try_out({folder.path: entries}, pool, settings.config_dir)
+        timings = estimate.time_fits([entry for entry in entries if missing[entry.key]], pool, settings.config_dir)
+    cells = list({entry.cell: entry for entry in entries}.values())
+    print_table(cells_table(cells, trial_shares(cells, settings.config_dir)))
+    if truths := true_values(entries):
+        print_table(truths)
+    for line in failed_trials(timings):
+        print(line)
+
+    jobs, workers_start = estimate.sharing(entries, workers, fits)
+    fitting = estimate.fitting_seconds(entries, missing, timings) / jobs
+    total = start_up + workers_start + fitting + estimate.report_seconds(entries)
+    methods = counted(len({entry.method for entry in entries}), "method")
+    print(f"{counted(len(cells), 'cell')} and {methods}: {counted(fits, 'fit')} to compute, {saved:,} already saved.")
+    if fits:
+        trials = counted(sum(each.fits for each in timings), "trial fit")
+        print(f"About {duration(total)} on {counted(jobs, 'job')}, with {duration(fitting)} of fitting, by {trials}.")
+    else:
+        print(f"About {duration(total)}, to write the report.")
+    print(f"The run would go to {folder.path}. Nothing was stored.")
 
 
 @contextmanager

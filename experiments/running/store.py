@@ -14,8 +14,9 @@ from .files import FORMAT_VERSION, check_format, write_atomically
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder / "records"
+    def __init__(self, folder: Path, read_only: bool = False) -> None:
+        """With `read_only`, reading skips a damaged piece and leaves it where it is."""
+        self.folder, self._read_only = folder / "records", read_only
 
     def save(self, key: str, records: Sequence[Record]) -> None:
         body = json.dumps(records, separators=(",", ":")).encode()
@@ -42,7 +43,7 @@ class Store:
             check_format(version, path)
             if sound:
                 yield path, json.loads(body)
-            else:
+            elif not self._read_only:
                 path.replace(path.with_suffix(".damaged"))
                 print(f"msic: {path} is damaged and was set aside; a run recomputes its fits.", file=sys.stderr)
 
