@@ -111,7 +111,7 @@ def test_failures_are_counted_rows_and_can_be_replayed(cli):
     assert 0 < len(failed) == summary["failed"] < summary["replicates"] == 8
     assert summary["mse_mean"] == pytest.approx(rows["mse"].mean())
     assert "&lt;b&gt;unlucky" in Path("out/report.html").read_text()
-    assert r"\& 100\% \$x\_1" in Path("out/tables/failures.tex").read_text()
+    assert r"\& 100\% \$x\_1" in Path("out/tables/failures.tex").read_text().replace(r"\\", " ")
     assert "flaky_model.py" in cli("replay", "out", f"replicate={failed['replicate'].iloc[0]}")
 
 
