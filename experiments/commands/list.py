@@ -8,10 +8,12 @@ import itertools
 from collections.abc import Sequence
 from pathlib import Path
 
+import yaml
+
 from msic.errors import InputError
 
 from .. import study_index
-from ..running.catalog import GROUPS, config_files, packaged, packaged_dir, read_text, resolve_config_dir
+from ..running.catalog import GROUPS, available, config_files, read_text, resolve_config_dir
 from .arguments import Parser
 
 
@@ -21,23 +23,28 @@ def main(arguments: Sequence[str]) -> None:
     config_dir = resolve_config_dir(parser.parse_args(arguments).config_dir)
     for group in GROUPS:
         print(f"{group}=")
-        ours, theirs = config_files(group, packaged_dir()), config_files(group, config_dir)
-        files = theirs | ours
-        sections: dict[str, Sequence[str]] = {"": list(files)}
+        files, theirs = available(group, config_dir), config_files(group, config_dir)
+        yours = [name for name in theirs if files[name] == theirs[name]]
+        sections: dict[str, Sequence[str]] = {"": [*yours, *sorted(files.keys() - yours)]}
         if group == "study":
-            sections = {"Yours": [name for name in theirs if name not in ours], **study_index.GROUPS}
+            ours = {key: [name for name in names if name not in yours] for key, names in study_index.GROUPS.items()}
+            sections = {"Yours": yours, **ours}
         width = max([13, *map(len, files)]) + 2
         for heading, names in sections.items():
             if heading and names:
                 print(f" {heading}:")
             for name in names:
                 lines = [_first_comment(files[name])]
-                if group == "method" and name in ours and len(packaged(group, name)) > 1:
-                    lines.append("  options: " + ", ".join(key for key in packaged(group, name) if key != "_target_"))
-                if name in ours and name in theirs:
+                if group == "method" and name not in yours and (options := _options(files[name])):
+                    lines.append("  options: " + ", ".join(options))
+                if name in theirs and name not in yours:
                     lines.append(f"  {theirs[name]} is ignored, because it has the same name. Rename it.")
                 print(f"  {name:<{width}}" + f"\n  {'':<{width}}".join(lines))
     print("\nexample: msic run 'scenario=[A,C]' 'method=[msic,lc]' method.msic.bandwidth_scale=2 replicates=100")
+
+
+def _options(path: Path) -> list[str]:
+    return [key for key in yaml.safe_load(path.read_bytes())[path.stem] if not key.startswith("_")]
 
 
 def _first_comment(path: Path) -> str:

@@ -37,16 +37,27 @@ FITTERS = {name: method.for_files for name, method in METHODS.items() if method.
 
 
 def packaged_dir() -> Path:
+    """The folder of the configs that release 0.3 had. A user's file cannot take one of their names."""
     return Path(str(import_module("msic.conf").__file__)).parent
+
+
+def added_dir() -> Path:
+    """The folder of the configs that came later. Users may have taken their names already, so a user's file wins."""
+    return packaged_dir() / "added"
 
 
 def config_files(group: str, folder: Path | str | None) -> dict[str, Path]:
     return {path.stem: path for path in sorted(Path(folder, group).glob("*.yaml"))} if folder else {}
 
 
+def available(group: str, config_dir: Path | str | None = None) -> dict[str, Path]:
+    """Each name that can be chosen, with the file that it stands for."""
+    return config_files(group, added_dir()) | config_files(group, config_dir) | config_files(group, packaged_dir())
+
+
 @cache
 def packaged(group: str, name: str) -> Any:
-    """The packaged scenario, method or measure of that name, or None."""
+    """The scenario, method or measure of that name in `packaged_dir`, or None. Any other name may be a user's."""
     import yaml
 
     path = config_files(group, packaged_dir()).get(name)

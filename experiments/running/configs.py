@@ -20,8 +20,9 @@ from msic.errors import InputError, suggest
 
 from ..simulation.loading import plugins
 from . import yaml_files
-from .catalog import GROUPS, NAMED, config_files, packaged_dir
+from .catalog import GROUPS, NAMED, available, config_files, packaged_dir
 from .overrides import choices
+from .user_files import with_added_configs
 
 KeyPath = tuple[str, ...]
 Changes = dict[KeyPath, Any]  # values that are put into a config together
@@ -79,6 +80,7 @@ def multirun_only(own: DictConfig, arguments: Sequence[str] = ()) -> list[str]:
 
 def with_new_options(prepared: Sequence[str], config_dir: str | None) -> list[str]:
     """Add Hydra's ++ to each override of a key that a scenario, a method or a measure takes, but its file lacks."""
+    prepared = with_added_configs(prepared)  # a multirun hands the result straight to Hydra
     nested = {each: path for each in prepared if (path := each.split("=")[0].split("."))[0] in NAMED and len(path) > 2}
     if not nested:
         return list(prepared)
@@ -98,10 +100,12 @@ def _takes(config: DictConfig, path: Sequence[str], config_dir: str | None) -> b
         return False
     if "_target_" not in owner:  # a scenario in YAML, which refuses unknown keys itself
         return True
+    if key == "_given_":
+        return True
     if key in owner.keys():  # noqa: SIM118  (`in owner` is false for a key whose value is ???)
         return False
     target = plugins.load(owner["_target_"], f"{group}.{name}._target_", config_dir)
-    return key == "_given_" or (callable(target) and key in inspect.signature(target).parameters)
+    return callable(target) and key in inspect.signature(target).parameters
 
 
 def resolved(config: DictConfig) -> Any:
@@ -147,7 +151,7 @@ def _check_parents(node: Any, path: KeyPath) -> None:
 
 def _compose(overrides: Sequence[str]) -> DictConfig:
     with hydra.initialize_config_module("msic.conf", version_base="1.3"):
-        return hydra.compose("config", list(overrides), return_hydra_config=True)
+        return hydra.compose("config", with_added_configs(overrides), return_hydra_config=True)
 
 
 @contextmanager
@@ -156,7 +160,7 @@ def explained(overrides: Sequence[str], config_dir: str | None) -> Iterator[None
         yield
     except MissingConfigException as error:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
-        known = [*config_files(group, packaged_dir()), *config_files(group, config_dir), *(error.options or [])]
+        known = [*available(group, config_dir), *(error.options or [])]
         hint = " Launchers need the slurm extra." if "launcher" in group else ""
         hint = hint or ("" if config_dir else " Your own need --config-dir.")
         raise InputError(f"{group}: unknown name {name!r}. {suggest(name, dict.fromkeys(known))}{hint}") from None

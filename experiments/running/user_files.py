@@ -1,5 +1,6 @@
 """How Hydra gets a user's config files: through msic's reader, and a study without a header of Hydra's."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,11 @@ from omegaconf.errors import OmegaConfBaseException
 from msic.errors import InputError
 
 from ..simulation.keys import as_list, section
-from .catalog import GROUPS, NAMED, config_files, packaged_dir, read_text
+from .catalog import GROUPS, NAMED, added_dir, available, read_text
 from .yaml_files import load
 
 SCHEME = "user"
+_SEARCH, _ADDED = "hydra.searchpath=", "pkg://msic.conf.added"
 
 
 def as_study(keys: Any, path: Path) -> dict[str, Any]:
@@ -30,8 +32,8 @@ def as_study(keys: Any, path: Path) -> dict[str, Any]:
             names = keys.pop(group)
             chosen[group] = as_list(names, group, may_be_empty=True) if group in NAMED else names
         elif group in NAMED and not any(f"/{group}" in str(each) for each in defaults):
-            known = config_files(group, packaged_dir()) | config_files(group, path.parents[1])
-            chosen[group] = [name for name in keys[group] if name in known]
+            files = available(group, path.parents[1])
+            chosen[group] = [name for name, spec in keys[group].items() if _builds_on(files.get(name), spec)]
             keys[group] = {name: {} if spec is None else spec for name, spec in keys[group].items()}
     dotted = {key: keys.pop(key) for key in list(keys) if "." in str(key)}
     config = OmegaConf.create({"name": path.stem} | keys)
@@ -41,6 +43,24 @@ def as_study(keys: Any, path: Path) -> dict[str, Any]:
         OmegaConf.update(config, key, value)
     overrides = [{f"override /{group}": names} for group, names in chosen.items()]
     return {"defaults": [*defaults, *overrides], **section(OmegaConf.to_container(config), str(path))}
+
+
+def _builds_on(file: Path | None, spec: Any) -> bool:
+    """Whether a study's inline config changes the file of its name. A whole config replaces one of the added files."""
+    if file is None:
+        return False
+    keys = set(spec) if isinstance(spec, dict) else set()
+    is_whole = "_target_" in keys or ({"baseline", "censoring"} <= keys and bool({"cured", "link"} & keys))
+    return not (is_whole and file.is_relative_to(added_dir()))
+
+
+def with_added_configs(overrides: Sequence[str]) -> list[str]:
+    """The overrides, with the added configs at the end of Hydra's search path, which is after the user's folder."""
+    paths = [each for each in overrides if each.startswith(_SEARCH)]
+    folders = paths[-1].removeprefix(_SEARCH).strip("[]") if paths else ""
+    if not folders.endswith(_ADDED):
+        folders = f"{folders},{_ADDED}".lstrip(",")
+    return [*(each for each in overrides if each not in paths), f"{_SEARCH}[{folders}]"]
 
 
 class UserSource(FileConfigSource):
