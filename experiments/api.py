@@ -51,7 +51,7 @@ def simulate(
     config_dir: str | os.PathLike[str] | None = None,
     **keys: Any,
 ) -> pd.DataFrame:
-    """The very sample that a run fits: `time`, `event`, the covariates, and the true `cured` and `cure_probability`.
+    """The very sample that a run fits, with what no method sees: `cured`, `cure_probability` and hidden covariates.
 
     A sample depends on its scenario's label, so label an object as in the run:
     `simulate({"mine": MyScenario()}, n=300)`. Without `lambda_c`, it has the scenario's first rate.

@@ -54,7 +54,7 @@ def main(arguments: Sequence[str]) -> None:
     if code != entry.code:
         print("The code has changed since this run, so the results may differ.")
     if options.export:
-        text = to_csv(as_frame(draw.sample).drop(columns=["cured", "cure_probability"], errors="ignore"))
+        text = to_csv(as_frame(draw.observed))
         if options.export.exists() and options.export.read_bytes() != text.encode():
             raise InputError(f"{options.export} exists already, and is left as it is.")
         write_atomically(options.export, text)

@@ -2,7 +2,7 @@
 
 import copy
 import importlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,14 +32,15 @@ def load(target: Any, path: str, config_dir: str | None) -> Any:
     return getattr(module, name)
 
 
-def factory(spec: Mapping[str, Any], path: str, config_dir: str | None, needs: Iterable[str]) -> Callable[[], Any]:
+def factory(spec: Mapping[str, Any], path: str, config_dir: str | None, needs: Sequence[str]) -> Callable[[], Any]:
     """A function that makes a fresh object: from `_target_` and its options, or as a copy of a given object.
 
-    As in Hydra, `_args_` lists the positional arguments.
+    The object must have one of the methods in `needs`, if that names any. As in Hydra, `_args_` lists the
+    positional arguments.
     """
     options = dict(spec)
     target = load(options.pop("_target_"), f"{path}._target_", config_dir)
-    to_call = isinstance(target, type) or "_args_" in options or not all(hasattr(target, name) for name in needs)
+    to_call = isinstance(target, type) or "_args_" in options or not _has_one_of(target, needs)
     ready_made = not (callable(target) and to_call)
     args = [] if ready_made else options.pop("_args_", [])
     if not isinstance(args, list):
@@ -54,10 +55,13 @@ def factory(spec: Mapping[str, Any], path: str, config_dir: str | None, needs: I
         made = make()
     except Exception as error:
         raise InputError(f"{path}: {error}") from None
-    for name in needs:
-        if not callable(getattr(made, name, None)):
-            raise InputError(f"{path}._target_: {type(made).__name__} has no method {name}.")
+    if not _has_one_of(made, needs):
+        raise InputError(f"{path}._target_: {type(made).__name__} has no method {' or '.join(needs)}.")
     return make
+
+
+def _has_one_of(value: Any, methods: Sequence[str]) -> bool:
+    return not methods or any(callable(getattr(value, name, None)) for name in methods)
 
 
 def with_objects(options: Any) -> Any:

@@ -12,6 +12,7 @@ from msic.inference.scores import weighted_auc
 
 from ..methods.fitted import predicted_cure, predicts
 from ..replicates.trial import Trial
+from ..scenarios.standard_form import check_form
 from ..scenarios.truth import INTERCEPT
 from .grid import grid_for
 
@@ -64,14 +65,18 @@ def prediction(fitted: Any, trial: Trial) -> dict[str, float]:
     if not predicts(fitted):
         return {}
     test, source = trial.draw.test, trial.draw.source
-    time, event, X, Z = trial.arrays(test)
+    X = trial.terms["incidence"].matrix(test)
     cure, found = predicted_cure(fitted, X), {}
-    if "cured" in test and 0 < test["cured"].sum() < len(time):
+    if "cured" in test and 0 < test["cured"].sum() < len(X):
         found["auc"] = weighted_auc(1.0 - test["cured"], np.ones(len(cure)), -cure)
     if "cure_probability" not in test:
         return found
     found["test_mse"] = float(np.mean((cure - test["cure_probability"]) ** 2))
-    if hasattr(source, "uncured_survival") and hasattr(fitted, "predict_survival_function") and event.any():
+    if not (hasattr(source, "uncured_survival") and hasattr(fitted, "predict_survival_function")):
+        return found
+    check_form(test)
+    time, event, X, Z = trial.arrays(test)
+    if event.any():
         horizon = float(np.quantile(time[event == 1], HORIZON))
         times, rows = (np.arange(TIMES) + 0.5) * horizon / TIMES, slice(None, None, max(1, len(time) // SURVIVAL_ROWS))
         ours = np.asarray(fitted.predict_survival_function((X[rows], Z[rows]), times, uncured=True), dtype=float)

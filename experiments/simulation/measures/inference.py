@@ -20,7 +20,7 @@ def coverage(fitted: Any, trial: Trial, rows: int = 100) -> dict[str, float]:
     intervals, test = fitted.findings().curve_intervals if hasattr(fitted, "findings") else None, trial.draw.test
     if intervals is None or "cure_probability" not in test:
         return {}
-    truth, X = test["cure_probability"], trial.arrays(test)[2]
+    truth, X = test["cure_probability"], trial.terms["incidence"].matrix(test)
     lower, upper = intervals.cure_probability(X[:rows])
     least, most = intervals.cure_fraction()
     found = {

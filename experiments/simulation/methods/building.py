@@ -16,16 +16,25 @@ from . import classifiers
 from .estimates import checked_estimates
 
 TIME_RATIOS = ("aft", "lognormal", "loglogistic")  # the values of latency_model under which beta multiplies time
+FITS = ("fit_arrays", "fit_sample")  # an estimator has one of these
 RELEASED = {"as_published": True, "ties": "breslow"}  # what releases 0.1 and 0.2 did, without these options
 
 
 class FunctionMethod:
     """A plain function of the observed frame, as a method. `estimates_` is what it returned."""
 
+    # If this names covariates, the function gets only them, `time` and `event`, in a dict. A DataFrame takes longer
+    # to build than a simple test takes to compute.
+    reads: tuple[str, ...] = ()
+
     def __init__(self, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
         self._function, self._options = function, copy.deepcopy(options)
 
-    def fit_frame(self, sample: Any) -> None:
+    @property
+    def is_packaged(self) -> bool:
+        return str(getattr(self._function, "__module__", "")).startswith("msic.")
+
+    def fit_sample(self, sample: Any) -> None:
         self.estimates_ = checked_estimates(self._function(sample, **self._options))
 
 
@@ -53,11 +62,11 @@ def build_method(name: str, spec: Mapping[str, Any], config_dir: str | None = No
     target = plugins.load(options["_target_"], f"{path}._target_", config_dir)
     if isinstance(target, type) and issubclass(target, LearnerCureFitter) and "classifier" in options:
         options["classifier"] = classifiers.built(options["classifier"], f"{path}.classifier", config_dir)
-    if hasattr(target, "fit_arrays") or not takes_data(target, rest):
-        return plugins.factory(options, path, config_dir, ["fit_arrays"])
+    if any(hasattr(target, name) for name in FITS) or not takes_data(target, rest):
+        return plugins.factory(options, path, config_dir, FITS)
     if "_args_" in rest:  # only a call tells a function that makes an estimator from a function of the sample
         try:
-            return plugins.factory(options, path, config_dir, ["fit_arrays"])
+            return plugins.factory(options, path, config_dir, FITS)
         except InputError as error:
             raise InputError(
                 f"{path}._args_ made no estimator ({error}). A function of the sample takes its options by name."

@@ -16,7 +16,10 @@ from ..loading.plugins import described
 from ..methods.estimates import estimates_of
 from ..methods.infinities import HUGE, with_infinities, with_stand_ins
 from ..methods.summaries import summary_intervals
+from ..scenarios.subjects import rows_by_subject
 from .records import Record, estimand_columns
+from .resamples import resampler
+from .suitability import has_own_bootstrap
 from .trial import Trial
 
 ENDS = ("se", "lower", "upper")
@@ -34,9 +37,10 @@ def intervals(kind: str, resamples: int, fitted: Any, make: Callable[[], Any], t
     seed = int(trial.draw.rng("bootstrap").integers(2**31))
     if kind == "model":
         found = _own(fitted, trial, direction if rescaled else None)
-    elif isinstance(fitted, CureFitter) and not rescaled:  # the same bootstrap as below, which keeps its curves too
+    elif isinstance(fitted, CureFitter) and not rescaled and not rows_by_subject(trial.draw.sample, trial.draw.n):
+        # This is the same bootstrap as the last below, but it keeps its curves too.
         found = _own(fitted.bootstrap(resamples, seed, jobs=1, intervals=construction), trial)
-    elif kind == "bootstrap" and callable(getattr(fitted, "bootstrap", None)) and not rescaled:
+    elif kind == "bootstrap" and has_own_bootstrap(fitted) and not rescaled:
         fitted.bootstrap(resamples, seed, jobs=1)
         construction, found = "own bootstrap", _own(fitted, trial)
     else:
@@ -65,8 +69,7 @@ def _bootstrapped(
     prefixes = [*(f"{name}_" for name in trial.coefficients(fitted).by_column()), *(f"{name}:" for name in estimands)]
     if not prefixes:
         return {}
-    time, event, X, Z = trial.arrays(trial.draw.sample)
-    order = np.lexsort((*Z.T, *X.T, event, time))  # that of msic's fitters, so that all methods get the same resamples
+    count, resample = resampler(trial)
 
     def numbers(fit: Any) -> Floats:
         estimates = estimates_of(fit, False)
@@ -76,15 +79,15 @@ def _bootstrapped(
             values[direction] /= np.linalg.norm(values[direction])
         return with_stand_ins(values)  # so that a refit with an infinite estimate counts
 
-    def refit(rows: Ints) -> Refitted:
+    def refit(subjects: Ints) -> Refitted:
         try:
             with warnings.catch_warnings(action="ignore"):  # the counted warnings are those of the fit
-                trial.fitting(fresh := make(), order[rows])()
+                trial.fitting(fresh := make(), resample(subjects))()
             return Refitted(numbers(fresh))
         except Exception as error:
             raise InputError(described(error)) from None
 
-    bootstrap = resampled(refit, trial.draw.n, resamples, seed, 1, 0.95, construction)
+    bootstrap = resampled(refit, count, resamples, seed, 1, 0.95, construction)
     if not bootstrap.usable:
         raise InputError(bootstrap.problems()[0])
     se, lower, upper, _ = coefficient_intervals(bootstrap, numbers(fitted), direction)

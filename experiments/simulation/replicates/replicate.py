@@ -4,7 +4,7 @@ import math
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
@@ -23,6 +23,7 @@ from ..scenarios.terms import Terms
 from .intervals import intervals
 from .records import PAPER_METRICS, Record, estimand_columns, failed, is_measure
 from .scoring import Scoring
+from .suitability import check_before_run
 from .trial import Draw, Trial
 from .warning_kinds import warning_columns
 
@@ -41,6 +42,7 @@ class Procedure:
     intervals: str | None
     resamples: int
     labels: Collection[str]  # columns that the run has taken
+    notices: Sequence[str] = ()  # what the method would ignore in this scenario's samples
 
     @classmethod
     def build(
@@ -53,14 +55,16 @@ class Procedure:
         labels: Collection[str] = (),
     ) -> Self:
         make = build_method(method, options, config_dir)
+        terms = scenario.terms(given_terms(method, options), f"method.{method}._given_")
         return cls(
             make,
-            scenario.terms(given_terms(method, options), f"method.{method}._given_"),
+            terms,
             gives_time_ratios(make(), options),
             {name: _measure(spec, f"measure.{name}", config_dir) for name, spec in scoring.measures.items()},
             scoring.intervals,
             scoring.resamples,
             labels,
+            check_before_run(method, make(), terms, scenario, scoring),
         )
 
 

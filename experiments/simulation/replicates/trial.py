@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from msic.arrays import Floats, Ints
+from msic.arrays import Floats
 
 from ..methods.building import FunctionMethod
 from ..methods.fitted import FittedCoefficients
 from ..scenarios.samples import Sampler, checked_sample, own_global_generators
 from ..scenarios.scenario import Scenario
-from ..scenarios.terms import UNOBSERVED, Columns, Terms
+from ..scenarios.terms import Columns, Terms
 from ..scenarios.truth import Truth
+from .shares import sample_shares
+from .suitability import check_sample, observed
 
 if TYPE_CHECKING:  # the paper's studies run without pandas in the workers
     import pandas as pd
@@ -75,11 +77,12 @@ class Draw:
 
     @cached_property
     def shares(self) -> dict[str, float]:
-        """The shares of the sample that are cured, that are censored, and that lie after its last event."""
-        time, event = self.sample["time"], self.sample["event"]
-        rows = {"cured": self.sample.get("cured"), "censored": event == 0}
-        rows["plateau"] = time > time.max(initial=-1.0, where=event == 1)
-        return {f"{name}_share": np.count_nonzero(each) / self.n for name, each in rows.items() if each is not None}
+        return sample_shares(self.sample, self.n)
+
+    @cached_property
+    def observed(self) -> Columns:
+        """The sample as methods see it: without the true cure status and the hidden covariates."""
+        return observed(self.scenario, self.sample)
 
 
 def _hash(text: str) -> bytes:
@@ -114,12 +117,17 @@ class Trial:
         incidence, latency, estimands, _ = self.known
         return {"incidence": dict(incidence), "latency": dict(latency), "estimands": dict(estimands)}
 
-    def fitting(self, method: Any, rows: Ints | slice = slice(None)) -> Callable[[], Any]:
-        """The call that fits a fresh method to some rows of the sample."""
-        observed = {name: values[rows] for name, values in self.draw.sample.items() if name not in UNOBSERVED}
-        if isinstance(method, FunctionMethod):
-            return partial(method.fit_frame, as_frame(observed))
-        return partial(method.fit_arrays, *self.arrays(observed))
+    def fitting(self, method: Any, resample: Columns | None = None) -> Callable[[], Any]:
+        """The call that fits a fresh method to the sample, or to a resample of its observed columns."""
+        if resample is None:
+            for doubt in check_sample(method, self.terms, self.draw.sample):
+                doubt.warn(stacklevel=1)
+        columns = self.draw.observed if resample is None else resample
+        if isinstance(method, FunctionMethod) and method.reads:
+            return partial(method.fit_sample, {name: columns[name] for name in ("time", "event", *method.reads)})
+        if hasattr(method, "fit_sample"):
+            return partial(method.fit_sample, as_frame(columns))
+        return partial(method.fit_arrays, *self.arrays(columns))
 
     def coefficients(self, fitted: Any) -> FittedCoefficients:
         return FittedCoefficients.of(fitted, {part: each.names for part, each in self.terms.items()})

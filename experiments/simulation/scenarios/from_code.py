@@ -3,17 +3,16 @@
 import copy
 import pickle
 import random
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from msic.errors import InputError
-
 from ..loading import plugins
-from .samples import Sampler, sample_digest
+from .samples import Sampler, is_missing, is_numeric, row_count, sample_digest
 from .scenario import Scenario
-from .terms import Terms
+from .terms import Columns, Terms
 from .truth import Truth
 
 
@@ -21,8 +20,6 @@ class CodeScenario(Scenario):
     def __init__(self, name: str, config: Mapping[str, Any], config_dir: str | None = None) -> None:
         super().__init__(name, config)
         self._sampler = plugins.factory(config, self.path, config_dir, ["sample"])()
-        if not hasattr(self._sampler, "incidence"):
-            raise InputError(f"{self.path} has no attribute incidence: the terms that methods get.")
         self.own_size = getattr(self._sampler, "n", None)
 
     def source(self, lambda_c: float | None, rng: Callable[[], np.random.Generator]) -> Sampler:
@@ -55,8 +52,18 @@ class CodeScenario(Scenario):
         return None
 
     def part_terms(self, part: str, given: Mapping[str, Any], path: str) -> Terms:
-        numeric = [name for name, values in self.reference.items() if values.dtype.kind in "biuf"]
-        return Terms(given.get(part, getattr(self._sampler, part, None)), path, numeric, lambda: self.reference)
+        terms = given.get(part, getattr(self._sampler, part, None))
+        numeric = [name for name, values in self.reference.items() if is_numeric(values)]
+        return Terms(terms, path, numeric, lambda: _complete_rows(self.reference, str(terms)))
+
+
+def _complete_rows(columns: Columns, terms: str) -> Columns:
+    """The rows that have a value in each column that the terms name. A formula learns its knots and levels there."""
+    complete = np.ones(row_count(columns), bool)
+    for name, values in columns.items():
+        if re.search(rf"(?<!\w){re.escape(name)}(?!\w)", terms):
+            complete &= ~is_missing(values)
+    return {name: values[complete] for name, values in columns.items()}
 
 
 def _generators(sampler: Any) -> list[bytes]:

@@ -93,7 +93,7 @@ class Faulty:
     [
         (lambda d: d.nope, "AttributeError"),
         (lambda d: d.to_numpy(), "must return a DataFrame"),
-        (lambda d: d[1:], "has the shape"),
+        (lambda d: {**d, "x": [1.0]}, "has the shape"),
         (lambda d: d.assign(x=np.nan), "'x' has missing"),
         (lambda d: d.assign(event=2), "'event' must be 0 or 1"),
         (lambda d: d.assign(time=-1), "'time' must be numbers from 0"),
@@ -108,7 +108,7 @@ def test_a_faulty_scenario_is_refused(spoil, message):
 
 
 def test_a_scenario_that_fails_now_and_then_is_counted():
-    result = run(**SMALL, scenario={"mine": Faulty(lambda d: d[1:] if len(d) == 100 and d["x"][0] < 0.5 else d)})
+    result = run(**SMALL, scenario={"mine": Faulty(lambda d: d.nope if len(d) == 100 and d["x"][0] < 0.5 else d)})
     messages = result.replicates["message"].dropna()
     assert (
         0 < len(messages) == result.summary.loc[0, "failed"] < 6 and messages.str.contains("The scenario failed").all()
