@@ -10,9 +10,14 @@ if TYPE_CHECKING:
     from .api import run, simulate
     from .outputs import load
     from .simulation.methods.r_method import RMethod
+    from .simulation.scenarios.r_scenario import RScenario
 
-__all__ = ["RMethod", "load", "run", "simulate"]
-_HOMES = {"RMethod": ".simulation.methods.r_method", "load": ".outputs"}
+__all__ = ["RMethod", "RScenario", "load", "run", "simulate"]
+_HOMES = {
+    "RMethod": ".simulation.methods.r_method",
+    "RScenario": ".simulation.scenarios.r_scenario",
+    "load": ".outputs",
+}
 
 
 def __getattr__(name: str) -> Any:

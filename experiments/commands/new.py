@@ -3,6 +3,7 @@
 examples:
   msic new study mine --dir my && msic run --config-dir my study=mine
   msic new scenario E --dir my && msic run --config-dir my scenario=E
+  msic new scenario G --language r && msic run --config-dir my scenario=G
   msic new method mine --dir my && msic run --config-dir my 'method=[mine,msic]'
   msic new method theirs --language r && msic run --config-dir my 'method=[theirs,lc]'
   msic new measure gap && msic run --config-dir my 'measure=[paper,gap]'
@@ -22,6 +23,7 @@ _FILES = {  # the config's template, and the code's
     ("study", None): ("study.yaml", None),
     ("scenario", None): ("scenario.yaml", None),
     ("scenario", "python"): ("scenario_class.yaml", "scenario.py.txt"),
+    ("scenario", "r"): ("scenario_r.yaml", "scenario.R.txt"),
     ("method", "r"): ("method_r.yaml", "method.R.txt"),
     **{(k, language): (f"{k}.yaml", f"{k}.py.txt") for k in ("method", "measure") for language in (None, "python")},
 }
@@ -34,7 +36,7 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_argument("name")
     parser.add_argument("--dir", type=Path, default=Path("my"), help="your config folder (default: my)")
     parser.add_argument(
-        "--language", choices=("python", "r"), type=str.lower, help="of a method; python for a scenario as a class"
+        "--language", choices=("python", "r"), type=str.lower, help="of a method, or of a scenario in code"
     )
     options = parser.parse_args(arguments)
     kind, name = options.kind, options.name
@@ -49,7 +51,7 @@ def main(arguments: Sequence[str]) -> None:
         raise InputError(
             "A study is a YAML file, so leave out --language."
             if kind == "study"
-            else f"Only a method can be written in R, not a {kind}."
+            else f"Only a method or a scenario can be written in R, not a {kind}."
         )
     config, code = _FILES[kind, options.language]
     files = {options.dir / kind / f"{name}.yaml": config}

@@ -96,7 +96,7 @@ def fingerprints(
     configs = {"scenario": scenario.config, "method": options, "measure": scoring.measures}
     targets = {kind: list(targets_in(config)) for kind, config in configs.items()}
     method = procedure.make()
-    texts = {"method": getattr(method, "source_text", str)()}
+    texts = {"scenario": getattr(scenario, "script_code", ""), "method": getattr(method, "source_text", str)()}
     if isinstance(method, RMethod):
         texts["method"] = r_code(texts["method"], method.script.parent)
     code = [fingerprint(each, texts.get(kind, "")) for kind, each in targets.items()]

@@ -7,6 +7,7 @@ from msic.errors import Doubt, InputError, suggest
 from msic.fitters.base import CureFitter
 
 from ..methods.building import FunctionMethod
+from ..methods.r_method import RMethod
 from ..scenarios.scenario import REFERENCE_ROWS, Scenario
 from ..scenarios.standard_form import form_fault, ignored_columns
 from ..scenarios.subjects import rows_by_subject
@@ -36,6 +37,8 @@ def check_before_run(
     name: str, method: Any, terms: Mapping[str, Terms], scenario: Scenario, scoring: Scoring
 ) -> list[str]:
     """Raise InputError if the scenario's trial sample shows that the method cannot be run. Return any notices."""
+    if isinstance(method, RMethod):  # an edit since an earlier run in this process may have changed its form
+        method.unload()
     sample, pair = scenario.reference, f"{scenario.path} with method.{name}"
     seen = observed(scenario, sample)
     try:

@@ -1,4 +1,4 @@
-"""A scenario that a user's class draws."""
+"""A scenario that a user's class or R script draws."""
 
 import copy
 import pickle
@@ -9,7 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from msic.errors import InputError
+
 from ..loading import plugins
+from ..loading.r_session import RError
+from .r_scenario import RScenario
 from .samples import Sampler, is_missing, is_numeric, row_count, sample_digest
 from .scenario import Scenario
 from .terms import Columns, Terms
@@ -17,9 +21,17 @@ from .truth import Truth
 
 
 class CodeScenario(Scenario):
+    script_code = ""  # of a scenario in R, for its fingerprint
+
     def __init__(self, name: str, config: Mapping[str, Any], config_dir: str | None = None) -> None:
         super().__init__(name, config)
         self._sampler = plugins.factory(config, self.path, config_dir, ["sample"])()
+        if isinstance(self._sampler, RScenario):
+            self.script_code = self._sampler.code()
+            try:
+                self._sampler.set_up()
+            except (InputError, RError) as error:
+                raise InputError(f"{self.path}: {error}") from None
         self.own_size = getattr(self._sampler, "n", None)
 
     def source(self, lambda_c: float | None, rng: Callable[[], np.random.Generator]) -> Sampler:

@@ -12,7 +12,7 @@ import pytest
 from sklearn.linear_model import LogisticRegression
 
 from msic.experiments import simulate
-from msic.experiments.simulation.methods import r_method
+from msic.experiments.simulation.loading import r_session
 
 from support import ONE_CELL, records, write
 
@@ -33,7 +33,7 @@ predict_cure <- function(model, X) rep(model$cure, nrow(X))
 
 def test_without_r_the_refusal_says_what_to_install(cli, monkeypatch):
     cli("new", "method", "mine", "--language", "r")
-    monkeypatch.setattr(r_method, "find_spec", lambda name: None)
+    monkeypatch.setattr(r_session, "find_spec", lambda name: None)
     assert "apt install r-base-dev" in cli(*RUN, status=2)
 
 
