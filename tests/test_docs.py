@@ -29,7 +29,9 @@ OUTPUTS = {
         "melanoma-fit/coefficients.csv": 6,
     },
     "running": {"sweep/summary.csv": 8, "multi/replicates.csv": 40, "sample.csv": 250},
-    "scenarios": {"own-scenario/replicates.csv": 80, "own-link/replicates.csv": 40, "own-class/replicates.csv": 40},
+    "scenarios": {"own-scenario/replicates.csv": 80, "own-link/replicates.csv": 40},
+    "coded-scenarios": {"own-class/replicates.csv": 40},
+    "trials": {"trial/estimands.csv": 1},
     "studies": {"trial/estimands.csv": 3},
     "extending": {"own-method/replicates.csv": 80},
 }

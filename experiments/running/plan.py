@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -21,7 +21,7 @@ from .catalog import packaged
 from .entry import Entry, digest, with_pairs, without_truths
 from .settings import Point, Rates, Settings, Setup, as_number, censoring_rates, check_total, sample_sizes
 from .tasks import fingerprints
-from .typed_truths import warn_of_typed_truths
+from .typed_truths import stale_truths
 
 T = TypeVar("T")
 _FITTERS = [f"msic.{name}" for name in msic.__all__]
@@ -42,8 +42,12 @@ def plan(settings: Settings, released: Collection[str] = ()) -> list[Entry]:
         for entry in _first_that_runs(point, partial(planner.entries, point)):
             cells.setdefault(entry.cell, {})[f"{entry.key} {entry.labels}"] = entry
     _check_rates(settings, planner.variants.values())
-    warn_of_typed_truths([variant.scenario for variant in planner.variants.values()], settings.config.given)
-    planned = [entry for cell in cells.values() for entry in cell.values()]
+    stale = stale_truths([variant.scenario for variant in planner.variants.values()], settings.config.given)
+    planned = [
+        replace(entry, notices=[*entry.notices, stale[entry.scenario]]) if entry.scenario in stale else entry
+        for cell in cells.values()
+        for entry in cell.values()
+    ]
     check_total(len(planned), settings.base.replicates)
     return planned
 
@@ -128,7 +132,7 @@ class _Planner:
                 alpha=setup.alpha,
                 censored=rates[rate],
                 paths=point.paths,
-                notices=scenario.notices,
+                notices=[*scenario.notices, *procedure.notices],
                 is_function=isinstance(procedure.make(), FunctionMethod),
             )
             for n, rate in itertools.product(sizes, rates)

@@ -12,8 +12,9 @@ from .configs import KeyPath
 _OF_OBSERVING = {"censoring", "lambda_c", "accrual", "cutoff", "round_times", "given", "estimands"}
 
 
-def warn_of_typed_truths(variants: Sequence[Scenario], given: Collection[KeyPath]) -> None:
-    """Add a notice to each scenario that a sweep, a case or the command changes under a typed truth."""
+def stale_truths(variants: Sequence[Scenario], given: Collection[KeyPath]) -> dict[str, str]:
+    """A notice, by name, for each scenario that a sweep, a case or the command changes under a typed truth."""
+    notices = {}
     populations: dict[tuple[str, str, Any], set[str]] = {}  # those that share one value of a scenario's estimand
     for scenario in variants:
         for name, value in _typed(scenario).items():
@@ -27,11 +28,12 @@ def warn_of_typed_truths(variants: Sequence[Scenario], given: Collection[KeyPath
             if len(populations[scenario.name, name, value]) > 1 or (moved and ("estimands", name) not in changed)
         ]
         if stale:
-            scenario.notices.append(
+            notices[scenario.name] = (
                 f"The true {listing(stale)} of {scenario.path} is typed, and stays the same while the scenario "
                 "changes, so its bias and coverage may be false. Have it computed, as in estimands: {median: "
                 "{quantity: median, uncured: true}}, or set it in each case."
             )
+    return notices
 
 
 def _typed(scenario: Scenario) -> dict[str, Any]:

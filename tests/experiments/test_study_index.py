@@ -3,14 +3,14 @@
 import pytest
 
 from msic.experiments import study_index
-from msic.experiments.running.catalog import config_files, packaged_dir
+from msic.experiments.running.catalog import available
 
 from support import ONE_CELL
 
 
 def test_every_packaged_study_is_in_one_group(cli):
     grouped = [name for names in study_index.GROUPS.values() for name in names]
-    assert sorted(grouped) == sorted(config_files("study", packaged_dir()))
+    assert sorted(grouped) == sorted(available("study"))
     listed = cli("list")
     assert listed.index("The paper's:") < listed.index("non_monotone") < listed.index("Other papers':")
 

@@ -65,8 +65,11 @@ class CodeScenario(Scenario):
 
     def part_terms(self, part: str, given: Mapping[str, Any], path: str) -> Terms:
         terms = given.get(part, getattr(self._sampler, part, None))
-        numeric = [name for name, values in self.reference.items() if is_numeric(values)]
-        return Terms(terms, path, numeric, lambda: _complete_rows(self.reference, str(terms)))
+        columns = self.reference
+        if not self.script_code:  # as released, a term reads a Categorical's values: numbers, or text in sorted order
+            columns = {name: np.asarray(values) for name, values in columns.items()}
+        numeric = [name for name, values in columns.items() if is_numeric(values)]
+        return Terms(terms, path, numeric, lambda: _complete_rows(columns, str(terms)))
 
 
 def _complete_rows(columns: Columns, terms: str) -> Columns:

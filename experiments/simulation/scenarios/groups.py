@@ -29,8 +29,8 @@ class Group:
         config_dir: str | None,
     ) -> None:
         spec = section(tidied(written), path, ["baseline"])
-        if not spec.keys() & {"censoring", "cutoff", "background"}:
-            raise InputError(f"{path}.censoring is missing.")
+        if not spec.keys() & {"cutoff", "background"} and not section(spec, path, ["censoring"])["censoring"]:
+            raise InputError(f"{path}.censoring.distribution is missing.")
         self.latency = EventTimes(spec, path, covariates, config_dir)
         levels_off = self.latency.baseline.levels_off
         if levels_off and not spec.keys() & {"cured", *OF_LINK}:  # the baseline alone cures

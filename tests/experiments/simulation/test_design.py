@@ -42,7 +42,9 @@ def test_event_times_follow_the_cox_model(baseline, law):
     uniform = law.sf(time) ** np.exp(Z @ source.beta)
     assert stats.kstest(uniform[event == 1], "uniform").pvalue > 0.001
     times, rows = law.ppf([0.1, 0.5, 0.9]), {"x1": Z[:5, 0], "x4": Z[:5, 1]}
-    assert_allclose(source.uncured_survival(rows, times), law.sf(times)[:, None] ** np.exp(Z[:5] @ source.beta))
+    assert_allclose(
+        source.population.uncured_survival(rows, times), law.sf(times)[:, None] ** np.exp(Z[:5] @ source.beta)
+    )
 
 
 def test_correlation_censoring_and_rounding():

@@ -9,8 +9,8 @@ from scipy.stats._distr_params import distcont, distdiscrete  # scipy's own list
 
 from msic import InputError
 from msic.experiments.simulation.scenarios.building import build_scenario
-from msic.experiments.simulation.scenarios.terms import Terms
 from msic.experiments.simulation.scenarios.distributions import FAMILIES
+from msic.experiments.simulation.scenarios.terms import Terms
 
 EXPONENTIAL = {"distribution": "exponential", "rate": 2}
 GAMMA = {"distribution": "gamma", "a": 2}
@@ -19,9 +19,7 @@ NO_TERMS = {part: Terms([], part, [], dict) for part in ("incidence", "latency")
 
 
 def built(**keys):
-    return build_scenario(
-        "T", {"cured": 0, "baseline": EXPONENTIAL, "censoring": {"end_of_follow_up": 1e9}} | keys
-    )
+    return build_scenario("T", {"cured": 0, "baseline": EXPONENTIAL, "censoring": {"end_of_follow_up": 1e9}} | keys)
 
 
 def rows(n, **keys):
@@ -33,7 +31,7 @@ def test_a_constant_cure_fraction_with_administrative_censoring(cured):
     sample = rows(20_000, cured=cured, censoring={"end_of_follow_up": 1})
     assert list(sample) == ["time", "event", "cured", "cure_probability"]
     assert_allclose(sample["cure_probability"], cured)
-    assert (sample["time"][~sample["event"]] == 1).all()
+    assert (sample["time"][sample["event"] == 0] == 1).all()
     assert stats.binomtest(sample["event"].sum(), 20_000, (1 - cured) * (1 - np.exp(-2))).pvalue > 0.001
     assert built(cured=cured).truth(NO_TERMS).estimands == {"cure_fraction": cured}
 
@@ -121,7 +119,10 @@ def test_every_law_of_scipy_draws_what_scipy_draws(name):
     drawn = rows(3, covariates={"x": {"distribution": name, **options}})["x"]
     assert_allclose(drawn, law.rvs(3, random_state=np.random.default_rng(1)))
     if law.support()[0] >= 0 and name != "uniform":  # without parameters, that name is msic's own law
-        baseline, hazards = built(baseline={"distribution": name, **options}).population.groups[""].latency.baseline, np.array([0.1, 2])
+        baseline, hazards = (
+            built(baseline={"distribution": name, **options}).population.groups[""].latency.baseline,
+            np.array([0.1, 2]),
+        )
         times = baseline.inverse(hazards)
         if hasattr(law, "pmf"):
             assert (law.sf(times) <= np.exp(-hazards)).all() and (law.sf(times - 1) > np.exp(-hazards)).all()
