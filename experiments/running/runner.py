@@ -84,14 +84,21 @@ def complete(
     config_dir: str | None,
     log: Path,
     others: Iterable[Path] = (),
+    is_first: bool = True,
 ) -> None:
-    """Give each folder the records of its entries, copying any that the other folders already have."""
+    """Give each folder the records of its entries, copying any that the other folders already have.
+
+    A run that goes in stages calls this for each. Only the first stage compiles, and speaks of unused records.
+    """
     needs = _needs(plans, others, workers.retry_failed)
+    for path, entries in plans.items() if is_first else ():
+        if unused := Store(path).keys() - {entry.key for entry in entries}:
+            _say(f"{path} keeps {len(unused)} set(s) of records from other settings or code. They are not used.")
     total = sum(len(need.missing()) for need in needs.values())
     _say(f"{total:,} fits to compute, {sum(need.entry.replicates for need in needs.values()) - total:,} already saved.")
     if not total:
         return
-    if workers.jobs > 1 and not workers.address and pool is not in_process:
+    if is_first and workers.jobs > 1 and not workers.address and pool is not in_process:
         _compile([need.entry for need in needs.values() if need.missing()], config_dir)
     size = max(1, min(TASK_SIZE, total // (4 * workers.jobs)))
     with progress(total, "Fitting", log=True) as advance:
@@ -113,8 +120,6 @@ def _needs(plans: Mapping[Path, Sequence[Entry]], others: Iterable[Path], retry_
             for store in stores.values() if retry_failed else ():
                 store.forget_failed(entry.key)
             needs.setdefault(entry.key, _Need(entry)).register(stores[path])
-        if unused := stores[path].keys() - {entry.key for entry in entries}:
-            _say(f"{path} keeps {len(unused)} set(s) of records from other settings or code. They are not used.")
     for key, need in needs.items():
         for store in stores.values() if len(stores) > 1 else ():
             for piece in store.pieces(key) if need.missing() else ():
