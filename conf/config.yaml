@@ -22,6 +22,11 @@ alpha: 0.05  # a test rejects at a p-value of at most this
 published: null  # a CSV file of printed numbers, or another run's folder, to compare with
 focus: null  # the number that the run is about, such as mse.mean; null: the first measure's mean
 better: null  # low or high, for a focus whose direction msic cannot know
+precision: null  # a cell stops once the focus has this Monte Carlo error; `replicates` is then the most that it takes
+vary: null  # for msic solve: n, or a path
+between: null  # the two values to search between
+goal: null  # that the focus should meet
+budget: 100000  # the most fits of a search
 tables: {}  # by name, each with the keys of `msic table`
 figures: {}  # by name, each with the keys of `msic plot`
 jobs: -1  # every core

@@ -7,12 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import run, simulate
+    from .api import run, simulate, solve
     from .outputs import load
     from .simulation.methods.r_method import RMethod
     from .simulation.scenarios.r_scenario import RScenario
 
-__all__ = ["RMethod", "RScenario", "load", "run", "simulate"]
+__all__ = ["RMethod", "RScenario", "load", "run", "simulate", "solve"]
 _HOMES = {
     "RMethod": ".simulation.methods.r_method",
     "RScenario": ".simulation.scenarios.r_scenario",

@@ -41,6 +41,16 @@ def run(*, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Out
         return workflows.run(settings, quiet=True)
 
 
+def solve(*, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Outputs:
+    """Find where the `focus` meets a `goal` as `vary` moves `between` two values, as `msic solve` does.
+
+    The other keys are those of `run`. The result's `solution` has a row for each combination of the other labels.
+    """
+    settings = _settings(keys, config_dir)
+    with own_global_generators():
+        return workflows.solve(settings, quiet=True)
+
+
 def simulate(
     scenario: Any,
     n: int | None = None,

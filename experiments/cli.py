@@ -17,6 +17,7 @@ Monotone single-index mixture cure models, and the simulation study of Musta and
   paper    run every study of the paper, and compare with the published numbers
   run      run one study, or your own scenarios, methods and sweeps
   plan     show what a run would do and how long it would take, and store nothing
+  solve    find the n, or any parameter, at which a power, a bias or an error meets a goal
   list     show the studies, scenarios, methods, measures and runners
   new      write a study, scenario, method or measure of your own to start from
   table    lay out any of a run's numbers, for the terminal or a manuscript
@@ -34,7 +35,7 @@ examples:
   msic new scenario E --dir my && msic run --config-dir my scenario=E
   msic fit data.csv --time days --event died --incidence 'age + C(stage)' --latency age --out fit
 """
-COMMANDS = ("paper", "run", "plan", "list", "new", "table", "plot", "report", "replay", "fit", "compare")
+COMMANDS = ("paper", "run", "plan", "solve", "list", "new", "table", "plot", "report", "replay", "fit", "compare")
 _RESUME = " Finished fits are saved: repeat the same command to go on."
 
 
@@ -51,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):  # a terminal without Greek letters must not end a run
         sys.stdout.reconfigure(errors="replace")
     command = arguments[0]
-    resume = _RESUME if command in ("paper", "run") else ""
+    resume = _RESUME if command in ("paper", "run", "solve") else ""
     try:
         if command not in COMMANDS:
             raise InputError(f"Unknown command {command!r}. {suggest(command, COMMANDS)}")

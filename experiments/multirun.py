@@ -55,6 +55,8 @@ def run(arguments: Sequence[str], config_dir: str | None) -> None:
         key.startswith("hydra.sweep.") for key in (o.key_or_group for o in parsed)
     ):
         raise InputError("A multirun takes simulation studies only, and its folder from out=.")
+    if any(job.precision for job in jobs):
+        raise InputError("precision cannot go with -m, whose jobs do not see each other's errors. Use a sweep.")
     if len({job.out for job in jobs}) > 1:
         raise InputError("The jobs of a multirun must share one out=. Each gets a numbered folder in it.")
     entries = _combined(jobs, varied)

@@ -77,6 +77,13 @@ class Outputs:
         focus = self.numbers.focus
         return frames.as_read(best_frame(self.numbers, standings(self.numbers, focus) if focus else {}))
 
+    @cached_property
+    def solution(self) -> pd.DataFrame:
+        """Of `solve`: a row per search, with its `estimate`, `lower`, `upper` and `status`."""
+        from .searching.solution_report import solution_frame
+
+        return frames.as_read(solution_frame(self._manifest))
+
     def table(self, values: Any = None, *, out: str | Path | None = None, **keys: Any) -> LaidOut:
         """Any table of the run's numbers, with the keys of `msic table`. It has .frame, .markdown() and .latex()."""
         table = lay_out(self.numbers, Layout.parse(as_plain({"values": values, **keys}), TABLE_KEYS))
@@ -103,6 +110,8 @@ class Outputs:
 
     def _repr_html_(self) -> str:
         """The opening of its report."""
+        if self._manifest.get("solutions"):
+            return self.solution.to_html()
         from .reporting.page import opening_html
         from .reporting.run_report import opening
 

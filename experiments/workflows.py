@@ -1,9 +1,11 @@
 """The flow from settings to a report: plan, fit what is missing, and publish."""
 
+import itertools
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from .reporting.own_layouts import own_layouts, users_function
 from .reporting.page import Report, publish
 from .reporting.preview import cells_table, counted, duration, failed_trials, print_table
 from .reporting.printed import of_another_run, parse
-from .reporting.results import load
+from .reporting.results import Result, load
 from .reporting.run_report import FILES, run_report
 from .reporting.run_tables import true_values
 from .running import estimate
@@ -26,14 +28,21 @@ from .running.folder import CONFIG, LOG, Folder
 from .running.plan import plan
 from .running.pools import Pool, open_pool
 from .running.runner import complete, try_out
-from .running.settings import Settings, Workers
+from .running.settings import Question, Settings, Workers
 from .running.trial_shares import trial_shares
 from .running.variants import survival_curves
+from .searching.precision import Fit, first_stage, in_stages, precision_statement
+from .searching.solution_report import solution_report
+from .searching.solving import Solver
+
+DEFAULT_OUT = "results/runs/${name}"
 
 
 def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False) -> Outputs:
     """A job of a `multirun` may reuse the records of the others."""
     others = multirun.stores() if multirun else []
+    if asked := [key for key in ("vary", "between", "goal") if settings.config.resolved[key] is not None]:
+        settings = replace(settings, notices=[*settings.notices, f"{asked[0]} has no effect in a run. Use msic solve."])
     plans = {settings.out: plan(settings, (multirun or Folder(settings.out)).released_methods())}
     check_folder(Folder(settings.out), "run", settings)
     printed = published_numbers(settings, plans[settings.out])
@@ -42,9 +51,62 @@ def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False)
     with ExitStack() as locks:
         with tried_pool(plans, settings) as pool:
             folder = locks.enter_context(Folder(settings.out).locked())
-            begin(folder, settings, plans[settings.out], printed)
-            complete(plans, pool, settings.workers, settings.config_dir, folder.path / LOG, others)
+            if settings.precision is None:
+                begin(folder, settings, plans[settings.out], printed)
+                complete(plans, pool, settings.workers, settings.config_dir, folder.path / LOG, others)
+            else:
+                begin(folder, settings, first_stage(plans[settings.out]), printed)
+                fit = _stages(folder, pool, settings)
+                begin(
+                    folder, settings, in_stages(plans[settings.out], settings.precision, settings.focus, fit), printed
+                )
         return report(folder, settings.workers.jobs, quiet, settings.config_dir)
+
+
+def solve(settings: Settings, quiet: bool = False) -> Outputs:
+    question, is_default = Question.parse(settings.config.resolved), settings.config.written["out"] == DEFAULT_OUT
+    folder = Folder(Path(f"{settings.out}-solve") if is_default else settings.out)  # the study's run may be there
+    if settings.application:
+        raise InputError("msic solve is for simulations, not for the application.")
+    folder.check_writable("solve", ["report.html", "solution.csv", "statistics.csv", "replicates.csv", CONFIG, LOG])
+    solver = Solver(settings, question, folder.released_methods())
+    unused = [key for key in ("precision", "published", "tables", "figures") if getattr(settings, key)]
+    unused += [key for key in ("replicates", question.vary) if tuple(key.split(".")) in settings.config.given]
+    said = [f"{key} has no effect in msic solve, which chooses its own fits and report." for key in unused]
+    settings = replace(settings, notices=[*settings.notices, *said])
+    give_notice(settings, solver.entries)
+
+    def write_manifest(**found: Any) -> None:
+        kept: dict[str, Any] = {
+            "name": settings.name,
+            "focus": solver.focus,
+            "vary": question.vary,
+            "goal": question.goal,
+        }
+        kept |= {"seed": settings.base.seed, "notices": settings.notices, **found}
+        folder.begin("solve", solver.entries, settings.config_dir, settings.saved, **kept)
+
+    # Later rounds have some twenty times the grid's fits, which decides whether workers are worth starting.
+    expected = {folder.path: [replace(entry, replicates=20 * entry.replicates) for entry in solver.entries]}
+    with ExitStack() as locks:
+        with tried_pool(expected, settings) as pool:
+            locks.enter_context(folder.locked())
+            write_manifest()
+            solver.run(_stages(folder, pool, settings, searching=True))
+            write_manifest(solutions=solver.solutions())
+        return report(folder, settings.workers.jobs, quiet)
+
+
+def _stages(folder: Folder, pool: Pool, settings: Settings, searching: bool = False) -> Fit:
+    """A function that completes one stage's entries. A search's other records are for its later rounds."""
+    stages = itertools.count(int(searching))
+
+    def fit(entries: Sequence[Entry]) -> list[Result]:
+        plans, is_first = {folder.path: entries}, next(stages) == 0
+        complete(plans, pool, settings.workers, settings.config_dir, folder.path / LOG, is_first=is_first)
+        return load(entries, [folder.path])
+
+    return fit
 
 
 def preview(settings: Settings, started: float) -> None:
@@ -78,6 +140,8 @@ def preview(settings: Settings, started: float) -> None:
         print(f"About {duration(total)} on {counted(jobs, 'job')}, with {duration(fitting)} of fitting, by {trials}.")
     else:
         print(f"About {duration(total)}, to write the report.")
+    if settings.precision:
+        print(f"That is the most: a cell stops sooner if its focus reaches the precision {settings.precision:g}.")
     print(f"The run would go to {folder.path}. Nothing was stored.")
 
 
@@ -135,6 +199,7 @@ def _published_file(settings: Settings) -> Path | None:
 def facts(settings: Settings, entries: Sequence[Entry], printed: dict[str, Any] | None) -> dict[str, Any]:
     """What the manifest keeps for the report."""
     kept = {key: getattr(settings, key) for key in ("name", "report", "focus", "better", "tables", "figures")}
+    kept |= {"precision": settings.precision, "most_replicates": settings.base.replicates}
     curves = survival_curves(entries, settings.config_dir)
     return kept | {"published": printed, "notices": _notices(settings), "survival_curves": curves}
 
@@ -156,7 +221,9 @@ def report(folder: Folder, jobs: int, quiet: bool = False, config_dir: str | Non
     if kind in ("fit", "compare"):
         raise InputError(f"{folder.path} comes from msic {kind}, which keeps no copy of the data. Repeat it to redraw.")
     outputs = Outputs(folder)
-    if kind in study_index.REPORTS:
+    if kind == "solve":
+        reports = [solution_report(folder, outputs.numbers)]
+    elif kind in study_index.REPORTS:
         reports = study_index.function(study_index.REPORTS[kind])(folder)
     else:
         reports = [study_report(folder, outputs, config_dir)]
@@ -171,6 +238,11 @@ def study_report(folder: Folder, outputs: Outputs, config_dir: str | None = None
     name, printed, added = folder.study(), folder.manifest().get("published"), []
     if name in study_index.SECTIONS:
         added.append(study_index.function(study_index.SECTIONS[name])(outputs.results))
+    if precision := folder.manifest().get("precision"):
+        with suppress(InputError):  # the report says why there is no focus
+            if focus := outputs.numbers.focus:
+                most = folder.manifest()["most_replicates"]
+                added.append({"Verdict": [precision_statement(outputs.numbers, focus, precision, most)]})
     if printed:
         added.append(published_blocks.sections(outputs.comparison, outputs.results, printed))
     else:

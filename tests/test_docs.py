@@ -31,6 +31,7 @@ OUTPUTS = {
     "running": {"sweep/summary.csv": 8, "multi/replicates.csv": 40, "sample.csv": 250},
     "scenarios": {"own-scenario/replicates.csv": 80, "own-link/replicates.csv": 40},
     "coded-scenarios": {"own-class/replicates.csv": 40},
+    "searching": {"size/solution.csv": 1, "power/summary.csv": 2},
     "trials": {"trial/estimands.csv": 1},
     "studies": {"trial/estimands.csv": 3},
     "extending": {"own-method/replicates.csv": 80},

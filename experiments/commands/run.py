@@ -9,6 +9,7 @@ keys (`msic list` shows the names):
                     add coverage to parameters.csv and estimands.csv
   alpha=0.05        the level at which a method's p-values reject
   focus=mse.mean    the number that the report opens with; better=low or high if msic cannot know
+  precision=0.005   stop each cell once the focus has this Monte Carlo error; replicates is then the most
   published=FILE    compare with the printed numbers in a CSV file, or with another run's folder
   runner.timeout=SECONDS, runner.retry_failed=true
                     limit the time of one fit; redo the fits that failed

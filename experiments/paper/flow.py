@@ -30,7 +30,7 @@ def application(settings: Settings) -> None:
 
 def paper(overrides: Sequence[str], config_dir: str | None) -> None:
     keys = [override.lstrip("+~").split("=")[0] for override in overrides]
-    if chosen := {"study", "scenario", "method", "name", "published"} & set(keys):
+    if chosen := {"study", "scenario", "method", "name", "published", "precision"} & set(keys):
         raise InputError(f"msic paper runs the paper's own studies. For {min(chosen)}=, use msic run.")
     for_application = [
         o for o, key in zip(overrides, keys, strict=True) if key.split(".")[0] not in ("scenario", "method", "sweep")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from msic.errors import InputError, listing, suggest
 
+from ..running.entry import Entry
 from .results import Result, shown
 
 NUMBER, SOURCE = "number", "source"  # labels that a layout adds
@@ -24,11 +25,11 @@ class Labels:
 
     def __init__(self, results: Sequence[Result]) -> None:
         self.rows = [
-            {lengthened(result, name): value for name, value in result.entry.labels.items()} for result in results
+            {lengthened(result.entry, name): value for name, value in result.entry.labels.items()} for result in results
         ]
         self.of_contenders = list(
             dict.fromkeys(
-                lengthened(result, name)
+                lengthened(result.entry, name)
                 for result in results
                 for name in ("method", *result.entry.method_swept)
                 if not result.entry.paths.get(name, "").startswith("measure.")
@@ -80,11 +81,11 @@ class Labels:
         raise InputError(f"{key}: this run has no {name} = {value}. It has: {choices}.")
 
 
-def lengthened(result: Result, name: str) -> str:
+def lengthened(entry: Entry, name: str) -> str:
     if name not in (*_TAKEN, NUMBER, SOURCE):
         return name
-    owner = result.entry.method if name in result.entry.method_swept else result.entry.scenario
-    return ".".join(result.entry.paths.get(name, f"{owner}.{name}").split(".")[-2:])  # format 3 kept no paths
+    owner = entry.method if name in entry.method_swept else entry.scenario
+    return ".".join(entry.paths.get(name, f"{owner}.{name}").split(".")[-2:])  # format 3 kept no paths
 
 
 def is_number(value: Any) -> bool:

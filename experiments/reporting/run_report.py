@@ -81,8 +81,8 @@ def opening(
     """What went wrong, the study's own `findings`, and the answer with the reasons to doubt it."""
     results = numbers.results
     scored = [result for result in results if len(result.scored)]
-    first = [*shortfalls(results), *_notices(manifest, results), *findings]
-    doubts: list[Block] = [gaps(scored), unused_truths(scored), _warned(results), _resumed(manifest)]
+    first = [*shortfalls(results), *notices(manifest, results), *findings]
+    doubts: list[Block] = [gaps(scored), unused_truths(scored), warned(results), _resumed(manifest)]
     try:
         focus = numbers.focus
     except InputError as error:
@@ -136,12 +136,12 @@ def shortfalls(results: Sequence[Result]) -> list[Block]:
     return found
 
 
-def _notices(manifest: Mapping[str, Any], results: Sequence[Result]) -> list[Statement]:
+def notices(manifest: Mapping[str, Any], results: Sequence[Result]) -> list[Statement]:
     texts = [*manifest.get("notices", ()), *(text for result in results for text in result.entry.notices)]
     return [Statement("unsure", "Note.", text) for text in dict.fromkeys(texts)]
 
 
-def _warned(results: Sequence[Result]) -> Statement | None:
+def warned(results: Sequence[Result]) -> Statement | None:
     texts = [text for result in results for text in result.texts("warnings")]
     kinds = sum((result.warning_counts() for result in results), Counter[tuple[str, str]]())
     detail = "; ".join(f"{words} ({count:,})" for (_, words), count in kinds.most_common(3)) + "."

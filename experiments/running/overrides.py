@@ -16,7 +16,7 @@ from .user_files import SCHEME
 MAX_VALUES = 10_000  # of a range
 # Paths and formulas hold characters that Hydra's override grammar gives a meaning to.
 _TEXT = re.compile(
-    r"(out|published|focus|application\.(?:file|time|event|incidence|latency))=(?!['\"]|null$)(.*)", re.DOTALL
+    r"(out|published|focus|vary|application\.(?:file|time|event|incidence|latency))=(?!['\"]|null$)(.*)", re.DOTALL
 )
 _SEVERAL = re.compile(r"(?<![\w'\"])(range|glob|choice)\(")
 _TAKES_LIST = re.compile(r"\+*(sweep\..+|n|(scenario\.[^.]+\.)?lambda_c(\.censored)?|scenario|method|measure)")

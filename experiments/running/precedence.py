@@ -39,13 +39,13 @@ def command_wins(config: Config, given: Mapping[str, Any]) -> Config:
     if "cases" not in given:
         cases = [settled(case, own_sweep) for case in cases]
     if not notices:
-        return replace(config, given=plain)
+        return replace(config, given=list(leaves))
     axes = {
         "sweep": {".".join(path): values for path, values in sweep.items() if values},
         "cases": [{".".join(path): value for path, value in case.items()} for case in cases],
     }
     changed = Config.of(config.written | axes, config.directory)
-    return replace(changed, notices=[*config.notices, *notices], given=plain)
+    return replace(changed, notices=[*config.notices, *notices], given=list(leaves))
 
 
 def _overridden(value: Any, path: KeyPath, command: KeyPath, written: dict[str, Any]) -> Any:

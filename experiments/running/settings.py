@@ -15,6 +15,7 @@ from msic.errors import InputError
 from ..simulation.keys import as_list, section, tidied
 from ..simulation.replicates.scoring import Scoring
 from . import overrides
+from .catalog import NAMED
 from .configs import Config, compose, explained, multirun_only, with_new_options
 from .layouts import check_layouts
 from .precedence import command_wins
@@ -28,7 +29,7 @@ NAME = re.compile(r"[^\W\d][\w-]{0,59}")
 INTERVALS = ("model", "bootstrap", "percentile", "corrected")
 _KEYS = ("name", "report", "n", "lambda_c", "replicates", "seed", "jobs", "sweep", "cases", "out", "runner",
          "intervals", "resamples", "test_size", "alpha", "published", "focus", "better", "tables",
-         "figures")  # fmt: skip
+         "figures", "precision", "vary", "between", "goal", "budget")  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,29 @@ class Point(NamedTuple):
     paths: dict[str, str]
 
 
+class Question(NamedTuple):
+    """What `msic solve` is asked."""
+
+    vary: str
+    between: tuple[float, float]
+    goal: float
+    budget: int
+
+    @classmethod
+    def parse(cls, config: Mapping[str, Any]) -> "Question":
+        if missing := [key for key in ("vary", "between", "goal") if config[key] is None]:
+            raise InputError(f"msic solve needs {missing[0]}=, as in vary=n 'between=[50,2000]' goal=0.9.")
+        vary, ends = str(config["vary"]), config["between"]
+        if vary not in ("n", "lambda_c") and (vary.split(".")[0] not in NAMED or vary.count(".") < 2):
+            raise InputError(f"vary takes n, lambda_c or a path such as scenario.NAME.KEY, not {vary!r}.")
+        low, high = checks.interval(tidied(ends), "between", -math.inf)
+        if low == high:
+            raise InputError("between needs two different ends.")
+        low, high = (int(end) if end.is_integer() else end for end in (low, high))
+        goal, budget = (as_number(config[key]) for key in ("goal", "budget"))
+        return cls(vary, (low, high), checks.number(goal, "goal"), checks.whole(budget, "budget", 1, MAX_FITS))
+
+
 @dataclass(frozen=True)
 class Settings:
     """A whole run."""
@@ -98,6 +122,7 @@ class Settings:
     published: str | None
     focus: str | None
     better: str | None
+    precision: float | None
     tables: dict[str, Any]  # their keys, by name
     figures: dict[str, Any]
     base: Setup  # before any sweep
@@ -125,6 +150,9 @@ class Settings:
             published=None if config["published"] is None else str(config["published"]),
             focus=None if config["focus"] is None else str(config["focus"]),
             better=config["better"] and checks.choice(config["better"], "better", ("low", "high")),
+            precision=None
+            if config["precision"] is None
+            else checks.positive(as_number(config["precision"]), "precision"),
             tables=check_layouts(config["tables"], "tables"),
             figures=check_layouts(config["figures"], "figures"),
             base=base,
