@@ -49,11 +49,10 @@ def unshifted(law: Any) -> tuple[Any, float]:
 
 def draws(law: Any, rng: np.random.Generator | np.random.RandomState, n: int) -> Floats:
     """Values that follow the cdf of a `scipy_law`. For some shifted or scaled laws, those of `law.rvs` do not."""
-    if is_discrete(law):  # rvs cuts the shifted values to integers
-        plain, loc = unshifted(law)
-        return plain.rvs(size=n, random_state=rng) + loc
-    # For the laws of angles, rvs wraps the shifted and scaled values back onto one turn of the circle.
     loc, scale = law.kwds.get("loc", 0), law.kwds.get("scale", 1)
+    if is_discrete(law):  # rvs cuts the shifted values to integers
+        return law.dist.rvs(**law.kwds | {"loc": 0}, size=n, random_state=rng) + loc
+    # For the laws of angles, rvs wraps the shifted and scaled values back onto one turn of the circle.
     if law.dist.name == "wrapcauchy":
         return law.dist.rvs(law.kwds["c"], size=n, random_state=rng) * scale + loc
     if law.dist.name in ("vonmises", "vonmises_line"):
