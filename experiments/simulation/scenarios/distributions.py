@@ -50,6 +50,13 @@ def unshifted(law: Any) -> tuple[Any, float]:
 def draws(law: Any, rng: np.random.Generator | np.random.RandomState, n: int) -> Floats:
     """Values that follow the cdf of a `scipy_law`. For some shifted or scaled laws, those of `law.rvs` do not."""
     loc, scale = law.kwds.get("loc", 0), law.kwds.get("scale", 1)
+    # The commonest laws come straight from numpy. rvs gives the same values, but its checks take longer than they do.
+    if law.dist.name == "norm":
+        return rng.standard_normal(n) * scale + loc
+    if law.dist.name == "uniform":
+        return rng.random(n) * scale + loc
+    if law.dist.name == "bernoulli":
+        return rng.binomial(1, law.kwds["p"], n) + loc
     if is_discrete(law):  # rvs cuts the shifted values to integers
         return law.dist.rvs(**law.kwds | {"loc": 0}, size=n, random_state=rng) + loc
     # For the laws of angles, rvs wraps the shifted and scaled values back onto one turn of the circle.
