@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -159,8 +159,11 @@ class CovariateLaws:
         self.blocks.extend((names[k : k + size], cholesky) for k in range(0, len(names), size))
 
 
+@lru_cache(maxsize=16)  # every sample of a cell shuffles the same values
 def _evenly(law: Any, count: int) -> Floats:
-    return quantiles(law, (np.arange(count) + 0.5) / count)
+    values = quantiles(law, (np.arange(count) + 0.5) / count)
+    values.flags.writeable = False
+    return values
 
 
 def _default_axis(law: Any) -> Floats:
