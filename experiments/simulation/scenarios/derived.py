@@ -4,6 +4,7 @@ They are the factors, those with a formula for a parameter, and those that are d
 """
 
 from collections.abc import Collection, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,7 @@ class Derived:
             for key, value in options.items()
         }
         formulas = [each for each in self._parameters.values() if isinstance(each, Expression)]
+        self._has_formula = bool(formulas)
         self.needs = [name for each in formulas for name in each.covariates]
         for each in formulas:
             known = [level for name in each.covariates for level in earlier[name]]
@@ -84,13 +86,21 @@ class Derived:
             return drawn
         import pandas as pd
 
+        codes = (uniform >= (self._cuts(values) if self._has_formula else self._fixed_cuts)).sum(axis=0)
+        return pd.Categorical.from_codes(codes, dtype=self._dtype, validate=False)
+
+    @cached_property
+    def _fixed_cuts(self) -> Floats:
+        return self._cuts(self._parameters)
+
+    def _cuts(self, values: Mapping[str, Any]) -> Floats:
+        """The quantiles at which a factor's levels after the first begin: a row for each such level."""
         shares = np.array(np.broadcast_arrays(*values.values())).reshape(len(values), -1)
         ends = shares.cumsum(axis=0)
         self._refuse(
             ~((shares >= 0).all(axis=0) & (np.abs(ends[-1] - 1) < 0.002)), values, "are not shares that add up to 1"
         )
-        codes = (uniform >= ends[:-1] / ends[-1]).sum(axis=0)
-        return pd.Categorical.from_codes(codes, dtype=self._dtype, validate=False)
+        return ends[:-1] / ends[-1]
 
     def _refuse(self, impossible: Any, values: Mapping[str, Any], why: str) -> None:
         if impossible.any():
