@@ -73,7 +73,9 @@ def build_link(spec: Any, path: str, config_dir: str | None) -> Callable[[Floats
 
 def _evaluate(link: Callable[[Floats], Floats], path: str, u: Floats) -> Floats:
     try:
-        p = np.broadcast_to(np.asarray(link(u.ravel().copy()), dtype=float), (u.size,))
+        p = np.asarray(link(u.ravel().copy()), dtype=float)
+        if p.shape != (u.size,):  # a constant link may return one number
+            p = np.broadcast_to(p, (u.size,))
     except Exception as error:
         raise InputError(f"{path} failed on an array of index values: {type(error).__name__}: {error}") from None
     if (outside := ~((p >= 0) & (p <= 1))).any():
