@@ -14,6 +14,7 @@ from ..keys import check_arguments, section, takes_data
 from ..loading import plugins
 from . import classifiers
 from .estimates import checked_estimates
+from .plateau import kaplan_meier_plateau
 
 TIME_RATIOS = ("aft", "lognormal", "loglogistic")  # the values of latency_model under which beta multiplies time
 FITS = ("fit_arrays", "fit_sample")  # an estimator has one of these
@@ -33,6 +34,11 @@ class FunctionMethod:
     @property
     def is_packaged(self) -> bool:
         return str(getattr(self._function, "__module__", "")).startswith("msic.")
+
+    @property
+    def needs_frame(self) -> bool:
+        """If not, a dict of `time`, `event` and what it `reads` will do."""
+        return not self.reads and self._function is not kaplan_meier_plateau
 
     def fit_sample(self, sample: Any) -> None:
         self.estimates_ = checked_estimates(self._function(sample, **self._options))

@@ -123,7 +123,7 @@ class Trial:
             for doubt in check_sample(method, self.terms, self.draw.sample):
                 doubt.warn(stacklevel=1)
         columns = self.draw.observed if resample is None else resample
-        if isinstance(method, FunctionMethod) and method.reads:
+        if isinstance(method, FunctionMethod) and not method.needs_frame:
             return partial(method.fit_sample, {name: columns[name] for name in ("time", "event", *method.reads)})
         if hasattr(method, "fit_sample"):
             return partial(method.fit_sample, as_frame(columns))
