@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from msic.errors import InputError
@@ -16,9 +17,9 @@ from .settings import Workers
 from .store import Store
 from .tasks import Task
 
-# The most replicates in a task: enough to make sending and saving cheap beside the fits, and few enough that the
-# workers finish at about the same time.
-TASK_SIZE = 25
+# A task has TASK_SIZE replicates, or more if they are quick enough to take under TASK_SECONDS. That is enough to make
+# sending and saving cheap beside the fits, and few enough that the workers finish at about the same time.
+TASK_SIZE, LARGEST_TASK, TASK_SECONDS = 25, 1000, 0.25
 FUNCTION_TRIALS = 5  # a method that is a function is refused if it fails on this many samples in a row
 
 
@@ -44,6 +45,22 @@ class _Need:
 
     def missing(self) -> set[int]:
         return set().union(*self.lacking.values())
+
+
+class _Pace:
+    """Sizes the next task by the speed of the last one. No record depends on the task that it was part of.
+
+    A task that turns out too long, as in a slower cell, returns early: see `tasks.PATIENCE`.
+    """
+
+    def __init__(self, most: int) -> None:
+        self._most, self._fits_in_time = most, 0
+
+    def note(self, fits: int, seconds: float) -> None:
+        self._fits_in_time = int(fits * TASK_SECONDS / seconds) if seconds else 0
+
+    def replicates(self, methods: int) -> int:
+        return max(1, min(max(TASK_SIZE, self._fits_in_time // methods), LARGEST_TASK, self._most))
 
 
 def try_out(plans: Mapping[Path, Sequence[Entry]], pool: Pool, config_dir: str | None) -> None:
@@ -100,16 +117,18 @@ def complete(
         return
     if is_first and workers.jobs > 1 and not workers.address and pool is not in_process:
         _compile([need.entry for need in needs.values() if need.missing()], config_dir)
-    size = max(1, min(TASK_SIZE, total // (4 * workers.jobs)))
+    pace = _Pace(most=total // (4 * workers.jobs))
     with progress(total, "Fitting", log=True) as advance:
         for todo in _rounds(list(needs.values()), workers.give_up_after):
-            for outcome in pool(_tasks(todo, size, config_dir)):
+            for outcome in pool(_tasks(todo, pace, config_dir)):
                 for key, records in outcome.records.items():
                     needs[key].supply(records)
                 if outcome.log:
                     with log.open("a", encoding="utf-8") as file:
                         file.writelines(outcome.log)
-                advance(sum(map(len, outcome.records.values())))
+                fits = sum(map(len, outcome.records.values()))
+                pace.note(fits, outcome.seconds)
+                advance(fits)
 
 
 def _needs(plans: Mapping[Path, Sequence[Entry]], others: Iterable[Path], retry_failed: bool) -> dict[str, _Need]:
@@ -139,16 +158,16 @@ def _rounds(needs: list[_Need], first: int | None) -> Iterator[list[tuple[Entry,
     yield [(need.entry, need.missing()) for need in needs if need.works or not first]
 
 
-def _tasks(todo: list[tuple[Entry, set[int]]], size: int, config_dir: str | None) -> Iterator[Task]:
+def _tasks(todo: list[tuple[Entry, set[int]]], pace: _Pace, config_dir: str | None) -> Iterator[Task]:
     """Tasks that draw each sample once, for all the methods that lack it."""
     cells: dict[str, list[tuple[Entry, set[int]]]] = {}
     for entry, missing in todo:
         cells.setdefault(entry.cell, []).append((entry, missing))
     for members in cells.values():
         entries, lacking = [entry for entry, _ in members], [missing for _, missing in members]
-        numbers = sorted(set().union(*lacking))
-        for begin in range(0, len(numbers), size):
-            fits = [(r, k) for r in numbers[begin : begin + size] for k, each in enumerate(lacking) if r in each]
+        numbers = iter(sorted(set().union(*lacking)))
+        while batch := list(islice(numbers, pace.replicates(len(entries)))):
+            fits = [(r, k) for r in batch for k, each in enumerate(lacking) if r in each]
             yield _task(entries, fits, config_dir)
 
 

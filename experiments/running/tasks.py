@@ -41,6 +41,7 @@ class Outcome:
     records: dict[str, list[Record]] = field(default_factory=dict)  # by the entry's key
     remaining: list[Task] = field(default_factory=list)
     log: list[str] = field(default_factory=list)
+    seconds: float = 0.0  # that its fits took, with their samples and measures
     spent: bool = False  # the worker ran out of memory, and should not be trusted with more
 
     def add(self, entry: Entry, record: Record, said: Sequence[str]) -> None:
@@ -70,7 +71,7 @@ def run_task(task: Task, watch: Watch | None = None) -> Outcome:
             "A worker's code differs from this run's: a file was edited meanwhile, or the worker has "
             "another version of msic."
         )
-    deadline = time.monotonic() + PATIENCE
+    started = time.monotonic()
     for done, (replicate, k) in enumerate(task.todo, 1):
         scenario, procedure, _ = built[k]
         if draw is None or draw.replicate != replicate:
@@ -79,7 +80,8 @@ def run_task(task: Task, watch: Watch | None = None) -> Outcome:
             record, said = fit_record(draw, procedure)
         outcome.add(task.entries[k], record, [watch.printed(), *said])
         outcome.spent = "MemoryError" in record["message"].partition(":")[0]
-        if outcome.spent or time.monotonic() > deadline:
+        outcome.seconds = time.monotonic() - started
+        if outcome.spent or outcome.seconds > PATIENCE:
             outcome.remaining = task.parts(*(task.todo[j : j + done] for j in range(done, len(task.todo), done)))
             break
     return outcome
