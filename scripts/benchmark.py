@@ -9,6 +9,7 @@ parts:
   learners  the share of a learner's fit that its classifier takes
   weibull   a Weibull mixture without covariates, beside lifelines' MixtureCureFitter
   scaling   a run at ten times the replicates
+  replicate what each further replicate of a quick method costs, beside --baseline's (3 minutes)
   reading   a CSV file of a million rows, beside pandas.read_csv
 """
 
@@ -191,6 +192,30 @@ def scaling(options: argparse.Namespace) -> None:
     show("One cell of mSIC, with jobs=1.", ["Replicates", "Seconds", "Peak MB"], rows)
 
 
+def replicate(options: argparse.Namespace) -> None:
+    few, many = 1000, 11_000
+
+    def slope(python: str, *keys: str) -> float:
+        """Milliseconds a replicate. The difference of two runs leaves out what a run costs whatever its size."""
+        short, long = (msic("run", *keys, "n=400", "jobs=1", f"replicates={k}", python=python) for k in (few, many))
+        return 1000 * (long.wall - short.wall) / (many - few)
+
+    pythons, rows = [sys.executable, *filter(None, [options.baseline])], []
+    with tempfile.TemporaryDirectory() as folder:
+        workload("write_studies", folder)
+        for name, keys, able in (  # release 0.3 has no groups
+            ("A balanced arm, and a user's log-rank test", ["study=arm"], pythons),
+            ("scenario=gressani method=km", ["scenario=gressani", "method=km"], pythons),
+            ("Groups with accrual, and method=logrank", ["study=groups"], pythons[:1]),
+        ):
+            taking_turns = [[slope(python, "--config-dir", folder, *keys) for python in able] for _ in range(3)]
+            ours, *theirs = map(statistics.median, zip(*taking_turns, strict=True))
+            beside = [f"{theirs[0]:.2f}", f"{ours / theirs[0]:.2f}"] if theirs else ["", ""] * (len(pythons) - 1)
+            rows.append([name, f"{ours:.2f}", *beside])
+    columns = ["Work", "ms", *["Baseline", "Ratio"] * (len(pythons) - 1)]
+    show("Wall time of each further replicate at n = 400, with jobs=1: median of 3.", columns, rows)
+
+
 def reading(options: argparse.Namespace) -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
@@ -208,7 +233,10 @@ def reading(options: argparse.Namespace) -> None:
     show("Reading 1,000,000 rows of 6 columns: least CPU time of 3, and peak memory above the imports.", columns, rows)
 
 
-PARTS = {part.__name__: part for part in (commands, peers, growth, ties, weibull, effects, learners, scaling, reading)}
+PARTS = {
+    part.__name__: part
+    for part in (commands, peers, growth, ties, weibull, effects, learners, scaling, replicate, reading)
+}
 
 
 def main() -> None:

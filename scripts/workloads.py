@@ -177,6 +177,54 @@ def write_files(folder: str) -> None:
     )
 
 
+QUICK_STUDIES = {
+    "quick.py": """
+import math
+import numpy as np
+
+def logrank(sample):
+    order = sample["time"].to_numpy().argsort()
+    event, arm = sample["event"].to_numpy()[order], sample["arm"].to_numpy()[order]
+    share = arm[::-1].cumsum()[::-1] / np.arange(len(arm), 0, -1)
+    z = event @ (arm - share) / math.sqrt(event @ (share * (1 - share)))
+    return {"logrank": {"p": math.erfc(abs(z) / math.sqrt(2))}}
+""",
+    "study/arm.yaml": """
+scenario:
+  T:
+    covariates: {arm: {distribution: bernoulli, p: 0.5, balanced: true}}
+    incidence: [arm]
+    gamma: [-0.5]
+    link: {name: logistic, c: 1}
+    latency: [arm]
+    beta: [-0.3]
+    baseline: {distribution: exponential, rate: 1}
+    censoring: {distribution: uniform, high: 6}
+method:
+  quick: {_target_: quick.logrank}
+""",
+    "study/groups.yaml": """
+scenario:
+  trial:
+    baseline: {distribution: exponential, rate: 0.5}
+    groups:
+      control: {cured: 0.1}
+      treated: {cured: 0.2, baseline: {rate: 0.4}}
+    accrual: {distribution: uniform, low: 0, high: 3}
+    cutoff: {time: 7}
+    estimands:
+      gain: {quantity: restricted_mean, horizon: 5, contrast: {group: [control, treated]}}
+method: logrank
+""",
+}
+
+
+def write_studies(folder: str) -> None:
+    Path(folder, "study").mkdir()
+    for name, text in QUICK_STUDIES.items():
+        Path(folder, name).write_text(text)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
