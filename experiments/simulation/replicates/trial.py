@@ -25,6 +25,7 @@ if TYPE_CHECKING:  # the paper's studies run without pandas in the workers
     import pandas as pd
 
 Arrays = tuple[Floats, Floats, Floats, Floats]  # time, event, X, Z
+FEW_COLUMNS = 10  # far below the 100 unmerged columns at which pandas warns of a fragmented frame
 
 
 @dataclass(frozen=True)
@@ -141,4 +142,7 @@ class Trial:
 def as_frame(columns: Columns) -> "pd.DataFrame":
     import pandas as pd
 
-    return pd.DataFrame(columns, copy=True)
+    # With copy=True pandas also merges the columns of each type, which doubles the time. Only a wide frame gains by it.
+    if len(columns) > FEW_COLUMNS:
+        return pd.DataFrame(columns, copy=True)
+    return pd.DataFrame({name: values.copy() for name, values in columns.items()}, copy=False)
