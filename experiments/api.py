@@ -11,7 +11,7 @@ from omegaconf import OmegaConf
 from msic import checks
 from msic.errors import InputError
 
-from . import workflows
+from . import solving, workflows
 from .outputs import Outputs
 from .outputs import load as load  # where release 0.3 had it
 from .running import configs, overrides, yaml_files
@@ -48,7 +48,7 @@ def solve(*, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> O
     """
     settings = _settings(keys, config_dir)
     with own_global_generators():
-        return workflows.solve(settings, quiet=True)
+        return solving.solve(settings, quiet=True)
 
 
 def simulate(

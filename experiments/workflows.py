@@ -2,7 +2,6 @@
 
 import itertools
 import sys
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -16,26 +15,19 @@ from .outputs import Outputs
 from .reporting import published_blocks
 from .reporting.own_layouts import own_layouts, users_function
 from .reporting.page import Report, publish
-from .reporting.preview import cells_table, counted, duration, failed_trials, print_table
 from .reporting.printed import of_another_run, parse
 from .reporting.results import Result, load
 from .reporting.run_report import FILES, run_report
-from .reporting.run_tables import true_values
-from .running import estimate
 from .running.catalog import packaged_dir, read_text
 from .running.entry import Entry
 from .running.folder import CONFIG, LOG, Folder
 from .running.plan import plan
 from .running.pools import Pool, open_pool
 from .running.runner import complete, try_out
-from .running.settings import Question, Settings, Workers
-from .running.trial_shares import trial_shares
+from .running.settings import Settings
 from .running.variants import survival_curves
 from .searching.precision import Fit, first_stage, in_stages, precision_statement
 from .searching.solution_report import solution_report
-from .searching.solving import Solver
-
-DEFAULT_OUT = "results/runs/${name}"
 
 
 def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False) -> Outputs:
@@ -56,93 +48,23 @@ def run(settings: Settings, multirun: Folder | None = None, quiet: bool = False)
                 complete(plans, pool, settings.workers, settings.config_dir, folder.path / LOG, others)
             else:
                 begin(folder, settings, first_stage(plans[settings.out]), printed)
-                fit = _stages(folder, pool, settings)
+                fit = stages(folder, pool, settings)
                 begin(
                     folder, settings, in_stages(plans[settings.out], settings.precision, settings.focus, fit), printed
                 )
         return report(folder, settings.workers.jobs, quiet, settings.config_dir)
 
 
-def solve(settings: Settings, quiet: bool = False) -> Outputs:
-    question, is_default = Question.parse(settings.config.resolved), settings.config.written["out"] == DEFAULT_OUT
-    folder = Folder(Path(f"{settings.out}-solve") if is_default else settings.out)  # the study's run may be there
-    if settings.application:
-        raise InputError("msic solve is for simulations, not for the application.")
-    folder.check_writable("solve", ["report.html", "solution.csv", "statistics.csv", "replicates.csv", CONFIG, LOG])
-    solver = Solver(settings, question, folder.released_methods())
-    unused = [key for key in ("precision", "published", "tables", "figures") if getattr(settings, key)]
-    unused += [key for key in ("replicates", question.vary) if tuple(key.split(".")) in settings.config.given]
-    said = [f"{key} has no effect in msic solve, which chooses its own fits and report." for key in unused]
-    settings = replace(settings, notices=[*settings.notices, *said])
-    give_notice(settings, solver.entries)
-
-    def write_manifest(**found: Any) -> None:
-        kept: dict[str, Any] = {
-            "name": settings.name,
-            "focus": solver.focus,
-            "vary": question.vary,
-            "goal": question.goal,
-        }
-        kept |= {"seed": settings.base.seed, "notices": settings.notices, **found}
-        folder.begin("solve", solver.entries, settings.config_dir, settings.saved, **kept)
-
-    # Later rounds have some twenty times the grid's fits, which decides whether workers are worth starting.
-    expected = {folder.path: [replace(entry, replicates=20 * entry.replicates) for entry in solver.entries]}
-    with ExitStack() as locks:
-        with tried_pool(expected, settings) as pool:
-            locks.enter_context(folder.locked())
-            write_manifest()
-            solver.run(_stages(folder, pool, settings, searching=True))
-            write_manifest(solutions=solver.solutions())
-        return report(folder, settings.workers.jobs, quiet)
-
-
-def _stages(folder: Folder, pool: Pool, settings: Settings, searching: bool = False) -> Fit:
+def stages(folder: Folder, pool: Pool, settings: Settings, searching: bool = False) -> Fit:
     """A function that completes one stage's entries. A search's other records are for its later rounds."""
-    stages = itertools.count(int(searching))
+    counter = itertools.count(int(searching))
 
     def fit(entries: Sequence[Entry]) -> list[Result]:
-        plans, is_first = {folder.path: entries}, next(stages) == 0
+        plans, is_first = {folder.path: entries}, next(counter) == 0
         complete(plans, pool, settings.workers, settings.config_dir, folder.path / LOG, is_first=is_first)
         return load(entries, [folder.path])
 
     return fit
-
-
-def preview(settings: Settings, started: float) -> None:
-    """Print what `run` would do, and write nothing. The command began at `started`, by `time.perf_counter`."""
-    folder, workers = Folder(settings.out), settings.workers
-    entries = plan(settings, folder.released_methods())
-    check_folder(folder, "run", settings)
-    if (printed := _published_file(settings)) and printed.is_file():  # reading a run's folder may repair it
-        published_numbers(settings, entries)
-    give_notice(settings, entries)
-    saved, missing = estimate.work_left(entries, folder.path, workers)
-    start_up, fits = time.perf_counter() - started, sum(missing.values())
-
-    with open_pool(Workers(1, timeout=workers.timeout), entries) as pool:
-        try_out({folder.path: entries}, pool, settings.config_dir)
-        timings = estimate.time_fits([entry for entry in entries if missing[entry.key]], pool, settings.config_dir)
-    cells = list({entry.cell: entry for entry in entries}.values())
-    print_table(cells_table(cells, trial_shares(cells, settings.config_dir)))
-    if truths := true_values(entries):
-        print_table(truths)
-    for line in failed_trials(timings):
-        print(line)
-
-    jobs, workers_start = estimate.sharing(entries, workers, fits)
-    fitting = estimate.fitting_seconds(entries, missing, timings) / jobs
-    total = start_up + workers_start + fitting + estimate.report_seconds(entries)
-    methods = counted(len({entry.method for entry in entries}), "method")
-    print(f"{counted(len(cells), 'cell')} and {methods}: {counted(fits, 'fit')} to compute, {saved:,} already saved.")
-    if fits:
-        trials = counted(sum(each.fits for each in timings), "trial fit")
-        print(f"About {duration(total)} on {counted(jobs, 'job')}, with {duration(fitting)} of fitting, by {trials}.")
-    else:
-        print(f"About {duration(total)}, to write the report.")
-    if settings.precision:
-        print(f"That is the most: a cell stops sooner if its focus reaches the precision {settings.precision:g}.")
-    print(f"The run would go to {folder.path}. Nothing was stored.")
 
 
 @contextmanager
@@ -155,7 +77,7 @@ def tried_pool(plans: Mapping[Path, Sequence[Entry]], settings: Settings) -> Ite
 
 def check_folder(folder: Folder, kind: str, settings: Settings, *more: str) -> None:
     """Raise, before any fit, if the run's outputs would replace an input or a file that is not msic's."""
-    printed = _published_file(settings)
+    printed = published_file(settings)
     if printed and folder.path.exists() and printed.samefile(folder.path):
         raise InputError(f"published names {printed}, whose results this run would replace. Choose another out.")
     folder.check_writable(kind, [*FILES, CONFIG, LOG, *more], [printed])
@@ -178,14 +100,14 @@ def _notices(settings: Settings) -> list[str]:
 
 
 def published_numbers(settings: Settings, entries: Sequence[Entry]) -> dict[str, Any] | None:
-    path = _published_file(settings)
+    path = published_file(settings)
     if path and path.is_dir():
         other = Folder(path, earlier=True)
         return of_another_run(load(other.entries(), other.stores()), path.resolve().name, entries)
     return parse(read_text(path), path.name, entries) if path else None
 
 
-def _published_file(settings: Settings) -> Path | None:
+def published_file(settings: Settings) -> Path | None:
     """The file, or the run's folder, that `published` names: from the working folder, or else beside the studies."""
     if settings.published is None:
         return None

@@ -30,6 +30,6 @@ def main(arguments: Sequence[str]) -> None:
     settings = settings_for(options.overrides, resolve_config_dir(options.config_dir))
     if settings.application:
         raise InputError("msic plan takes simulation studies only, and this one fits real data.")
-    from ..workflows import preview
+    from ..previewing import preview
 
     preview(settings, started)

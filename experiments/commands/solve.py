@@ -24,6 +24,6 @@ def main(arguments: Sequence[str]) -> None:
 
     settings = settings_for(options.overrides, resolve_config_dir(options.config_dir))
 
-    from ..workflows import solve
+    from ..solving import solve
 
     solve(settings)

@@ -96,7 +96,7 @@ def _results(which: int, results: list[Result], in_print: Mapping[Result, Result
     selection = Selection(numbers, replace(keys, values=values, digits=digits, rows=rows, published=bool(printed)))
     table = as_table(selection, f"table{which}").table
     table = _with_cases(table, selection, which) if which in (4, 5) else table
-    return replace(table, caption=table.caption + (_STARRED if table.marked else ""))
+    return replace(table, caption=table.caption + (_STARRED if table.marked else ""), is_released=True)
 
 
 def _with_cases(table: Table, selection: Selection, which: int) -> Table:

@@ -30,6 +30,7 @@ class Table:
     )  # words that programs know by an older name in the CSV file
     bold: set[tuple[int, int]] = field(default_factory=set)
     label: str = ""  # LaTeX's
+    is_released: bool = True  # if so, its CSV file keeps the words that release 0.3 had
 
     def _labels(self) -> list[str]:
         return [" ".join(filter(None, heading)) for heading in self.headings]
@@ -105,7 +106,7 @@ class Table:
         return [self.only(part) for part in parts] or [self]
 
     def _as_released(self, text: str) -> str:
-        for name, released in {"mSIC (paper)": "mSIC", **self.csv_names}.items():
+        for name, released in {"mSIC (paper)": "mSIC", **self.csv_names}.items() if self.is_released else ():
             text = text.replace(name, released)
         return text
 

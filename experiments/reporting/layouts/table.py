@@ -87,7 +87,9 @@ def as_table(selection: Selection, name: str) -> LaidOut:
     ]
     headings = [("",) * (depth - len(each)) + each for each in headings]
     caption = wording.caption([*rows, *columns], *notes)
-    return LaidOut(frame, Table(name, caption, headings, body, len(rows), marked, bold=bold, label=layout.label))
+    return LaidOut(
+        frame, Table(name, caption, headings, body, len(rows), marked, bold=bold, label=layout.label, is_released=False)
+    )
 
 
 def _axes(selection: Selection) -> tuple[list[str], list[str]]:
