@@ -9,7 +9,7 @@ parts:
   learners  the share of a learner's fit that its classifier takes
   weibull   a Weibull mixture without covariates, beside lifelines' MixtureCureFitter
   scaling   a run at ten times the replicates
-  replicate what each further replicate of a quick method costs, beside --baseline's (3 minutes)
+  replicate what each further replicate of a quick method costs, beside --baseline's (7 minutes)
   reading   a CSV file of a million rows, beside pandas.read_csv
 """
 
