@@ -10,7 +10,7 @@ from scipy.linalg import qr
 
 from msic.arrays import Bools, Floats, Ints
 from msic.errors import InputError
-from msic.estimation.censoring import known_status
+from msic.estimation.censoring_groups import status_weights
 from msic.fitters.base import CureFitter
 from msic.inference.repeating import repeat
 from msic.inference.scores import brier, weighted_auc
@@ -23,12 +23,14 @@ CONSTANT, LOGISTIC = "constant", "lc"  # the methods that the others are compare
 class HeldOut:
     """Each method's held-out predictions, and the cure statuses that they are scored against.
 
-    `uncured` and `weight` come from `known_status`: a row whose status is unknown has the weight 0, and the other rows'
-    weights make up for it.
+    A row whose status is unknown has the weight 0, and the weights of rows like it make up for that. Rows that are not
+    `kept` have no chance of being followed long enough. They help to fit the models, but are not scored.
     """
 
     uncured: Floats
     weight: Floats
+    kept: Bools
+    by_covariates: bool  # whether the weights depend on the covariates
     folds: Ints  # (repeats, n): each row's fold
     p: Mapping[str, Floats]  # by method, (repeats, n): the chance of being uncured, from a fit without the row's fold
 
@@ -40,7 +42,7 @@ class HeldOut:
         """The Brier score and the AUC, with a row per fold of every repeat."""
         scores = []
         for folds, p in zip(self.folds, self.p[method], strict=True):
-            for rows in folds == np.unique(folds)[:, None]:
+            for rows in self.kept & (folds == np.unique(folds[self.kept])[:, None]):
                 scores.append(
                     [score(self.uncured[rows], self.weight[rows], p[rows]) for score in (brier, weighted_auc)]
                 )
@@ -84,10 +86,10 @@ def cross_validate(
     time, event, X, Z = sample
     if event.sum() < folds:
         raise InputError(f"{event.sum():.0f} event(s) are too few for {folds} folds.")
-    uncured, weight = known_status(time, event, cured_from)
-    assigned = np.array(
-        [_stratified(uncured + (weight > 0), folds, np.random.default_rng([seed, k])) for k in range(repeats)]
-    )
+    weight, kept, by_covariates = status_weights(time, event, np.hstack((X, Z)), cured_from)
+    # The strata are: left out and censored, left out with an event, of unknown status, cured, and uncured.
+    strata = np.where(kept, event + (weight > 0), event - 2)
+    assigned = np.array([_stratified(strata, folds, np.random.default_rng([seed, k])) for k in range(repeats)])
     p = {method: np.empty(assigned.shape) for method in fitters}
 
     def hold_out(number: int) -> None:
@@ -103,7 +105,7 @@ def cross_validate(
             p[method][k, ~train] = 1 - fitted.predict_cure_probability(given[~train])
 
     repeat(hold_out, repeats * folds, -1, "Cross-validation", log=True)
-    return HeldOut(uncured, weight, assigned, p)
+    return HeldOut(event, weight, kept, by_covariates, assigned, p)
 
 
 def _stratified(strata: Floats, folds: int, rng: np.random.Generator) -> Ints:

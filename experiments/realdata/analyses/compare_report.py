@@ -69,8 +69,9 @@ def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict
             "Statement": [
                 follow_up,
                 verdict(found.scores, found.link_p, found.held_out.known_cured, found.latency),
+                *_left_out(found),
                 *warnings,
-                facts | folds_used,
+                facts | folds_used | _weights_used(found.held_out),
             ],
             "Scores": [
                 _table(found, "brier", "Brier score of the held-out chance of cure. Lower is better.", ".4f"),
@@ -81,6 +82,24 @@ def compare_report(folder: Folder, found: Comparison, file_name: str, call: dict
             "Provenance": [provenance(folder.manifest())],
         },
     )
+
+
+def _weights_used(held_out: HeldOut) -> dict[str, str]:
+    if held_out.by_covariates:
+        return {"Censoring": "depends on the covariates, so rows are weighted within groups that are censored alike"}
+    return {"Censoring": "was not found to depend on the covariates, so one curve of it weights all rows"}
+
+
+def _left_out(found: Comparison) -> list[Statement]:
+    kept, data = found.held_out.kept, found.logistic.findings().model.data
+    if kept.all():
+        return []
+    headline = f"{np.count_nonzero(~kept):,} of {len(kept):,} rows are left out of the scores."
+    reason = (
+        f"Rows with their covariates are censored too early to be seen cured, at time {data.last_event_time:g}. "
+        "They help to fit the models, but the scores and the calibration plots describe only the other rows."
+    )
+    return [Statement("unsure", headline, reason)]
 
 
 def _table(found: Comparison, score: str, caption: str, form: str) -> Table:
@@ -101,14 +120,15 @@ def _table(found: Comparison, score: str, caption: str, form: str) -> Table:
 
 
 def _draw_calibration(found: Comparison, figure: Figure) -> None:
-    model = found.logistic.findings().model
-    cure = {method: 1 - p[0] for method, p in found.held_out.p.items() if method != CONSTANT}
+    data, kept = found.logistic.findings().model.data, found.held_out.kept
+    time, event = data.time[kept], data.event[kept]
+    cure = {method: 1 - p[0, kept] for method, p in found.held_out.p.items() if method != CONSTANT}
     axes = panels(figure, len(cure), 3, 2.1)
     for ax, (method, predicted) in zip(axes, cure.items(), strict=True):
         group = np.searchsorted(np.quantile(predicted, np.arange(1, GROUPS) / GROUPS), predicted)
         ax.plot([0, 1], [0, 1], color="0.7", lw=0.8)
         for rows in group == np.unique(group)[:, None]:
-            curve = KaplanMeier.of(model.data.time[rows], model.data.event[rows])
+            curve = KaplanMeier.of(time[rows], event[rows])
             at = predicted[rows].mean()
             ax.vlines(at, *curve.plateau_interval(), color=style(method)["color"], lw=0.8)
             ax.plot(at, curve.plateau, **style(method))

@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
 import msic
+from msic.estimation.censoring import known_status
+from msic.estimation.censoring_groups import status_weights
 from msic.experiments.realdata.analyses.compare_folds import cross_validate
 from msic.experiments.realdata.analyses.compare_verdict import verdict
+from msic.inference.scores import weighted_auc
 from msic.inputs.matrices import Sample
 
 from support import draw, scenario
@@ -88,3 +92,46 @@ def test_the_command_writes_a_row_per_method_whatever_the_order_of_rows(cli, mel
         assert f"better than a constant cure fraction. The logistic link is not rejected (p = {link_p:.2g})." in text
     assert "no covariate" in cli(*COMMAND, "--incidence", "1", status=2)
     assert "too few for 60 folds" in cli(*COMMAND, "--incidence", "age", "--folds", 60, status=2)
+
+
+FOLLOW_UP = {
+    "one cut-off": lambda year, rng: 12 - 11.5 * year,
+    "a cut-off and drop-outs": lambda year, rng: np.minimum(12 - 11.5 * year, rng.exponential(12, len(year))),
+    "more drop-outs later": lambda year, rng: rng.exponential(15 * np.exp(-2 * year)),
+}
+
+
+def registry(n, follow_up):
+    """Later years are cured more, and followed less. It returns time, event, the year, and who is uncured."""
+    rng = np.random.default_rng(0)
+    year = rng.random(n)
+    uncured = rng.random(n) < expit(1.2 - 2.2 * year)
+    time, end = np.where(uncured, 1.5 * rng.weibull(1.5, n), np.inf), FOLLOW_UP[follow_up](year, rng)
+    return np.minimum(time, end), 1.0 * (time <= end), year, uncured
+
+
+@pytest.mark.parametrize("follow_up", FOLLOW_UP)
+def test_the_weights_recover_the_auc_when_censoring_depends_on_a_covariate(follow_up):
+    time, event, year, uncured = registry(6000, follow_up)
+    horizon = time[event == 1].max()
+    weight, kept, by_covariates = status_weights(time, event, np.column_stack((year, 2 * year)), horizon)
+    truth = roc_auc_score(uncured[kept], -year[kept])
+    assert by_covariates and weighted_auc(event, weight, -year) == pytest.approx(truth, abs=0.02)
+    assert weighted_auc(event, known_status(time, event, horizon)[1], -year) < truth - 0.05
+    if follow_up == "one cut-off":
+        assert np.mean(kept == (12 - 11.5 * year >= horizon)) > 0.995
+
+
+def test_censoring_that_is_alike_in_all_rows_keeps_one_curve():
+    time, event, *_ = registry(300, "one cut-off")
+    time, event, arm = np.tile(time, 2), np.tile(event, 2), np.repeat([0.0, 1.0], 300)
+    weight, kept, by_covariates = status_weights(time, event, arm[:, None], 5.0)
+    assert kept.all() and not by_covariates and np.array_equal(weight, known_status(time, event, 5.0)[1])
+
+
+def test_the_command_says_which_rows_it_leaves_out(cli, no_figures):
+    time, event, year, _ = registry(600, "one cut-off")
+    pd.DataFrame({"time": time, "event": event, "year": year}).to_csv("data.csv", index=False)
+    printed = cli(*COMMAND, "--incidence", "year", "--folds", 3, "--bootstrap", 19)
+    assert "of 600 rows are left out of the scores" in printed
+    assert pd.read_csv("out/scores.csv", index_col="method").loc["lc", "auc"] > 0.55
