@@ -57,6 +57,15 @@ class FittedLatency(Protocol):
         return np.inf
 
     @property
+    def time_shift(self) -> float:
+        """What to add to a recorded time before S_u is compared with the data there.
+
+        It is one step if S_u is a curve of exact times and the recorded ones were rounded down: a row that is recorded
+        as later than 2 has outlived 3. Predictions never add it.
+        """
+        return 0.0
+
+    @property
     def guide(self) -> str:
         """How to read the coefficients."""
         return ""

@@ -57,9 +57,13 @@ class LogTimes:
         return {"Event times": f"the {at_zero:g} at 0 are taken to lie between 0 and {self.first:g}"} if at_zero else {}
 
     def __call__(self, times: Floats) -> Floats:
-        """Centred log times, for prediction. Time 0 gives -inf unless times were rounded down."""
+        """The centred log times that rows have outlived if they are recorded as censored at `times`."""
+        return self.exact(times + self.shift)
+
+    def exact(self, times: Floats) -> Floats:
+        """The centred logs of times that are not rounded, such as those of a prediction. Time 0 gives -inf."""
         with np.errstate(divide="ignore"):
-            return np.log(np.maximum(times + self.shift, 0.0)) - self.centre
+            return np.log(np.maximum(times, 0.0)) - self.centre
 
     def bounds(self, time: Floats) -> tuple[Floats, Floats]:
         """The centred log of the end of each time's interval, and that interval's width in log time."""

@@ -92,11 +92,15 @@ class FittedParametric(FittedLatency):
         formula = f"S_u(t) = {laws[self.family.law]}{' where all covariates are 0' if self.data.z.names else ''}"
         return {"Latency": f"{formula}; extrapolated after {self.data.time[-1]:g}"} | self.axis.facts(self.data)
 
+    @property
+    def time_shift(self) -> float:
+        return self.axis.shift
+
     def uncured_survival(self, Z: Floats, times: Floats) -> Floats:
         return self.family.survival(self._predictor(self.data.z.transform(Z), times))
 
     def _predictor(self, z: Floats, times: Floats) -> Floats:
-        return self.point[:-2] @ z + self.point[-2] + self.point[-1] * self.axis(times)
+        return self.point[:-2] @ z + self.point[-2] + self.point[-1] * self.axis.exact(times)
 
     def _problem(self, x: Floats | None = None) -> ParametricProblem:
         data = self.data
@@ -109,7 +113,7 @@ class FittedParametric(FittedLatency):
 
     def refit(self, w: Floats) -> "FittedParametric":
         moved = replace(self, point=maximize(self._weighted(w), self.point).point)
-        return replace(moved, survival=moved.uncured_survival(self.data.z.original, self.data.time))
+        return replace(moved, survival=moved.uncured_survival(self.data.z.original, self.data.time + self.time_shift))
 
     def log_likelihood(self, p: Floats) -> float:
         return self.held_out_log_likelihood(self.data.time, self.data.event, self.data.z.original, p)
@@ -120,7 +124,7 @@ class FittedParametric(FittedLatency):
         events = parametric_problem(self.family.law, self.axis, time[died], event[died], z[:0, died], z[:, died])
         exact = events.design[events.width == 0, -1] + self.axis.centre
         without_densities = mixture.log_likelihood(
-            mixture.HeldOut(event), p, self.family.survival(self._predictor(z, time))
+            mixture.HeldOut(event), p, self.family.survival(self._predictor(z, time + self.time_shift))
         )
         return float(without_densities - _derivatives(events, self.point)[0] - exact.sum())
 
@@ -169,7 +173,8 @@ class FittedParametric(FittedLatency):
     def _gradient(self, Z: Floats, weights: Floats, over: TimeSum) -> Floats:
         """The gradient of weights @ sums(Z, over) with respect to `point`."""
         by_row, by_time = self.curves().gradients(Z, weights, over)
-        log_times = np.nan_to_num(self.axis(over.times), posinf=0.0, neginf=0.0)  # S_u is fixed at 0 and at infinity
+        # S_u is fixed at time 0 and at infinity.
+        log_times = np.nan_to_num(self.axis.exact(over.times), posinf=0.0, neginf=0.0)
         return np.append(self.data.z.transform(Z) @ by_row, [by_row.sum(), by_time @ log_times])
 
     def curves(self, compact: bool = False) -> ShiftedCurves:
@@ -183,7 +188,7 @@ class FittedParametric(FittedLatency):
 
 
 def _log_clock(axis: LogTimes, k: float, times: Floats) -> Floats:
-    return k * axis(times)
+    return k * axis.exact(times)
 
 
 def _derivatives(problem: ParametricProblem, point: Floats) -> tuple[float, Floats]:

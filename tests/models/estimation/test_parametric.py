@@ -91,9 +91,8 @@ def test_regression_equals_a_brute_force_fit(law, recorded):
     def mean_survival(theta, at=3.0):
         return 1 - expit(theta[0] + X @ theta[1:3]) * (1 - uncured(law, theta[3:], at, Z)[0])
 
-    shift = recorded == "rounded down"  # a row that is recorded as later than 2 has outlived 3
-    assert_allclose(model.predict_survival_function((X, Z), [3.0 - shift]).iloc[0], mean_survival(best.x), atol=1e-5)
-    first = given[event].min() + shift or 1e-300  # the band starts at the first event
+    assert_allclose(model.predict_survival_function((X, Z), [3.0]).iloc[0], mean_survival(best.x), atol=1e-5)
+    first = given[event].min() or 1e-300  # the band starts at the first event
     rows, slope = mean_survival(best.x, first), finite_differences(lambda a: mean_survival(a, first).mean(), best.x)
     if first > 1e-300:
         se = np.sqrt(slope @ np.linalg.solve(hessian, slope) + rows.var() / len(rows)) / rows.mean() / (1 - rows.mean())
@@ -164,3 +163,19 @@ def test_no_scipy_start_ends_higher_unless_it_is_a_step_that_is_warned_of(seed):
         assert any("infinite slopes" in text for text in model.warnings_) and np.abs(model.gamma_).max() < 10
     else:
         assert -model.log_likelihood_ < np.nanmin(ends) + 1e-3
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_times_rounded_down_predict_as_the_same_times_rounded_up(law):
+    time, event, X, Z = sample(law)
+    down, up = (
+        msic.LogisticCureFitter(latency_model=law).fit_arrays(np.ceil(time) - less, event, X, Z) for less in (1, 0)
+    )
+    for predict in (
+        lambda model: model.predict_median((X, Z), uncured=True),
+        lambda model: model.predict_restricted_mean((X, Z), 3),
+        lambda model: model.predict_survival_function((X, Z), [0, 0.5, 2], conditional_after=1),
+        lambda model: model.predict_cure_probability((X, Z), survived_to=2),
+        lambda model: model.effect("x1", horizon=3).iloc[:, 2:],
+    ):
+        assert_allclose(predict(down), predict(up), atol=1e-5)
