@@ -4,7 +4,8 @@ In plain form, with the rows split into folds once:
 
     M-step   for each fold, fit the classifier to w on the other folds, and predict this one
              logit p = a + b * logit(those predictions), with a and b fitted to w
-    result   the classifier fitted to the last w on all rows, shifted so that the mean of p is that of w
+    result   logit p = a + b * logit(the classifier fitted to the last w on all rows), with the last b, and with the a
+             that makes the mean of p that of w
 
 A flexible classifier's prediction for a training row is nearly that row's own w, so EM would only confirm its start.
 Held-out predictions are free of that, but may be too sure, too timid or too low, which would bias w; a and b
@@ -30,13 +31,14 @@ SUREST = 1e-6  # predictions are kept this far from 0 and 1, which have no finit
 class FittedLearner(FittedIncidence):
     trained: Trained
     shift: float
+    slope: float = 1.0  # a pickle of release 0.3 has none, and predicts as it did
 
     @property
     def guide(self) -> str:
         return "a classifier, which has no coefficients here. Read it from its effects and predictions."
 
     def uncured_probability(self, X: Floats) -> Floats:
-        return expit(self.shift + _log_odds(self.trained, X))
+        return expit(self.shift + self.slope * _log_odds(self.trained, X))
 
 
 class LearnerIncidence(Incidence):
@@ -54,7 +56,8 @@ class LearnerIncidence(Incidence):
         self._w = w
         if not self._settled:
             self._learn(w)
-        x = self._learned * (calibration_slope(self._learned, w) if self._folds > 1 else 1.0)
+        self._slope = calibration_slope(self._learned, w) if self._folds > 1 else 1.0
+        x = self._slope * self._learned
         self.p = expit(x + level_shift(x, w))
 
     def _learn(self, w: Floats) -> None:
@@ -78,7 +81,7 @@ class LearnerIncidence(Incidence):
 
     def fitted(self, w: Floats) -> FittedLearner:
         trained = self._classifier.fit(self._X, w)
-        return FittedLearner(trained, level_shift(_log_odds(trained, self._X), w))
+        return FittedLearner(trained, level_shift(self._slope * _log_odds(trained, self._X), w), self._slope)
 
     def held_out(self) -> tuple[Floats, Floats]:
         """With one fold, EM held out no rows, so the classifier is now fitted in five folds."""

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.special import expit
+from scipy.special import expit, logit
 from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
@@ -20,6 +20,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 import msic
 from msic import LearnerCureFitter
+from msic.estimation.incidence.logistic import level_shift
 from msic.experiments import run
 
 
@@ -41,7 +42,11 @@ def test_a_logistic_classifier_gives_the_logistic_fit(latency, coarse):
     classifier = make_pipeline(StandardScaler(copy=False), LogisticRegression(C=np.inf, tol=1e-10))
     for folds, tolerance in ((1, 1e-5), (5, 0.01)):
         model = LearnerCureFitter(classifier, folds=folds, latency_model=latency, tol=1e-12).fit_arrays(*arrays)
-        assert_allclose(*(m.predict_cure_probability(arrays[2]) for m in (model, logistic)), atol=tolerance)
+        slope, cure = model.findings().model.incidence.slope, logistic.predict_cure_probability(arrays[2])
+        assert slope == 1 if folds == 1 else 0.9 < slope < 1  # held-out rows bear out a little less than the fit
+        shrunk = slope * logit(cure)
+        expected = expit(shrunk + level_shift(shrunk, cure))
+        assert_allclose(model.predict_cure_probability(arrays[2]), expected, atol=tolerance)
         assert_allclose(model.beta_, logistic.beta_, atol=tolerance)
         assert model.converged_ and not model.warnings_
     assert not hasattr(classifier[-1], "coef_") and model.classifier_[-1].coef_.shape == (1, 2)
@@ -78,6 +83,18 @@ def test_neither_memory_nor_miscalibration_moves_the_cure_fraction():
     # Copies of a row in different folds would let the tree feed on itself again.
     lower, upper = tree.bootstrap(5).findings().curve_intervals.cure_fraction()
     assert (lower + upper) / 2 == pytest.approx(plateau, abs=0.04)
+
+
+class Timid(LogisticRegression):
+    def predict_proba(self, X):
+        p = expit(self.decision_function(X) / 4)
+        return np.column_stack((1 - p, p))
+
+
+def test_a_timid_classifier_predicts_as_a_calibrated_one():
+    arrays = draw()
+    timid, plain = (LearnerCureFitter(each).fit_arrays(*arrays) for each in (Timid(), LogisticRegression()))
+    assert_allclose(*(each.predict_cure_probability(arrays[2]) for each in (timid, plain)), atol=1e-3)
 
 
 def test_it_is_a_fitter_like_any(melanoma, capsys):
