@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..estimation.data import SurvivalData
 from ..estimation.em import preliminary_fit
 from ..estimation.incidence import Incidence
-from ..estimation.incidence.classifier import Classifier
+from ..estimation.incidence.classifier import Classifier, routing_is_on
 from ..estimation.incidence.learner import FittedLearner, LearnerIncidence
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.latency import FittedLatency
@@ -31,7 +31,7 @@ class LearnerCureFitter(CureFitter):
             It gets the incidence's terms in their own units, and y = 1 for the uncured. Only copies are fitted.
         folds: The E-step uses predictions from classifiers that have not seen the row, in this many folds. 1 uses
             the classifier's own training rows, which is faster, and safe only for one with few parameters.
-        seed: For each `random_state` that the classifier leaves as None.
+        seed: For each `random_state` that the classifier, or its `cv`, leaves as None.
         max_iter: The most EM iterations.
         tol: EM stops when the squared changes in p, the coefficients and the baseline survival sum to less.
         latency_model: "cox", "weibull", "lognormal" or "loglogistic".
@@ -41,6 +41,7 @@ class LearnerCureFitter(CureFitter):
 
     _title = "Learner"
     _colour = palette.ORANGE
+    _routed = False  # whether it was fitted with scikit-learn's metadata routing, which its refits then need too
 
     def __init__(
         self,
@@ -65,7 +66,8 @@ class LearnerCureFitter(CureFitter):
         return preliminary_fit(data, LogisticIncidence(pulled_in(data), w), latency)
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
-        return LearnerIncidence(data, Classifier(self.classifier, self.seed), self.folds, start.p)
+        self._routed = self._routed or routing_is_on()
+        return LearnerIncidence(data, Classifier(self.classifier, self.seed, self._routed), self.folds, start.p)
 
     @property
     def classifier_(self) -> Any:

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.special import expit, logit
+from sklearn import config_context
 from sklearn.base import clone
-from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
+from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier, StackingClassifier
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import GridSearchCV
+from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -150,6 +151,45 @@ def test_a_search_passes_the_weights_on():
         LearnerCureFitter(c, folds=1, max_iter=1).fit_arrays(*draw(100)) for c in (search, LogisticRegression())
     )
     assert_allclose(found.classifier_.best_estimator_.coef_, plain.classifier_.coef_)
+
+
+def scaled():
+    return make_pipeline(StandardScaler(), LogisticRegression())
+
+
+def quick_fit(classifier, seed=1):
+    return LearnerCureFitter(classifier, folds=1, max_iter=1, seed=seed, checks=False).fit_arrays(*draw(100))
+
+
+@pytest.mark.parametrize(
+    "classifier", [GridSearchCV(scaled(), {"logisticregression__C": [1]}, cv=2), StackingClassifier([("a", scaled())])]
+)
+def test_a_pipeline_inside_another_model_is_refused_with_the_remedy(classifier):
+    with pytest.raises(msic.InputError, match="Put the pipeline outside"):
+        quick_fit(classifier)
+
+
+def test_a_stack_may_have_the_default_final_estimator():
+    assert 0 < quick_fit(StackingClassifier([("a", LogisticRegression())], cv=2)).cure_fraction_ < 1
+
+
+def test_metadata_routing_works_once_the_weights_are_requested():
+    plain, pipeline = quick_fit(scaled()), scaled()
+    with config_context(enable_metadata_routing=True):
+        with pytest.raises(msic.InputError, match=r"routing is on, so call set_fit_request\(sample_weight=True\)"):
+            quick_fit(pipeline)
+        pipeline[0].set_fit_request(sample_weight=False)
+        pipeline[1].set_fit_request(sample_weight=True)
+        routed = quick_fit(pipeline)
+    assert_allclose(routed.classifier_[-1].coef_, plain.classifier_[-1].coef_)
+    assert routed.bootstrap(2).bootstrap_.failed == 0
+
+
+def test_a_shuffled_cv_follows_the_seed():
+    search = GridSearchCV(LogisticRegression(), {"C": [1.0]}, cv=KFold(2, shuffle=True), scoring="neg_log_loss")
+    first, again, other = (quick_fit(search, seed).classifier_ for seed in (1, 1, 2))
+    assert first.best_score_ == again.best_score_ != other.best_score_
+    assert other.cv.random_state == 2 and search.cv.random_state is None
 
 
 def test_a_study_sweeps_the_classifier(unguarded, no_figures):
