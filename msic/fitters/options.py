@@ -24,6 +24,21 @@ class Options:
         ]
         return f"{type(self).__name__}({', '.join(changed)})"
 
+    def __sklearn_tags__(self) -> Any:
+        """What scikit-learn's searches ask of an estimator. There is no y, since the outcome is in the data frame."""
+        from sklearn.utils import Tags, TargetTags
+
+        return Tags(estimator_type=None, target_tags=TargetTags(required=False))
+
+    def get_metadata_routing(self) -> Any:
+        """With scikit-learn's metadata routing on, ask a search to pass on each argument of `fit` after the frame."""
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        request = MetadataRequest(owner=type(self).__name__)
+        for name in list(inspect.signature(self.fit).parameters)[1:]:  # type: ignore[attr-defined]
+            request.fit.add_request(param=name, alias=True)
+        return request
+
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The options by name. `deep` changes nothing, since no option is an estimator."""
         args, kwargs = self._arguments

@@ -4,7 +4,10 @@ import pickle
 
 import pytest
 from lifelines.utils import k_fold_cross_validation
+from sklearn import config_context
 from sklearn.base import clone
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV, KFold
 
 import msic
 
@@ -67,6 +70,25 @@ def test_lifelines_cross_validation_prefers_the_informative_covariates(melanoma,
         for terms in ("ulcer + thickness", "1")
     )
     assert sum(informative) > sum(constant)
+
+
+@pytest.mark.parametrize("routing", [False, True])
+@pytest.mark.parametrize(
+    ("model", "grid"),
+    [
+        (msic.MonotoneIndexCureFitter(), {"bandwidth_scale": [1, 2]}),
+        (msic.LearnerCureFitter(LogisticRegression(), folds=1), {"classifier__C": [0.01, 1]}),
+    ],
+)
+def test_a_grid_search_scores_as_fits_by_hand(melanoma, model, grid, routing):
+    columns = {"duration_col": "time", "event_col": "event", "incidence": "thickness + ulcer"}
+    folds = KFold(2, shuffle=True, random_state=0)
+    with config_context(enable_metadata_routing=routing):
+        search = GridSearchCV(model, grid, cv=folds, error_score="raise").fit(melanoma, **columns)
+    best = clone(model).set_params(**search.best_params_)
+    by_hand = [best.fit(melanoma.iloc[a], **columns).score(melanoma.iloc[b]) for a, b in folds.split(melanoma)]
+    assert search.best_score_ == pytest.approx(sum(by_hand) / 2)
+    assert search.best_estimator_.score(melanoma) == best.fit(melanoma, **columns).score(melanoma)
 
 
 def test_the_repr_shows_the_options_that_differ():
