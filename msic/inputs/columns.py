@@ -81,6 +81,12 @@ def meaning(value: object) -> float | str:
     return float(word) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", word) else word
 
 
+def has_twins(values: Iterable[object]) -> bool:
+    """Return whether two texts differ but read as one number, as the codes "174.1" and "174.10" do."""
+    texts = {folded(value) for value in values if isinstance(value, str)}
+    return len(set(map(meaning, texts))) < len(texts)
+
+
 def plain(value: Any) -> Any:
     """Return a numpy scalar as a Python one, and a whole float such as 2.0 as an int.
 

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import Doubt, InputError, listing
-from .columns import distinct, folded, meaning
+from .columns import distinct, folded, has_twins, meaning
 
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
 _BARE = {0.0, 1.0, "true", "false"}
@@ -34,14 +34,20 @@ def says_censored(name: object) -> bool:
     return mentions_censoring(name) and bool(_CENSORED.search(folded(name)))
 
 
+def _key(found: Sequence[object]) -> Callable[[object], float | str]:
+    """Return the form in which a column's statuses are compared: by spelling if it has codes such as 1.1 and 1.10."""
+    return folded if has_twins(found) and not set(map(status, found)) <= {0.0, 1.0} else meaning
+
+
 def _matches(named: Sequence[object], found: Sequence[object]) -> set[float | str]:
-    """Return the `meaning` of each value `found` in a column that the user has `named`.
+    """Return the `_key` of each value `found` in a column that the user has `named`.
 
     If the column holds only one spelling of yes and one of no, then 1 and true match its yes, and 0 and false its no.
     In turn, any word for yes or no matches a column of 1/0 or true/false. Other words never match each other: F does
     not match N, since such letters may be codes for different things.
     """
-    wanted, have = set(map(meaning, named)), set(map(meaning, found))
+    key = _key(found)
+    wanted, have = set(map(key, named)), set(map(key, found))
     if len(have) == len(set(map(status, have)) & {0.0, 1.0}):
         wanted |= {each for each in have for name in wanted if status(each) == status(name) and _BARE & {each, name}}
     return wanted & have
@@ -57,7 +63,7 @@ class Coding:
     def read(self, values: pd.Series) -> Floats:
         """1 for an event, 0 for censoring, and NaN for a status that is missing or is named as neither."""
         codes, found = distinct(values)
-        meant, censored = list(map(meaning, found)), _matches(self.censored, found)
+        meant, censored = list(map(_key(found), found)), _matches(self.censored, found)
         events = _matches(self.events, found) if self.events else {each for each in meant if status(each) == 1}
         if both := [value for value in self.censored if _matches([value], found) & events]:
             raise InputError(f"{both[0]!r} cannot mark both an event and censoring. Check event_value (--event-value).")
@@ -89,6 +95,8 @@ class Coding:
                 if says_censored(values.name):
                     raise InputError(f"By its name, {values.name!r} marks the censored rows, not the events. {advice}")
                 notes.append(f"{values.name!r} is taken to mark events, but by its name may mark censoring. {advice}")
+        if _key(found) is folded:
+            notes.append(f"{values.name!r} spells a number in two ways, taken as different statuses: {_listed(found)}.")
         for what, named in (("events", self.events), ("censored rows", self.censored)):
             if never := [value for value in named if not _matches([value], found)]:
                 text = f"holds {_listed(found)}, and never {listing(map(repr, never))}."
@@ -104,8 +112,9 @@ class Coding:
         the held-out rows.
         """
         if training and self.events and not self.censored:
-            known = _matches(list(training["censored"]), distinct(values)[1])
-            if new := [value for value in tally(values[event == 0]) if meaning(value) not in known]:
+            found = distinct(values)[1]
+            known, key = _matches(list(training["censored"]), found), _key(found)
+            if new := [value for value in tally(values[event == 0]) if key(value) not in known]:
                 message = f"{values.name!r} has values that the training rows lack, taken as censored: {listing(new)}."
                 Doubt.headed_by_message("new_status", message).warn(stacklevel=4)
 

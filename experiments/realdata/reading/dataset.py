@@ -1,8 +1,9 @@
 """From a user's file and flags to a frame and the arguments of `fit`."""
 
+import re
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
@@ -10,15 +11,32 @@ from typing import Any, Self
 import pandas as pd
 
 from msic.errors import InputError, suggest
-from msic.inputs.columns import column, distinct, folded, meaning, position, several
+from msic.inputs.columns import column, distinct, folded, is_free_text, is_text, meaning, position, several
 from msic.inputs.dates import as_dates
 from msic.inputs.formulas import mentioned
 from msic.inputs.frames import FrameInputs
 from msic.inputs.status import mentions_censoring, says_censored, status
+from msic.inputs.syntax import PLACEHOLDER, Translation
 
 from .reader import read_cells
 from .tables import Query
-from .values import typed
+from .values import MISSING, typed
+
+
+def _usual_markers(name: str, values: Iterable[object]) -> list[str]:
+    """Return the usual markers of a missing value, such as NA, as markers of one column, but for its real `values`."""
+    return [f"{name}={word}" for word in sorted(MISSING - set(map(folded, values)))]
+
+
+def _only_factors(formulas: Iterable[str | None], header: Sequence[str], outcome: Sequence[str]) -> list[str]:
+    """Return the columns that the formulas have only inside C(), with no level named by number: Treatment(2)."""
+    factors, numbers = set(), set()
+    for formula in formulas:
+        translation = Translation(formula, "", header, outcome)
+        for match in PLACEHOLDER.finditer(expression := translation.expression()):
+            by_number = re.match(r"""\s*,[^)'"]*\d""", expression[match.end() :])
+            (factors if match[1] == "factor" and not by_number else numbers).add(translation.mentioned[int(match[2])])
+    return sorted(factors - numbers)
 
 
 @dataclass(frozen=True)
@@ -37,17 +55,27 @@ class Dataset:
 
         Where the other file does not show its delimiter or decimal mark, this file's are assumed.
         """
-        text = [name for name in columns if self.frame[name].dtype == object]
+        levels = {name: distinct(self.frame[name])[1] for name in columns if is_text(self.frame[name])}
+        text = [name for name in levels if any(isinstance(level, str) for level in levels[name])]
         query = replace(
             self.query,
             path=path,
             required=columns,
             others=lambda header: (),
             text=text,
-            hint=" ".join(str(label) for name in text for label in distinct(self.frame[name])[1]),
+            codes=text,
+            hint=" ".join(str(label) for name in text for label in levels[name]),
             sheet=self.query.sheet if path == self.query.path else None,
         )
-        return typed(read_cells(query), query)[0]
+        cells = read_cells(query)
+        # A word such as NA is a level if it was one in training, even in a text file, and else it is missing.
+        if any(folded(level) in MISSING for name in text for level in levels[name]):
+            cells = replace(cells, declared=True)
+        if cells.declared:
+            free = [name for name in text if is_free_text(column(cells.table, name))]
+            usual = [marker for name in free for marker in _usual_markers(name, levels[name])]
+            query = replace(query, missing=[*query.missing, *usual])
+        return typed(cells, query)[0]
 
     def usable(self) -> tuple[pd.DataFrame, FrameInputs]:
         """Return the rows that a fit would keep, and the FrameInputs by which it would read them.
@@ -110,7 +138,7 @@ class Source:
             labels=not self.no_labels,
         )
         cells = read_cells(query)
-        frame, mark = typed(cells, query)
+        frame, mark = typed(cells, self._for_declared(query, cells.table) if cells.declared else query)
         if self.time is None:
             for dates in as_dates(column(frame, self.start), column(frame, self.end), self.date_format):
                 frame[dates.name] = dates
@@ -122,6 +150,19 @@ class Source:
         arguments |= {"incidence": self.incidence, "latency": self.latency, "cutoff": self.cutoff}
         arguments |= self._statuses(cells.labels.get(event, {}), cells.table[event])
         return Dataset(frame, arguments, replace(query, usual=(cells.delimiter, mark)))
+
+    def _for_declared(self, query: Query, table: pd.DataFrame) -> Query:
+        """Return the query with what the flags tell of how to read the columns that a file declares as text.
+
+        In the outcome, a word such as NA is missing unless it is named as a status: it must not pass as censoring.
+        """
+        named = [*several(self.event_value), *several(self.censored_value)]
+        outcome = [column(table, name) for name in query.required]
+        usual = [marker for each in outcome if is_free_text(each) for marker in _usual_markers(str(each.name), named)]
+        codes = _only_factors([self.incidence, self.latency], list(table), [str(each.name) for each in outcome])
+        if MISSING & set(map(folded, named)):
+            codes.append(self.event)
+        return replace(query, codes=codes, missing=[*query.missing, *usual])
 
     def _covariates(self, header: list[str]) -> Iterator[str]:
         for name in (marker.rpartition("=")[0] for marker in self.missing):

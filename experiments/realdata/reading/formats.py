@@ -65,7 +65,7 @@ def read_parquet(file: Path, query: Query) -> Cells:
     table = as_frame(stored) if wanted else pd.DataFrame(index=range(about.num_rows))
     factors = _categorical_columns(about, schema) & wanted.keys()
     table = table.astype(dict.fromkeys(texts, object) | dict.fromkeys(factors, "category"))
-    return Cells(table[list(wanted)].rename(columns=wanted))
+    return Cells(table[list(wanted)].rename(columns=wanted), declared=True)
 
 
 def _categorical_columns(about: Any, schema: Any) -> set[str]:

@@ -55,7 +55,7 @@ def read_r(file: Path, query: Query) -> Cells:
             labels[name] = found
     # With no column wanted, the first one gives the number of rows.
     (rows,) = {len(values) for values in table.values()} or {len(_vector(columns[0][1], query))}
-    return Cells(pd.DataFrame(table, range(rows)), labels=labels)
+    return Cells(pd.DataFrame(table, range(rows)), labels=labels, declared=True)
 
 
 def _name(name: str | bytes | None, query: Query) -> str:

@@ -70,7 +70,7 @@ def read_labelled(kind: str, file: Path, query: Query) -> Cells:
         if kind in ("sas7bdat", "xport") and query.labels and values.dtype.kind not in "mM":
             labels |= _from_catalog(values, name, form, query)
         table[name] = values
-    return Cells(pd.DataFrame(table, stored.index), labels=labels)
+    return Cells(pd.DataFrame(table, stored.index), labels=labels, declared=True)
 
 
 def _without_width(form: str) -> str:

@@ -29,6 +29,7 @@ class Query:
     required: Sequence[str]  # the columns by which the header is found
     others: Callable[[list[str]], Iterable[str]] = lambda header: ()  # further columns to read, given the header
     text: Sequence[str] = ()  # columns that stay text, even if they look like numbers
+    codes: Sequence[str] = ()  # factors, whose every value keeps its spelling if the file declares it as text
     missing: Sequence[str] = ()  # each is VALUE or COLUMN=VALUE
     hint: str = ""  # other names and labels to expect, which help to tell an unmarked code page
     encoding: str | None = None
@@ -95,6 +96,7 @@ class Cells:
     table: pd.DataFrame
     delimiter: str = ""
     labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
+    declared: bool = False  # whether the file gives each column a type, so that its text is meant as text
 
 
 def clean(cell: str) -> str:

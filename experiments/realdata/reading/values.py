@@ -1,6 +1,7 @@
 """From a file's cells to numbers, labels and missing values."""
 
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -10,7 +11,7 @@ import pandas as pd
 
 from msic.arrays import Floats
 from msic.errors import InputError, listing
-from msic.inputs.columns import distinct, is_free_text, meaning, unmarked
+from msic.inputs.columns import distinct, folded, has_twins, is_free_text, is_text, meaning, unmarked
 
 from .tables import Cells, Query, clean
 
@@ -39,7 +40,8 @@ def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
     plain = _plain_numbers(cells.table, cells.delimiter, query) if cells.delimiter and len(cells.table) > _HEAD else {}
     evidence = {name: _texts(table[name][:_HEAD], query)[1] for name in plain}
     table |= {name: pd.Series(numbers, copy=False) for name, numbers in plain.items()}
-    texts = {name: _texts(values, query) for name, values in table.items() if is_free_text(values)}
+    spelt = {name for name, values in table.items() if cells.declared and _holds_codes(values, query)}
+    texts = {name: _texts(table[name], query) for name in table if is_free_text(table[name]) and name not in spelt}
     evidence |= {name: found for name, (_, found) in texts.items()}
     usual = query.usual[1] if cells.delimiter == query.usual[0] else None
     mark = query.decimal or _decimal_mark(evidence, cells.delimiter, usual)
@@ -49,7 +51,8 @@ def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
         text_codes = [k for k, value in enumerate(parsed) if isinstance(value, str)]
         if text_codes == [0] and (codes == 0).sum() == 1 and len(found) > 1:
             headed[name] = found[0]
-        if query.stays_text(name) or not all(isinstance(value, int | float) for value in parsed):
+        twins = cells.declared and has_twins(found)  # as text, they still serve as numbers but stay apart as codes
+        if twins or query.stays_text(name) or not all(isinstance(value, int | float) for value in parsed):
             table[name] = pd.Series(
                 np.array([*map(_label, found, parsed), np.nan], object)[codes], dtype=object, copy=False
             )
@@ -62,13 +65,58 @@ def typed(cells: Cells, query: Query) -> tuple[pd.DataFrame, str | None]:
         )
     for name, values in table.items():
         markers = query.markers(name)
-        values = unmarked(values, [*markers, *(_value(marker, ",") for marker in markers if mark == ",")])
+        if name in spelt:
+            values = _as_spelt(values, markers)
+        else:
+            values = unmarked(values, [*markers, *(_value(marker, ",") for marker in markers if mark == ",")])
         if name in cells.labels:
-            values = unmarked(_labelled(values, cells.labels[name]), markers)
+            values = _labelled(values, cells.labels[name])
+            values = _without(values, markers) if name in spelt else unmarked(values, markers)
         table[name] = values
     frame = pd.DataFrame(table, index=cells.table.index, copy=False)
     frame.index = pd.RangeIndex(1, len(frame) + 1)
     return frame, mark
+
+
+def matching(found: Sequence[Any], named: str) -> list[Any]:
+    """Return the codes that the user has named: those spelt that way or, if there are none, those of equal value."""
+    spelt = [code for code in found if folded(code) == folded(named)]
+    return spelt or [code for code in found if meaning(code) == meaning(named)]
+
+
+def _holds_codes(values: pd.Series, query: Query) -> bool:
+    """Return whether a column of a file with types must keep its spelling, or else holds numbers, perhaps as text."""
+    if not is_free_text(values):
+        return is_text(values)  # a factor
+    if not all(isinstance(value, str) for value in distinct(values)[1]):
+        return False
+    if folded(values.name) in map(folded, query.codes):
+        return True
+    return any(all(isinstance(_value(cell, mark), str) for mark in ".,") for cell in _texts(values, query)[1])
+
+
+def _without(values: pd.Series, markers: Sequence[str]) -> pd.Series:
+    found = distinct(values)[1]
+    return values.mask(values.isin([code for marker in markers for code in matching(found, marker)]))
+
+
+def _as_spelt(values: pd.Series, markers: Sequence[str]) -> pd.Series:
+    """Return a column of codes in which only empty cells and the user's markers are missing."""
+    if not is_free_text(values):
+        return _without(values, markers)
+    codes, found = distinct(values)
+    cleaned = np.array([*(clean(cell) or np.nan for cell in found), np.nan], object)
+    values = _without(pd.Series(cleaned[codes], dtype=object, name=values.name), markers)
+    found = distinct(values)[1]
+    if doubtful := [cell for cell in found if cell.casefold() in MISSING]:
+        print(
+            f"msic: {values.name!r} is stored as text, so {doubtful[0]!r} is a value like any other. If it marks "
+            "missing values, name it with --missing.",
+            file=sys.stderr,
+        )
+    if found and all(isinstance(meaning(cell), float) for cell in found):  # so that 2 comes before 10
+        return values.astype(pd.CategoricalDtype(sorted(found, key=lambda cell: (meaning(cell), cell))))
+    return values
 
 
 def _plain_numbers(table: pd.DataFrame, delimiter: str, query: Query) -> dict[str, Floats]:
@@ -136,12 +184,26 @@ def _labelled(codes: pd.Series, labels: Mapping[Any, str]) -> pd.Series:
     If every value is then text, the result is a factor with its levels in the order of the codes. Otherwise it mixes
     labels and numbers, and the model later decides whether to accept it.
     """
-    meant = {meaning(code): clean(label) for code, label in labels.items()}  # the code "1" has become a number
-    found = sorted(distinct(codes)[1], key=lambda code: (isinstance(code, str), code))
-    names = {code: clean(labels.get(code, "")) or meant.get(meaning(code)) or code for code in found}
-    if not all(isinstance(name, str) for name in names.values()):
+    spelt = {clean(code): clean(label) for code, label in labels.items() if isinstance(code, str)}
+    meant = {meaning(code): clean(label) for code, label in labels.items()}  # the code "1" may have become a number
+    found = distinct(codes)[1]
+    if all(isinstance(meaning(code), float) for code in found):
+        found.sort(key=lambda code: (meaning(code), str(code)))
+    else:
+        found.sort(key=lambda code: (isinstance(code, str), code))
+    names = {code: (spelt.get(code) if isinstance(code, str) else meant.get(meaning(code))) or code for code in found}
+    if not all(isinstance(name, str) for name in names.values()) or _are_numbers(codes, names):
         return codes.map(names)
-    return codes.map(names).astype(pd.CategoricalDtype(list(dict.fromkeys(names.values()))))
+    return codes.astype(object).map(names).astype(pd.CategoricalDtype(list(dict.fromkeys(names.values()))))
+
+
+def _are_numbers(codes: pd.Series, names: Mapping[Any, Any]) -> bool:
+    """Return whether a column of text has numbers without a label, so that it may be a quantity."""
+    return (
+        is_free_text(codes)
+        and all(isinstance(meaning(code), float) for code in names)
+        and any(code == name for code, name in names.items())
+    )
 
 
 def _decimal_mark(texts: Mapping[str, Sequence[Any]], delimiter: str, usual: str | None) -> str | None:
