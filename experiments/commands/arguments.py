@@ -43,6 +43,9 @@ class Parser(argparse.ArgumentParser):
         add("--event", required=True, metavar="COL", help="the status: 0/1, true/false or yes/no")
         add("--incidence", required=True, metavar="FORMULA", help="covariates of the chance of cure")
         add("--latency", metavar="FORMULA", help="covariates of survival among the uncured (default: none)")
+        add = self.add_argument_group("rows").add_argument
+        add("--where", action="append", default=[], metavar="COL=VALUE", help="keep only these rows; can be repeated")
+        add("--id", metavar="COL", help="the subject's identifier; one that repeats is refused")
         add = self.add_argument_group("the latency's model").add_argument
         add(
             "--latency-model",

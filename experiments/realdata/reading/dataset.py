@@ -4,10 +4,12 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from msic.errors import InputError, suggest
@@ -18,8 +20,9 @@ from msic.inputs.frames import FrameInputs
 from msic.inputs.status import mentions_censoring, says_censored, status
 from msic.inputs.syntax import PLACEHOLDER, Translation
 
+from . import subjects
 from .reader import read_cells
-from .tables import Query
+from .tables import Cells, Query
 from .values import MISSING, typed
 
 
@@ -43,7 +46,7 @@ def _only_factors(formulas: Iterable[str | None], header: Sequence[str], outcome
 class Dataset:
     """A file's data, ready for `fitter.fit(frame, **arguments)`, or for the same call on some rows of `frame`.
 
-    The rows are numbered from 1.
+    The rows are numbered from 1, as in the file, so --where leaves gaps.
     """
 
     frame: pd.DataFrame
@@ -107,10 +110,13 @@ class Source:
     sheet: str | None = None
     no_labels: bool = False
     cutoff: str | None = None
+    where: Sequence[str] = ()  # each is COLUMN=VALUE
+    id: str | None = None
+    _notes: dict[str, str] = field(default_factory=dict, init=False, compare=False)  # from `read`, for `describe`
 
     @classmethod
     def of(cls, options: Namespace) -> Self:
-        return cls(**{each.name: getattr(options, each.name) for each in fields(cls)})
+        return cls(**{each.name: getattr(options, each.name) for each in fields(cls) if each.init})
 
     @property
     def times(self) -> list[str]:
@@ -120,9 +126,9 @@ class Source:
         return given
 
     def describe(self) -> dict[str, str]:
-        """The columns and formulas, for a report."""
+        """The columns and formulas, and what `read` found out about the rows, for a report."""
         outcome = f"{' to '.join(self.times)}{f' (cutoff {self.cutoff})' if self.cutoff else ''}, {self.event}"
-        return {"Time, event": outcome, "Incidence": self.incidence, "Latency": self.latency or "none"}
+        return self._notes | {"Time, event": outcome, "Incidence": self.incidence, "Latency": self.latency or "none"}
 
     def read(self) -> Dataset:
         query = Query(
@@ -137,8 +143,18 @@ class Source:
             sheet=self.sheet,
             labels=not self.no_labels,
         )
-        cells = read_cells(query)
+        self._notes.clear()
+        cells, used, identifying = self._cells(query)
+        rows = np.flatnonzero(subjects.chosen_rows(cells, self.where))
+        table = cells.table.iloc[rows].reset_index(drop=True) if self.where else cells.table
+        if self.where:
+            self._notes["Where"] = f"{', '.join(self.where)}: {len(rows):,} of {len(cells.table):,} rows"
+        labels = {name: each for name, each in cells.labels.items() if name in used}
+        cells = replace(cells, table=table[[name for name in table if name in used]], labels=labels)
         frame, mark = typed(cells, self._for_declared(query, cells.table) if cells.declared else query)
+        self._check_subjects(table, identifying, frame, query)
+        if self.where:
+            frame.index = pd.Index(rows + 1)
         if self.time is None:
             for dates in as_dates(column(frame, self.start), column(frame, self.end), self.date_format):
                 frame[dates.name] = dates
@@ -150,6 +166,41 @@ class Source:
         arguments |= {"incidence": self.incidence, "latency": self.latency, "cutoff": self.cutoff}
         arguments |= self._statuses(cells.labels.get(event, {}), cells.table[event])
         return Dataset(frame, arguments, replace(query, usual=(cells.delimiter, mark)))
+
+    def _cells(self, query: Query) -> tuple[Cells, list[str], list[str]]:
+        """Return the file's cells, the names of the model's columns, and those of columns that may identify rows."""
+        used: list[str] = []
+        identifying: list[str] = []
+
+        def needed(header: list[str]) -> list[str]:
+            used[:] = [*(header[position(header, name)] for name in query.required), *self._covariates(header)]
+            return [*used, *subjects.conditions(self.where), *several(self.id)]
+
+        def with_identifying(header: list[str]) -> list[str]:
+            names = needed(header)
+            identifying[:] = [] if self.id else subjects.identifying(header)
+            return [*names, *identifying]
+
+        try:
+            return read_cells(replace(query, others=with_identifying)), used, identifying
+        except InputError:
+            if set(identifying) <= set(used):
+                raise
+        # A column that the user did not ask for must not stop the fit.
+        return read_cells(replace(query, others=needed)), used, [name for name in identifying if name in used]
+
+    def _check_subjects(self, table: pd.DataFrame, identifying: list[str], frame: pd.DataFrame, query: Query) -> None:
+        """Raise InputError if --id repeats. Without --id, warn if a column that looks like an identifier does."""
+        if self.id:
+            subjects.refuse_repeats(column(table, self.id), query.markers(self.id))
+            self._notes["Subject"] = self.id
+        elif identifying:
+            covariates = frame.drop(columns=[column(frame, name).name for name in query.required]).set_axis(table.index)
+            markers = [marker for name in identifying for marker in query.markers(name)]
+            with suppress(InputError):  # raised for a column of lists
+                if warning := subjects.repeat_warning(table[identifying], covariates, markers):
+                    print(f"Warning. {warning}", file=sys.stderr)
+                    self._notes["Warning"] = warning
 
     def _for_declared(self, query: Query, table: pd.DataFrame) -> Query:
         """Return the query with what the flags tell of how to read the columns that a file declares as text.
@@ -168,9 +219,12 @@ class Source:
         for name in (marker.rpartition("=")[0] for marker in self.missing):
             if any(map(str.isalpha, name)) and folded(name) not in map(folded, header):
                 raise InputError(f"--missing: there is no column {name!r}. {suggest(name, header)}")
-        outcome = [header[position(header, name)] for name in (*self.times, self.event)]
-        yield from mentioned(self.incidence, "incidence", header, outcome)
-        yield from mentioned(self.latency, "latency", header, outcome)
+        constant = [name for name, values in subjects.conditions(self.where).items() if len(values) == 1]
+        outside_dot = [
+            header[position(header, name)] for name in (*self.times, self.event, *constant, *several(self.id))
+        ]
+        yield from mentioned(self.incidence, "incidence", header, outside_dot)
+        yield from mentioned(self.latency, "latency", header, outside_dot)
 
     def _statuses(self, labels: Mapping[Any, str], codes: pd.Series) -> dict[str, list[Any]]:
         """Return `fit`'s event_value and censored_value, with each code replaced by its value label, if it has one.
