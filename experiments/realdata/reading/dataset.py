@@ -31,9 +31,18 @@ def _usual_markers(name: str, values: Iterable[object]) -> list[str]:
     return [f"{name}={word}" for word in sorted(MISSING - set(map(folded, values)))]
 
 
+def _refuse_twins(new: pd.Series, levels: Sequence[Any], path: Path) -> None:
+    """Raise InputError for a new code such as "174.10", which the model would take for its level "174.1"."""
+    spelt, meant = set(map(folded, levels)), set(map(meaning, levels))
+    for code in distinct(new)[1]:
+        if isinstance(code, str) and folded(code) not in spelt and meaning(code) in meant:
+            raise InputError(f"{path}: {new.name!r} has the level {code!r}, which the training data lack.")
+
+
 def _only_factors(formulas: Iterable[str | None], header: Sequence[str], outcome: Sequence[str]) -> list[str]:
     """Return the columns that the formulas have only inside C(), with no level named by number: Treatment(2)."""
-    factors, numbers = set(), set()
+    factors: set[str] = set()
+    numbers: set[str] = set()
     for formula in formulas:
         translation = Translation(formula, "", header, outcome)
         for match in PLACEHOLDER.finditer(expression := translation.expression()):
@@ -71,6 +80,7 @@ class Dataset:
             sheet=self.query.sheet if path == self.query.path else None,
         )
         cells = read_cells(query)
+        types_known = cells.declared
         # A word such as NA is a level if it was one in training, even in a text file, and else it is missing.
         if any(folded(level) in MISSING for name in text for level in levels[name]):
             cells = replace(cells, declared=True)
@@ -78,7 +88,11 @@ class Dataset:
             free = [name for name in text if is_free_text(column(cells.table, name))]
             usual = [marker for name in free for marker in _usual_markers(name, levels[name])]
             query = replace(query, missing=[*query.missing, *usual])
-        return typed(cells, query)[0]
+        new = typed(cells, query)[0]
+        for name in self.query.codes if types_known else ():
+            if name in text:
+                _refuse_twins(column(new, name), levels[name], path)
+        return new
 
     def usable(self) -> tuple[pd.DataFrame, FrameInputs]:
         """Return the rows that a fit would keep, and the FrameInputs by which it would read them.
@@ -151,7 +165,8 @@ class Source:
             self._notes["Where"] = f"{', '.join(self.where)}: {len(rows):,} of {len(cells.table):,} rows"
         labels = {name: each for name, each in cells.labels.items() if name in used}
         cells = replace(cells, table=table[[name for name in table if name in used]], labels=labels)
-        frame, mark = typed(cells, self._for_declared(query, cells.table) if cells.declared else query)
+        typing = self._for_declared(query, cells.table) if cells.declared else query
+        frame, mark = typed(cells, typing)
         self._check_subjects(table, identifying, frame, query)
         if self.where:
             frame.index = pd.Index(rows + 1)
@@ -165,7 +180,7 @@ class Source:
         arguments = {"duration_col": self.times, "event_col": self.event, "drop_missing": self.drop_missing}
         arguments |= {"incidence": self.incidence, "latency": self.latency, "cutoff": self.cutoff}
         arguments |= self._statuses(cells.labels.get(event, {}), cells.table[event])
-        return Dataset(frame, arguments, replace(query, usual=(cells.delimiter, mark)))
+        return Dataset(frame, arguments, replace(query, codes=typing.codes, usual=(cells.delimiter, mark)))
 
     def _cells(self, query: Query) -> tuple[Cells, list[str], list[str]]:
         """Return the file's cells, the names of the model's columns, and those of columns that may identify rows."""

@@ -5,6 +5,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
+import msic
 from msic.experiments.realdata.reading.dataset import Source
 
 import fuzzing
@@ -56,6 +57,12 @@ def test_new_rows_of_a_text_file_find_their_codes(read, tmp_path, values):
     data = read(values)
     pd.DataFrame({"stage": values}).to_csv(tmp_path / "new.csv", index=False)
     assert data.usable()[1].incidence(data.read_new(tmp_path / "new.csv", ["stage"])).tolist() == [[0], [1]]
+
+
+def test_a_new_code_is_not_taken_for_a_level_of_equal_value(read, tmp_path):
+    pd.DataFrame({"stage": ["174.10"]}).to_parquet(tmp_path / "new")
+    with pytest.raises(msic.InputError, match="'174.10', which the training data lack"):
+        read(["174.1", "2"]).read_new(tmp_path / "new", ["stage"])
 
 
 def test_each_code_has_its_own_label(tmp_path):
