@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from msic.diagnostics.effect_groups import group_doubts
+from msic.diagnostics.extrapolation import NEVER_DIE
 from msic.errors import CureModelWarning
 from msic.fitters.base import CureFitter
 from msic.inputs.interventions import Exposure
@@ -51,7 +52,7 @@ class Questions:
         for name in dict.fromkeys(model.exposure(column).name for column in self.columns):
             doubts += [doubt.message for doubt in group_doubts(fitted, model.exposure(name))]
         if max(self.times, default=0) > (end := fitted.data.time[-1]):
-            doubts.append(f"Follow-up ends at {end:g}, so survival.csv is extrapolated after that.")
+            doubts.append(f"Follow-up ends at {end:g}, so survival.csv is extrapolated after that. {NEVER_DIE}")
         return doubts
 
     def by_row(self, model: CureFitter, rows: pd.DataFrame) -> dict[str, pd.Series]:

@@ -191,6 +191,8 @@ def test_refusals_and_warnings():
     for arguments in (["x", [0, 50]], ["x", None, 100]):
         with pytest.warns(msic.CureModelWarning, match="extrapolated"):
             model.effect(*arguments)
+    with pytest.warns(msic.CureModelWarning, match="the cured never die"):
+        model.predict_restricted_mean(df, 100)
     with pytest.warns(msic.CureModelWarning, match="bootstrap"):
         assert msic.SingleIndexCureFitter().fit(df, "time", "event", "arm + x").effect("x")["lower"].isna().all()
     del vars(vars(model)["_inputs"])["covariates"]  # as in a pickle of release 0.2
