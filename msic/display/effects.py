@@ -40,7 +40,8 @@ def plot_effect(fit: Findings, exposure: Exposure, interventions: Sequence[Inter
     steps, events = np.isfinite(model.latency.zero_after), data.event_times
     at_events = np.unique([0, *events[:: 1 + len(events) // 200], events[-1], data.cured_from, data.time[-1]])
     times = at_events if steps else np.linspace(0, data.time[-1], 200)
-    for k, (value, X, Z) in enumerate(interventions):
+    for k, each in enumerate(interventions):
+        value, (X, Z) = each.value, each.matrices()
         colour, dashes = COLOURS[k % len(COLOURS)], DASHES[k // len(COLOURS) % len(DASHES)]
         if value in groups:
             rows = exposure.observed == groups[value]

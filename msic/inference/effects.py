@@ -44,7 +44,7 @@ def standardised_means(
 ) -> Floats:
     """A row per intervention, and a column per quantity. `counts` says how often each training row counts."""
     quantities, means = time_sums(curves, horizon), []
-    for _, X, Z in interventions:
+    for X, Z in map(Intervention.matrices, interventions):
         p = incidence(X)
         means.append([np.average(population_sums(p, curves, Z, over), weights=counts) for over in quantities])
     return np.array(means)

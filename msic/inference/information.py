@@ -88,7 +88,7 @@ class InformationIntervals:
         curves = self.model.latency.curves()
         quantities, reference = time_sums(curves, horizon), list[_Mean]()
         bounds = EffectBounds(*np.zeros((2, 2, len(interventions), len(quantities))))
-        for i, (_, X, Z) in enumerate(interventions):
+        for i, (X, Z) in enumerate(map(Intervention.matrices, interventions)):
             means = list(map(self._means(curves, X, Z), quantities))
             reference = reference or means
             for k, (over, mean, first) in enumerate(zip(quantities, means, reference, strict=True)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -14,12 +14,36 @@ from .validation import check_memory
 FEW_NUMBERS = 5  # a column with no more than these is shown value by value, as a factor is
 
 
+class Patched(NamedTuple):
+    """A matrix, kept as the columns in which it differs from a shared one.
+
+    Two levels of a factor differ in few columns. Whole matrices would take memory in the square of the levels.
+    """
+
+    shared: Floats
+    columns: dict[int, Floats]  # by position. A constant column is kept as one value
+
+    @classmethod
+    def of(cls, matrix: Floats, shared: Floats) -> Self:
+        changed = {k: matrix[:, k] for k in np.flatnonzero((matrix != shared).any(axis=0)).tolist()}
+        return cls(shared, {k: (new if np.ptp(new) else new[:1]).copy() for k, new in changed.items()})
+
+    def whole(self) -> Floats:
+        matrix = self.shared.copy(order="K")
+        for k, new in self.columns.items():
+            matrix[:, k] = new
+        return matrix
+
+
 class Intervention(NamedTuple):
     """The training matrices X and Z with one column set to `value`. Their rows are in the order of the sorted data."""
 
     value: Any
-    X: Floats
-    Z: Floats
+    x: Patched
+    z: Patched
+
+    def matrices(self) -> tuple[Floats, Floats]:
+        return self.x.whole(), self.z.whole()
 
 
 @dataclass(frozen=True)
@@ -53,8 +77,10 @@ class Exposure:
         if not chosen:
             raise InputError("values needs at least one value.")
         width = len(data.x.names) + len(data.z.names)
-        check_memory(len(chosen) * data.n, width, "The rows at these values", "Give fewer values with values=.")
-        return [Intervention(value, *self.matrices(value)) for value in chosen]
+        check_memory(data.n, width + len(chosen), "The rows at these values", "Give fewer values with values=.")
+        first = self.matrices(chosen[0])
+        found = [Intervention(chosen[0], Patched(first[0], {}), Patched(first[1], {}))]
+        return found + [Intervention(value, *map(Patched.of, self.matrices(value), first)) for value in chosen[1:]]
 
     def _usual(self) -> list[Any]:
         if groups := self.groups:

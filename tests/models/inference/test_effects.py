@@ -1,6 +1,7 @@
 """Effects, medians and areas, against brute force, lifelines and a likelihood written out here."""
 
 import pickle
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -217,3 +218,16 @@ def test_the_lattice_gives_the_plain_sums():
     u, v, M = rng.normal(size=len(a)) / len(a), rng.random(len(b)) / len(b), extreme_value_survival(a[:, None] + b)
     for found, plain in zip(shifted_sums(extreme_value_survival, a, u, b, v), (M @ v, u @ M), strict=True):
         assert_allclose(found, plain, atol=1e-7)
+
+
+def test_memory_is_linear_in_the_levels():
+    rows, levels = 2000, 60
+    df = trial(rows).assign(site=np.arange(rows) % levels)
+    model = msic.LogisticCureFitter().fit(df, "time", "event", "C(site) + x", "x")
+    model.effect("x")  # so that imports and the information are not counted
+    tracemalloc.start()
+    table = model.effect("site")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 15 * 8 * rows * levels  # a matrix for each level would be 60 of these
+    assert_allclose(table["estimate"].iloc[7], model.predict_cure_probability(df.assign(site=7)).mean())
