@@ -1,10 +1,11 @@
 """What a check is given."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 
 from ..estimation.incidence import Incidence
 from ..estimation.model import CureModel
+from ..inputs.interventions import Level
 
 
 @dataclass(frozen=True)
@@ -16,3 +17,4 @@ class Fit:
     n_iter: int
     converged: bool
     options: Callable[[], Container[str]]  # returns the names of the fitter's options, for advice on what to change
+    levels: Callable[[], Iterable[Level]] = tuple  # returns the levels of the model's factors and flags

@@ -1,15 +1,17 @@
 """What the summaries and plots are made from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from ..diagnostics.follow_up import CODE as NO_PLATEAU
+from ..diagnostics.follow_up import LEVEL_CODE
 from ..errors import Doubt
 from ..estimation.model import CureModel
 from ..inference.bootstrap import Bootstrap
 from ..inference.follow_up import FollowUp
 from ..inference.intervals import Intervals
+from ..inputs.interventions import Level
 
 
 @dataclass(frozen=True)
@@ -29,15 +31,16 @@ class Findings:
     doubts: Sequence[Doubt]
     bootstrap: Bootstrap | None
     intervals: Intervals | None
+    levels: Callable[[], Iterable[Level]] = tuple  # returns the levels of the model's factors and flags
 
     @cached_property
     def follow_up(self) -> FollowUp:
-        return FollowUp(self.model)
+        return FollowUp(self.model, self.levels)
 
     @property
     def other_warnings(self) -> list[str]:
         """The doubts' messages, except the one on follow-up, which a summary shows as its opening verdict."""
-        return [doubt.message for doubt in self.doubts if doubt.code != NO_PLATEAU]
+        return [doubt.message for doubt in self.doubts if doubt.code not in (NO_PLATEAU, LEVEL_CODE)]
 
     @property
     def curve_intervals(self) -> Intervals | None:

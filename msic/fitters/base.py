@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -20,7 +20,8 @@ from ..inference.bootstrap_intervals import CONSTRUCTIONS, BootstrapIntervals
 from ..inference.information import wald_intervals
 from ..inference.intervals import Intervals
 from ..inference.scores import SCORES
-from ..inputs.interventions import Exposure
+from ..inputs.interventions import Exposure, model_levels
+from ..inputs.matrices import Inputs
 from .old_pickles import upgraded
 from .options import Options
 from .predictor import Predictor
@@ -49,13 +50,13 @@ class CureFitter(Predictor, Options):
     _needs_covariates: ClassVar[bool] = True  # whether the incidence must have a covariate
     _bootstrap: Bootstrap | None
 
-    def _estimate(self, data: SurvivalData) -> None:
+    def _estimate(self, data: SurvivalData, inputs: Inputs) -> None:
         if self._needs_covariates and not data.x.names:
             raise InputError(
                 "An index model needs at least one covariate in the incidence. For a constant cure fraction, use "
                 "LogisticCureFitter (--method lc on the command line)."
             )
-        super()._estimate(data)
+        super()._estimate(data, inputs)
         self._bootstrap = None
         for cached in ("_information", "estimates_"):
             vars(self).pop(cached, None)
@@ -99,6 +100,7 @@ class CureFitter(Predictor, Options):
             doubts=[*self._doubts, *problems],
             bootstrap=self._bootstrap,
             intervals=intervals,
+            levels=partial(model_levels, self._inputs, self._fitted.data),
         )
 
     def exposure(self, column: str) -> Exposure:

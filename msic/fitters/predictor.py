@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -28,6 +29,7 @@ from ..estimation.model import CureModel
 from ..estimation.ties import TIES, with_ties
 from ..inference import scores
 from ..inference.effects import population_sums
+from ..inputs.interventions import model_levels
 from ..inputs.labels import check_same_rows
 from ..inputs.matrices import ArrayInputs, Inputs, as_times, times_by_row
 from ..inputs.validation import Names, check_identifiable, check_memory, prepare
@@ -103,17 +105,18 @@ class Predictor(Options, ABC):
         inputs, sample, _ = FrameInputs.learn(
             df, duration_col, event_col, incidence, latency, event_value, drop_missing, censored_value, missing, cutoff
         )
-        self._estimate(with_ties(prepare(*sample, self.standardize, inputs.names), self.ties))
+        self._estimate(with_ties(prepare(*sample, self.standardize, inputs.names), self.ties), inputs)
         return self._finish(inputs)
 
     def fit_arrays(self, time: ArrayLike, event: ArrayLike, X: ArrayLike | None, Z: ArrayLike | None = None) -> Self:
         """Fit to arrays: `event` is 0 or 1, X is (n, d) and Z is (n, q). None stands for no covariates."""
         check_same_rows(time=time, event=event, X=X, Z=Z)
         data = with_ties(prepare(time, event, X, Z, self.standardize, Names()), self.ties)
-        self._estimate(data)
-        return self._finish(ArrayInputs.learn(data, X, Z))
+        inputs = ArrayInputs.learn(data, X, Z)
+        self._estimate(data, inputs)
+        return self._finish(inputs)
 
-    def _estimate(self, data: SurvivalData) -> None:
+    def _estimate(self, data: SurvivalData, inputs: Inputs) -> None:
         start, latency = self._start(data)
         incidence = self._incidence(data, start, latency)
         solution = run_em(data, incidence, latency, self.max_iter, self.tol)
@@ -123,7 +126,8 @@ class Predictor(Options, ABC):
         self.beta_ = self._model.latency.coefficients()[1]
         self.log_likelihood_ = self._model.latency.log_likelihood(incidence.p)
         self.cure_fraction_ = mixture.cure_fraction(incidence.p)
-        fit = Fit(self._model, incidence, self.n_iter_, self.converged_, self.get_params)
+        levels = partial(model_levels, inputs, data)
+        fit = Fit(self._model, incidence, self.n_iter_, self.converged_, self.get_params, levels)
         self._doubts = diagnose(fit) if self.checks else []
 
     def _finish(self, inputs: Inputs) -> Self:
@@ -151,7 +155,7 @@ class Predictor(Options, ABC):
         data, clone = self._fitted.data, copy.copy(self)
         check_identifiable(data.event.take(rows), self._inputs.names)
         clone.checks = False
-        clone._estimate(resample(data, rows))
+        clone._estimate(resample(data, rows), self._inputs)
         return clone._model, clone.converged_
 
     def predict_cure_probability(self, new: Any, survived_to: ArrayLike | None = None) -> Any:

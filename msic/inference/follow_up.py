@@ -3,9 +3,11 @@
 A parametric mixture without covariates gives the survival at the end of follow-up: S_u of the uncured, and S of all.
 The rule asks for a ratio S_u / S under 0.05, and a cure fraction over 2.5%. A mixture can be wrong about the tail, so
 the events that it expects there are also set beside those that are seen.
+
+All rows together can pass where one arm does not, so each level of a factor or a flag is judged too.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -13,7 +15,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import expit, pdtrc
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
+from ..errors import listing
 from ..estimation.data import SurvivalData
 from ..estimation.latency.log_times import LogTimes
 from ..estimation.latency.parametric import PARAMETRIC
@@ -21,11 +24,13 @@ from ..estimation.latency.parametric_search import best_maximum, parametric_prob
 from ..estimation.mixture import survival as population_survival
 from ..estimation.model import CureModel
 from ..estimation.ties import with_ties
+from ..inputs.interventions import Level
 from ..kernels.likelihood import TINY
 
 NOT_ESTIMABLE = "The cure fraction cannot be estimated from these data."
 ADVICE = "The cured cannot be told from late events, so report survival at a fixed time instead."
 OPEN_END = "Events go on to the end of follow-up, so the cure fraction is only the survival at that time."
+SHORT_IN_LEVEL = "Follow-up is too short in part of the data"
 LEAST_CURE, MOST_RATIO = 0.025, 0.05
 MOST_UNDER_HEAVY_TAILS = 0.15  # the limit when heavier tails may overrule the Weibull; they overstate the ratio
 NO_DOUBT = 1e-6  # if the Weibull's ratio is under this, the other mixtures are not consulted
@@ -36,6 +41,9 @@ FEWEST_LATE, LATE_SHARE = 3, 0.01  # the test needs this many, and this share of
 MOST_MISSED = 10.0  # a mixture that expects more events than this after the last one is wrong about the tail
 FEWEST_EVENTS = 10
 FEWEST_ROWS = 5  # follow-up ends where fewer remain, so that a mistyped time cannot prolong it
+FEWEST_CENSORED = 30  # a level with fewer censored rows, or with under FEWEST_EVENTS events, is not judged
+SECOND_HALF = 0.05  # a level passes at once if no more than this share of its events are in its follow-up's second half
+MOST_LEFT = 0.1  # it fails if more of its uncured outlast its follow-up. The limit is wide, since a level is small
 
 
 class Mixture(NamedTuple):
@@ -59,17 +67,18 @@ class Verdict(NamedTuple):
     tone: Literal["good", "unsure", "bad"]
     headline: str
     reason: str
-    open_ended: bool = False  # events go on to the end of follow-up
+    serious: bool = False  # it warns, although its tone is not "bad"
 
     @property
     def warns(self) -> bool:
         """Whether a fit with this verdict issues a warning."""
-        return self.tone == "bad" or self.open_ended
+        return self.tone == "bad" or self.serious
 
 
 @dataclass(frozen=True)
 class FollowUp:
     model: CureModel
+    levels: Callable[[], Iterable[Level]] = tuple  # returns the levels of the model's factors and flags
 
     @cached_property
     def _data(self) -> SurvivalData:
@@ -79,9 +88,10 @@ class FollowUp:
     def end(self) -> float:
         return self._data.time.item(-FEWEST_ROWS)
 
-    def mixture(self, latency_model: str, end: float) -> Mixture:
+    def mixture(self, latency_model: str, end: float, rows: Bools | slice = slice(None)) -> Mixture:
         data, axis, family = self._data, LogTimes.of(self._data), PARAMETRIC[latency_model]
-        problem = parametric_problem(family.law, axis, data.time, data.event, np.ones((1, data.n)), data.z.values[:0])
+        time, event = data.time[rows], data.event[rows]
+        problem = parametric_problem(family.law, axis, time, event, np.ones((1, len(time))), np.empty((0, len(time))))
         maximum = best_maximum(problem)
         log_odds, intercept, k = maximum.point.tolist()
         cure = float(expit(-log_odds))
@@ -110,6 +120,36 @@ class FollowUp:
 
     @cached_property
     def verdict(self) -> Verdict:
+        """The verdict on all rows together, unless that has no warning and some level fails."""
+        pooled = self._pooled_verdict()
+        if pooled.warns or not (short := [text for text in map(self._shortfall, self.levels()) if text]):
+            return pooled
+        reason = (
+            f"Too many of the uncured are still without their event at its end {listing(short, 4)}. The cure "
+            "fraction there, and any effect on it, is unreliable. Compare survival at a time that all levels reach."
+        )
+        return Verdict("unsure", f"{SHORT_IN_LEVEL}.", reason, serious=True)
+
+    def _shortfall(self, level: Level) -> str | None:
+        """A phrase that names the level if its follow-up is too short, and else None."""
+        time, event = self._data.time[level.rows], self._data.event[level.rows]
+        events = np.count_nonzero(event)
+        if events < FEWEST_EVENTS or len(time) - events < FEWEST_CENSORED:
+            return None
+        end = time.item(-FEWEST_ROWS)
+        if np.count_nonzero(event[time.searchsorted(end / 2, "right") :]) <= SECOND_HALF * events:
+            return None
+        # A level with few events often seems to have a plateau by chance. The fit, which learns from the other rows
+        # when events come, is then the better judge. But it cannot see late events that its latency has no term for.
+        model = self.model
+        p = model.uncured_probability(model.data.x.original[level.rows])
+        by_fit = p @ model.uncured_survival(model.data.z.original[level.rows], np.array([end])) / max(p.sum(), TINY)
+        left = max(by_fit, self.mixture("weibull", end, level.rows).uncured_left)
+        if not left > MOST_LEFT:
+            return None
+        return f"where {level.column!r} is {level.value!r} (about {left:.0%} after time {end:g})"
+
+    def _pooled_verdict(self) -> Verdict:
         """Apply the published rule, which uses a Weibull mixture, and then look for reasons to overrule it.
 
         The Weibull's tail is light, so it can mistake a heavy tail of late events for a cure.
@@ -125,7 +165,7 @@ class FollowUp:
             return fault
         if self._data.n - self._data.plateau < FEWEST_ROWS and np.isfinite(self.model.latency.zero_after):
             return Verdict(
-                "unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts those as cured.", open_ended=True
+                "unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts those as cured.", serious=True
             )
         events, times = self._data.tied_events.sum(), len(self._data.event_times)
         if events < FEWEST_EVENTS or times == 1:

@@ -1,12 +1,15 @@
-"""The training rows with one column set to a value, so that every term made from that column follows."""
+"""The training rows by a column's values: those that have a value, or all of them with the column set to it.
 
-from collections.abc import Callable, Sequence
+When a column is set, every term that is made from it follows.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError, listing, suggest
 from ..estimation.data import SurvivalData
 from .validation import check_memory
@@ -147,3 +150,40 @@ def known_column(column: Any, names: Sequence[str]) -> str:
         raise InputError(
             f"An effect is that of a column in the model, not {column!r}. {suggest(column, names)}"
         ) from None
+
+
+class Level(NamedTuple):
+    """One value of a factor or a flag."""
+
+    column: str
+    value: Any
+    rows: Bools  # which rows of the sorted data have it
+
+
+def model_levels(inputs: Any, data: SurvivalData) -> Iterator[Level]:
+    """Each level of the model's factors and then of its flags, which are the terms that take two values.
+
+    `inputs` is the fit's `Inputs`. Only those of a data frame know factors, and only those of arrays have labels.
+    """
+    seen = set()
+    if (table := getattr(inputs, "covariates", None)) is not None:
+        from .factors import as_factor
+
+        for name in table:
+            if levels := inputs.x.levels(name) or inputs.z.levels(name):
+                codes = as_factor(table[name], levels).codes[data.order]
+                for k, level in enumerate(levels):
+                    seen.add((rows := codes == k).tobytes())
+                    yield Level(name, level, rows)
+    for part, labels in ((data.x, getattr(inputs, "x_labels", None)), (data.z, getattr(inputs, "z_labels", None))):
+        for name, values in zip(labels or part.names, part.original.T, strict=True):
+            if len(set(values[:8].tolist())) > 2:  # a quick way past most continuous terms
+                continue
+            rows = values == values[0]
+            other = values[rows.argmin()]
+            sides = {rows.tobytes(), (others := values == other).tobytes()}
+            # A factor's own 0/1 columns, and a flag that is in both parts, have been seen already.
+            if np.count_nonzero(rows | others) == data.n and seen.isdisjoint(sides):
+                seen |= sides
+                yield Level(name, _short(values.item(0)), rows)
+                yield Level(name, _short(float(other)), others)

@@ -140,3 +140,36 @@ def test_a_steady_trickle_of_late_events_is_no_plateau():
     other_cause = np.random.default_rng(1).exponential(300, 1000)
     tone, text, warned = verdict(np.minimum(time, other_cause), event | (other_cause < time), X)
     assert tone == "bad" and "where a cure model expects" in text and warned
+
+
+def late_arm():
+    """Both arms cure 40%. Arm 1 has later events, and is followed for 3 years where arm 0 is for 12."""
+    return pd.read_csv(Path(__file__).parents[2] / "inputs" / "late_arm.csv")
+
+
+@pytest.mark.parametrize(
+    ("values", "named"), [((0, 1), "'arm' is 1"), ((2, 1), "'arm' is 1"), (("old", "new"), "'arm' is 'new'")]
+)
+def test_a_level_with_short_follow_up_is_named_once(values, named, capsys):
+    df = late_arm()
+    df["arm"] = np.take(values, df["arm"])
+    model = msic.LogisticCureFitter().fit(df, "time", "event", "arm", "arm")
+    doubt = model.findings().doubts[0]
+    assert doubt.code == "short_follow_up_in_level" and named in doubt.message
+    model.print_summary()
+    text = capsys.readouterr().out
+    assert text.count("'arm' is") == 1 and "long enough" not in text
+
+
+def test_a_flag_in_an_array_is_judged_and_named_by_its_label():
+    df = late_arm()
+    for X, named in ((df[["arm"]], "'arm' is 1"), (df["arm"].to_numpy(), "'x1' is 1")):
+        assert named in msic.LogisticCureFitter().fit_arrays(df["time"], df["event"], X, X).warnings_[0]
+
+
+def test_a_level_in_which_nobody_is_cured_is_not_short_of_follow_up():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        arm, end = rng.integers(0, 2, 800), rng.uniform(0, 6, 800)
+        time = np.where(rng.random(800) < 0.5 * arm, np.inf, rng.weibull(1.5, 800))
+        assert verdict(np.minimum(time, end), time <= end, arm, arm)[0] == "good"
