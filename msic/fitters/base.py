@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from .. import checks
-from ..diagnostics.effect_groups import group_doubts
+from ..diagnostics.effect_groups import effect_doubts
 from ..diagnostics.extrapolation import value_doubts
 from ..diagnostics.intervals import NEEDS_BOOTSTRAP, NO_CURVES, NO_PREDICTIONS, SINGULAR, bootstrap_doubts
 from ..display.findings import Findings
@@ -187,7 +187,7 @@ class CureFitter(Predictor, Options):
             _warn([NO_CURVES])
         _warn(value_doubts(exposure, interventions))
         if self.checks:
-            _warn(group_doubts(self._fitted, exposure))
+            _warn(effect_doubts(self._fitted, exposure, until))
         return effect_table(self.findings(), interventions, until)
 
     def score(self, test: Any, scoring_method: str = "log_likelihood") -> float:

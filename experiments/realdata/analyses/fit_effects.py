@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from msic.diagnostics.effect_groups import group_doubts
+from msic.diagnostics.effect_groups import effect_doubts
 from msic.diagnostics.extrapolation import NEVER_DIE
 from msic.errors import CureModelWarning
 from msic.fitters.base import CureFitter
@@ -50,7 +50,7 @@ class Questions:
             self.by_row(model, rows[:1])
         doubts, fitted = [str(each.message) for each in caught or ()], model.findings().model
         for name in dict.fromkeys(model.exposure(column).name for column in self.columns):
-            doubts += [doubt.message for doubt in group_doubts(fitted, model.exposure(name))]
+            doubts += [doubt.message for doubt in effect_doubts(fitted, model.exposure(name), self.horizon)]
         if max(self.times, default=0) > (end := fitted.data.time[-1]):
             doubts.append(f"Follow-up ends at {end:g}, so survival.csv is extrapolated after that. {NEVER_DIE}")
         return doubts

@@ -52,3 +52,11 @@ def test_the_files_hold_what_python_gives(cli, clinic, no_figures):
 def test_it_refuses_before_writing(cli, clinic, flags, message):
     clinic[["age", "site"]].to_csv("short.csv", index=False)
     assert message in cli(*FIT, *flags.split(), status=2) and not Path("out").exists()
+
+
+def test_a_latency_that_lacks_the_column_is_reported(cli, no_figures):
+    file = Path(__file__).parents[2] / "inputs" / "faster_arm.csv"
+    flags = "--time time --event event --incidence arm+x --latency x --method lc --effect arm --horizon 2 --out out"
+    printed = cli("fit", str(file), *flags.split())
+    assert "The latency lacks a column" in printed
+    assert "The latency lacks a column" in Path("out/report.html").read_text("utf-8")

@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from msic.estimation.latency import cox
 from msic.estimation.latency.curves import extreme_value_survival
 from msic.estimation.lattice import shifted_sums
 
-from support import finite_differences
+from support import ROOT, finite_differences
 
 LATENCIES = ["cox", "grouped", "weibull", "lognormal", "loglogistic"]
 
@@ -231,3 +232,38 @@ def test_memory_is_linear_in_the_levels():
     tracemalloc.stop()
     assert peak < 15 * 8 * rows * levels  # a matrix for each level would be 60 of these
     assert_allclose(table["estimate"].iloc[7], model.predict_cure_probability(df.assign(site=7)).mean())
+
+
+def latency_codes(df, latency, column="arm", horizon=2, **options):
+    with warnings.catch_warnings(record=True, action="always", category=msic.CureModelWarning) as caught:
+        model = msic.LogisticCureFitter(**options).fit(df, "time", "event", "arm + x", latency)
+        model.effect(column, horizon=horizon)
+    return [code for each in caught if (code := getattr(each.message, "code", "")).startswith("latency_")]
+
+
+@pytest.mark.parametrize("latency_model", ["cox", "weibull"])
+@pytest.mark.parametrize("record", [np.asarray, np.ceil, np.floor])
+def test_it_warns_if_the_latency_lacks_the_column(record, latency_model):
+    df = pd.read_csv(ROOT / "tests" / "inputs" / "faster_arm.csv")
+    df["time"] = record(4 * df["time"])
+    assert latency_codes(df, "x", latency_model=latency_model) == ["latency_lacks_column"]
+    assert latency_codes(df, "x", horizon=None) == latency_codes(df, "x", checks=False) == []
+
+
+def test_it_tells_crossing_hazards_from_proportional_ones_and_from_a_difference_in_cure():
+    df = trial(2000, confounding=1.0)
+    assert latency_codes(df, "arm") == latency_codes(df, "arm", "x") == []
+    df["time"] = np.where(df["arm"] == "new", df["time"] ** 0.6, df["time"])
+    assert latency_codes(df, "arm") == ["latency_not_proportional"]
+
+
+def test_a_number_is_tested_by_its_ranks():
+    df = trial(1000)
+    df["time"] *= np.exp(0.3 * df["x"])
+    df.loc[0, "x"] = 99
+    assert latency_codes(df, "arm", "x") == ["latency_lacks_column"]
+
+
+def test_a_flag_with_too_few_events_is_not_tested():
+    df = trial().assign(arm=[1] * 4 + [0] * 396)
+    assert latency_codes(df, "x") == []
