@@ -144,7 +144,7 @@ class FollowUp:
         model = self.model
         p = model.uncured_probability(model.data.x.original[level.rows])
         by_fit = p @ model.uncured_survival(model.data.z.original[level.rows], np.array([end])) / max(p.sum(), TINY)
-        left = max(by_fit, self.mixture("weibull", end, level.rows).uncured_left)
+        left = max(float(by_fit), self.mixture("weibull", end, level.rows).uncured_left)
         if not left > MOST_LEFT:
             return None
         return f"where {level.column!r} is {level.value!r} (about {left:.0%} after time {end:g})"
