@@ -77,9 +77,8 @@ def group_doubts(model: CureModel, exposure: Exposure) -> list[Doubt]:
     p, rows = model.uncured_probability(data.x.original), np.bincount(group)
     found = []
     for time in np.unique(np.quantile(data.time[data.event == 1], SHARES, method="lower")):
-        fitted = (
-            np.bincount(group, mixture.survival(p, model.uncured_survival(data.z.original, np.array([time])))) / rows
-        )
+        uncured = model.uncured_survival(data.z.original, np.array([time + model.latency.time_shift]))
+        fitted = np.bincount(group, mixture.survival(p, uncured)) / rows
         seen, size = survival_by_group(data.time, data.event, group, time)
         z = 2 * np.sqrt(size) * np.abs(_angle(seen, size) - _angle(fitted, size))
         suspect = (z > LIMIT) & (np.abs(seen - fitted) > GAP) & (size >= FEWEST_ROWS)

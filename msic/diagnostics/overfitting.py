@@ -19,7 +19,7 @@ def check(fit: Fit) -> list[Doubt]:
         return []
     message = (
         f"{HEADING}: held-out rows bear out only {slope:.0%} of the spread in its log odds. Its cure "
-        "probabilities are too extreme, and the cure fraction and the latency may be biased. Give it larger leaves "
-        "or a stronger penalty."
+        "probabilities are noisy, and the cure fraction and the latency may be biased. Give it larger leaves or a "
+        "stronger penalty."
     )
     return [Doubt("overfitting", message, HEADING)]

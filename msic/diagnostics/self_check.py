@@ -51,8 +51,8 @@ class SelfCheck:
         group = _groups(data.x.original @ index.gamma if index else p)
         events = data.time[data.event == 1]
         time = events.item(9 * (len(events) - 1) // 10)
-        survival = mixture.survival(p, model.uncured_survival(data.z.original, np.array([time])))
-        fitted = np.bincount(group, survival) / np.bincount(group)
+        uncured = model.uncured_survival(data.z.original, np.array([time + model.latency.time_shift]))
+        fitted = np.bincount(group, mixture.survival(p, uncured)) / np.bincount(group)
         return cls(group, time, fitted, *survival_by_group(data.time, data.event, group, time))
 
     def doubts(self) -> list[Doubt]:

@@ -45,7 +45,7 @@ def plot_effect(fit: Findings, exposure: Exposure, interventions: Sequence[Inter
         colour, dashes = COLOURS[k % len(COLOURS)], DASHES[k // len(COLOURS) % len(DASHES)]
         if value in groups:
             rows = exposure.observed == groups[value]
-            seen = KaplanMeier.of(data.time[rows], data.event[rows])
+            seen = KaplanMeier.of(data.time[rows] + model.latency.time_shift, data.event[rows])
             ax.step(*seen.steps(), where="post", color=colour, lw=2.5, alpha=0.3)
         p = model.uncured_probability(X)
         survival = [mixture.survival(p, model.uncured_survival(Z, time)).mean() for time in times[:, None]]

@@ -78,7 +78,7 @@ def plot_coefficients(fit: Findings, ax: Axes | None) -> Axes:
 
 def plot_survival(fit: Findings, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
-    draw_kaplan_meier(ax, fit.model.data.time, fit.model.data.event)
+    draw_kaplan_meier(ax, fit.model.data.time + fit.model.latency.time_shift, fit.model.data.event)
     if np.isfinite(fit.model.latency.zero_after):
         _draw_steps(fit, ax)
     else:
@@ -119,11 +119,11 @@ def plot_risk_groups(fit: Findings, ax: Axes) -> None:
     check, times = SelfCheck.of(model, p), np.linspace(0, data.time[-1], 300)
     for k, colour in enumerate(colormaps["viridis"](np.linspace(0, 0.85, len(check.size)))):
         rows = check.group == k
-        curve = KaplanMeier.of(data.time[rows], data.event[rows])
+        curve = KaplanMeier.of(data.time[rows] + model.latency.time_shift, data.event[rows])
         ax.step(*curve.steps(), where="post", color=colour, lw=0.8, alpha=0.7)
         fitted = model.mean_survival(times, rows)
         ax.plot(times, fitted, color=colour, lw=1.8, ls="--", label=f"{k + 1}: {rows.sum():,} rows")
-    ax.axvline(check.time, color="0.6", lw=0.8)
+    ax.axvline(check.time + model.latency.time_shift, color="0.6", lw=0.8)
     ax.set_xlabel(fit.time_name, parse_math=False)
     ax.set(ylabel="Survival", ylim=(0, 1.02))
     ax.legend(title="Group", frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))

@@ -190,9 +190,10 @@ class CureFitter(Predictor, Options):
             _warn(effect_doubts(self._fitted, exposure, until))
         return effect_table(self.findings(), interventions, until)
 
-    def score(self, test: Any, scoring_method: str = "log_likelihood") -> float:
+    def score(self, test: Any, scoring_method: str | None = "log_likelihood") -> float:
         """The "log_likelihood" per held-out row, or the "concordance_index", as in lifelines. Higher is better."""
-        measure = SCORES[checks.choice(scoring_method, "scoring_method", SCORES)]
+        name = "log_likelihood" if scoring_method is None else scoring_method  # a search's score() passes y=None here
+        measure = SCORES[checks.choice(name, "scoring_method", SCORES)]
         model, sample = self._fitted, self._inputs.sample(test)
         if not sample.event.any():
             raise InputError("The held-out rows have no events, so they cannot be scored.")

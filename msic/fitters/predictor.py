@@ -247,7 +247,8 @@ class Predictor(Options, ABC):
         """
         model = self._fitted
         time, event, X, Z = self._inputs.sample(test)
-        return scores.prediction_error(event, model.uncured_probability(X), model.uncured_survival(Z, time))
+        survival = model.uncured_survival(Z, time + model.latency.time_shift)
+        return scores.prediction_error(event, model.uncured_probability(X), survival)
 
     def epecp(self, test: Any) -> float:
         """The Brier score of the cure probability on held-out rows, weighted for censoring."""

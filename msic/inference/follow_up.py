@@ -235,7 +235,8 @@ class FollowUp:
                 f"time {data.last_event_time:g}. Check that time, or censor follow-up before it."
             )
         else:
-            alive, cure = self.model.mean_survival(np.array([self.end, np.inf])).tolist()
+            end = self.end + self.model.latency.time_shift
+            alive, cure = self.model.mean_survival(np.array([end, np.inf])).tolist()
             if cure > LEAST_CURE and alive - cure < MOST_RATIO * alive * (1 - cure):
                 return None
             reason = (
