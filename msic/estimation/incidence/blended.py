@@ -9,6 +9,9 @@ In plain form, from a logistic fit with log odds L(u) along its direction:
 
 Fitting a and b undoes the flattening that smoothing causes, and makes the mean of p that of w. The share is near 1
 unless the covariates say so little that a free link would follow noise.
+
+A strong flag beside weak covariates splits the index into clusters. The flag's effect then rests on the link at their
+edges, where few rows lie and a free link is biased. There the share must also be earned against the logistic fit.
 """
 
 import math
@@ -32,6 +35,9 @@ MULTIPLES = (2, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16)  # of the unit bandwidth
 PENALTY = 4
 # The share is 0 if the covariates' likelihood-ratio statistic is under NOISE for each free coordinate of gamma.
 NOISE = 4
+FEW = 5  # a covariate with at most this many values is discrete
+# The index counts as clustered from not at all to fully as discrete covariates explain these shares of its variance.
+CLUSTERED = (0.5, 0.8)
 
 
 class BlendedIncidence(MonotoneIncidence):
@@ -54,10 +60,15 @@ class BlendedIncidence(MonotoneIncidence):
             return mixture.incidence_log_likelihood(data, p, survival)
 
         fits = np.array([log_likelihood(self._blend(step, multiple, 1.0, w)[1]) for multiple in MULTIPLES])
-        best = int(np.argmax(fits - PENALTY / np.sqrt(MULTIPLES)))
+        by_chance = PENALTY / np.sqrt(MULTIPLES)
+        best = int(np.argmax(fits - by_chance))
         chi_squared = 2 * (fits.item(best) - log_likelihood(np.clip(w.mean(), *bounds)))
         self._multiple = bandwidth_scale * MULTIPLES[best]
         self._share = max(0.0, 1 - NOISE * (len(self.gamma) - 1) / max(chi_squared, 1e-9))
+        if clustered := float(np.interp(_discrete_part(data.x.values, self.gamma), CLUSTERED, (0, 1))):
+            gain = fits.item(best) - log_likelihood(self._blend(step, 1.0, 0.0, w)[1])  # over the logistic link
+            earned = max(0.0, 1 - by_chance.item(best) / max(gain, 1e-9))
+            self._share *= 1 - clustered * (1 - earned)
 
     def update(self, w: Floats, survival: Floats) -> None:
         if len(self.gamma) > 1 and self._share and self._problem.lower < self._problem.upper:
@@ -89,3 +100,14 @@ class BlendedIncidence(MonotoneIncidence):
         link = replace(link, a=a, b=b)
         p[places] = link.probabilities(logits)
         return link, p
+
+
+def _discrete_part(x: Floats, gamma: Floats) -> float:
+    """The share of the index's variance that its regression on the discrete covariates explains."""
+    discrete = [k for k, values in enumerate(x) if len(np.unique(values)) <= FEW]
+    if not discrete:
+        return 0.0
+    covariance = np.atleast_2d(np.cov(x))
+    with_index = covariance[discrete] @ gamma
+    explained = with_index @ np.linalg.solve(covariance[np.ix_(discrete, discrete)], with_index)
+    return float(explained / (gamma @ covariance @ gamma))
