@@ -6,6 +6,7 @@ from ..estimation.em import preliminary_fit
 from ..estimation.incidence import Incidence
 from ..estimation.incidence.adaptive import AdaptiveIncidence
 from ..estimation.incidence.logistic import LogisticIncidence
+from ..estimation.incidence.recoded import recode
 from ..estimation.latency import FittedLatency
 from .base import CureFitter
 
@@ -29,6 +30,11 @@ class AdaptiveIndexCureFitter(CureFitter):
             standardize=True, max_iter=200, tol=1e-5, latency_model=latency_model, ties=ties, checks=checks
         )
 
+    def _start(self, data: SurvivalData) -> tuple[LogisticIncidence, FittedLatency]:
+        w, latency = self._latency().start(data)
+        return LogisticIncidence(recode(data).data, w), latency
+
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         logistic, latency = preliminary_fit(data, start, latency, self.max_iter)
-        return AdaptiveIncidence(data, logistic, latency.survival)
+        coding = recode(data)
+        return coding.restored(AdaptiveIncidence(coding.data, logistic, latency.survival))

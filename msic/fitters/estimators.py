@@ -13,6 +13,7 @@ from ..estimation.incidence import Incidence
 from ..estimation.incidence.blended import BlendedIncidence
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.incidence.monotone import EPSILON, MonotoneIncidence, select_bounds
+from ..estimation.incidence.recoded import Recoding, recode
 from ..estimation.incidence.single_index import KernelIncidence
 from ..estimation.latency import FittedLatency
 from ..estimation.links import BlendedLink, KernelLink, LogisticLink, MonotoneLink
@@ -132,14 +133,16 @@ class MonotoneIndexCureFitter(CureFitter):
         if self.as_published:
             return super()._start(data)
         w, latency = self._latency().start(data)
-        return preliminary_fit(data, LogisticIncidence(pulled_in(data), w), latency, max_iter=1000)
+        return preliminary_fit(data, LogisticIncidence(pulled_in(recode(data).data), w), latency, max_iter=1000)
 
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
+        coding = Recoding(data, data.x) if self.as_published else recode(data)
+        data = coding.data
         self.bounds_ = self._fixed_bounds() or select_bounds(data, start, latency.survival)
         if self.smooth and not self.as_published:
-            return BlendedIncidence(data, start, latency.survival, self.bounds_, self.bandwidth_scale)
+            return coding.restored(BlendedIncidence(data, start, latency.survival, self.bounds_, self.bandwidth_scale))
         scale = self.bandwidth_scale if self.smooth else 0.0
-        return MonotoneIncidence(data, start, self.bounds_, scale, midway=not self.as_published)
+        return coding.restored(MonotoneIncidence(data, start, self.bounds_, scale, midway=not self.as_published))
 
     @property
     def bandwidth_(self) -> float:
@@ -186,9 +189,18 @@ class SingleIndexCureFitter(CureFitter):
     def _range(self) -> tuple[float, float]:
         return interval(self.bandwidth_range, "bandwidth_range", 1e-6)
 
+    def _coding(self, data: SurvivalData) -> Recoding:
+        """Without `standardize` this is the authors' estimator, which fixes the first column as it is given."""
+        return recode(data) if self.standardize else Recoding(data, data.x)
+
+    def _start(self, data: SurvivalData) -> tuple[LogisticIncidence, FittedLatency]:
+        w, latency = self._latency().start(data)
+        return LogisticIncidence(self._coding(data).data, w), latency
+
     def _incidence(self, data: SurvivalData, start: LogisticIncidence, latency: FittedLatency) -> Incidence:
         logistic, _ = preliminary_fit(data, start, latency)  # only to choose the fixed coefficient
-        return KernelIncidence(data, start, logistic.gamma[1:], self._range(), self.empty_window == "nearest")
+        coding, nearest = self._coding(data), self.empty_window == "nearest"
+        return coding.restored(KernelIncidence(coding.data, start, logistic.gamma[1:], self._range(), nearest))
 
     @property
     def bandwidth_(self) -> float:
