@@ -1,5 +1,10 @@
 """This project's own estimator."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Self
+
+from ..arrays import Floats
 from ..display import palette
 from ..estimation.data import SurvivalData
 from ..estimation.em import preliminary_fit
@@ -9,6 +14,9 @@ from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.incidence.recoded import recode
 from ..estimation.latency import FittedLatency
 from .base import CureFitter
+from .estimators import MonotoneIndexCureFitter
+
+SHARPER = (1, 1 / 2, 1 / 4)  # the default mSIC's bandwidth scales at which it is fitted to show this model's bias
 
 
 class AdaptiveIndexCureFitter(CureFitter):
@@ -38,3 +46,23 @@ class AdaptiveIndexCureFitter(CureFitter):
         logistic, latency = preliminary_fit(data, start, latency, self.max_iter)
         coding = recode(data)
         return coding.restored(AdaptiveIncidence(coding.data, logistic, latency.survival))
+
+    def bootstrap(
+        self, n_samples: int = 500, seed: int = 1, *, jobs: int = -1, level: float = 0.95, intervals: str | None = None
+    ) -> Self:
+        """Base every interval on refits to resampled rows. The result depends on `seed`, but not on `jobs`.
+
+        Args:
+            intervals: "corrected", the default, allows for the sphere that gamma lies on, and for the bias that
+                smoothing a steep link gives a cure probability. "percentile" gives the plain percentiles.
+        """
+        super().bootstrap(n_samples, seed, jobs=jobs, level=level, intervals=intervals)
+        if self._bootstrap and self._bootstrap.intervals == "corrected":
+            self._bootstrap = replace(self._bootstrap, sharper=[self._sharper(scale) for scale in SHARPER])
+        return self
+
+    def _sharper(self, scale: float) -> Callable[[Floats], Floats]:
+        """p(X) from the default mSIC on the same rows. It is noisier than this model, but follows a steep link."""
+        fitter = MonotoneIndexCureFitter(bandwidth_scale=scale, latency_model=self.latency_model, checks=False)
+        fitter._estimate(self._fitted.data)  # noqa: SLF001 - the rows are already checked and sorted
+        return fitter._fitted.incidence.compact()  # noqa: SLF001

@@ -37,7 +37,7 @@ class Refitted(NamedTuple):
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """The results of all refits. A pickle of release 0.1 lacks the last two fields, and gets their defaults."""
+    """The results of all refits. A pickle of release 0.1 lacks the last fields, and gets their defaults."""
 
     estimates: Floats  # a row per successful refit, a column per row of the summary
     level: float
@@ -45,6 +45,7 @@ class Bootstrap:
     _failures: Counter[str]
     intervals: str = "percentile"
     curves: Sequence[Curves] = ()
+    sharper: Sequence[Callable[[Floats], Floats]] = ()  # p(X) from fits that smooth less, to show the model's bias
 
     @property
     def failed(self) -> int:

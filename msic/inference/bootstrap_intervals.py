@@ -48,9 +48,17 @@ class BootstrapIntervals:
         return coefficient_intervals(self.bootstrap, self.model.coefficients(), direction)
 
     def cure_probability(self, X: Floats) -> Floats:
+        """The refits' percentiles, stretched on each side by as far as a sharper fit lies from the estimate.
+
+        Refits share the bias of smoothing, so their scatter alone cannot show it.
+        """
         refits = self.bootstrap.curves
         parts = np.array_split(X, 1 + len(X) * len(refits) // MOST_VALUES)
-        return np.hstack([self._bounds(1 - np.array([refit.incidence(rows) for refit in refits])) for rows in parts])
+        bounds = np.hstack([self._bounds(1 - np.array([refit.incidence(rows) for refit in refits])) for rows in parts])
+        if not self.bootstrap.sharper:
+            return bounds
+        gaps = self.model.uncured_probability(X) - np.array([fit(X) for fit in self.bootstrap.sharper])
+        return np.clip(bounds + np.array([gaps.min(axis=0, initial=0), gaps.max(axis=0, initial=0)]), 0, 1)
 
     def cure_fraction(self) -> Floats:
         return self.survival()[:, -1]
