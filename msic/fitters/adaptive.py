@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Self
 
 from ..arrays import Floats
 from ..display import palette
@@ -13,6 +12,7 @@ from ..estimation.incidence.adaptive import AdaptiveIncidence
 from ..estimation.incidence.logistic import LogisticIncidence
 from ..estimation.incidence.recoded import recode
 from ..estimation.latency import FittedLatency
+from ..inference.bootstrap import Bootstrap
 from .base import CureFitter
 from .estimators import MonotoneIndexCureFitter
 
@@ -47,22 +47,14 @@ class AdaptiveIndexCureFitter(CureFitter):
         coding = recode(data)
         return coding.restored(AdaptiveIncidence(coding.data, logistic, latency.survival))
 
-    def bootstrap(
-        self, n_samples: int = 500, seed: int = 1, *, jobs: int = -1, level: float = 0.95, intervals: str | None = None
-    ) -> Self:
-        """Base every interval on refits to resampled rows. The result depends on `seed`, but not on `jobs`.
-
-        Args:
-            intervals: "corrected", the default, allows for the sphere that gamma lies on, and for the bias that
-                smoothing a steep link gives a cure probability. "percentile" gives the plain percentiles.
-        """
-        super().bootstrap(n_samples, seed, jobs=jobs, level=level, intervals=intervals)
-        if self._bootstrap and self._bootstrap.intervals == "corrected":
-            self._bootstrap = replace(self._bootstrap, sharper=[self._sharper(scale) for scale in SHARPER])
-        return self
+    def _completed(self, bootstrap: Bootstrap) -> Bootstrap:
+        """Corrected intervals also allow for the bias that smoothing a steep link gives a cure probability."""
+        if bootstrap.intervals != "corrected":
+            return bootstrap
+        return replace(bootstrap, sharper=[self._sharper(scale) for scale in SHARPER])
 
     def _sharper(self, scale: float) -> Callable[[Floats], Floats]:
         """p(X) from the default mSIC on the same rows. It is noisier than this model, but follows a steep link."""
         fitter = MonotoneIndexCureFitter(bandwidth_scale=scale, latency_model=self.latency_model, checks=False)
-        fitter._estimate(self._fitted.data)  # noqa: SLF001 - the rows are already checked and sorted
+        fitter._estimate(self._fitted.data, self._inputs)  # noqa: SLF001 - the rows are already checked and sorted
         return fitter._fitted.incidence.compact()  # noqa: SLF001

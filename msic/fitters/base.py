@@ -119,10 +119,15 @@ class CureFitter(Predictor, Options):
         """
         default = "corrected" if self._fitted.incidence.is_direction else "percentile"
         intervals = checks.choice(default if intervals is None else intervals, "intervals", CONSTRUCTIONS)
-        self._bootstrap = run_bootstrap(self._refit, self._fitted, n_samples, seed, jobs, level, intervals)
+        refits = run_bootstrap(self._refit, self._fitted, n_samples, seed, jobs, level, intervals)
+        self._bootstrap = self._completed(refits)
         vars(self).pop("estimates_", None)
         _warn(bootstrap_doubts(self._bootstrap))
         return self
+
+    def _completed(self, bootstrap: Bootstrap) -> Bootstrap:
+        """The bootstrap, with anything else that this model's intervals need."""
+        return bootstrap
 
     @cached_property  # so that a subclass may assign it
     def estimates_(self) -> dict[str, dict[str, float]]:
