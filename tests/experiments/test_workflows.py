@@ -190,7 +190,8 @@ def test_output_goes_where_it_is_told_and_names_no_path(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("version", "table"), [(1, "replicates.csv"), (2, "replicates_2.csv"), (3, "replicates_3.csv")]
+    ("version", "table"),
+    [(1, "replicates.csv"), (2, "replicates_2.csv"), (3, "replicates_3.csv"), (4, "replicates_4.csv")],
 )
 def test_a_stored_folder_opens_whole(cli, version, table):
     shutil.copytree(ROOT / "tests" / "stored" / f"format_{version}", "old")
