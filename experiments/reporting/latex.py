@@ -166,11 +166,11 @@ def _stacked(lines: list[str], side: str, anchor: str) -> str:
     return body if len(lines) == 1 else rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"
 
 
-def _caption(text: str) -> str:
-    """LaTeX breaks a caption's lines itself, but needs to be told where it may break a very long word."""
+def running_text(text: str) -> str:
+    """For a caption or a paragraph. LaTeX breaks their lines itself, but must be told where to break a long word."""
     if isinstance(text, Marked):
         return text.latex
-    return " ".join(r"\allowbreak{}".join(map(for_latex, _pieces(word, CAPTION / 2))) for word in text.split())
+    return " ".join(r"\allowbreak{}".join(map(for_latex, _pieces(word, CAPTION / 2))) for word in text.split(" "))
 
 
 def _float(table: Table, style: Style) -> str:
@@ -196,7 +196,7 @@ def _float(table: Table, style: Style) -> str:
         [
             r"\begin{table}[htbp]",
             rf"\centering\{style.size}\setlength{{\tabcolsep}}{{{GAP / 2:g}pt}}",
-            rf"\caption{{{_caption(table.caption)}}}" + (rf"\label{{{table.label}}}" if table.label else ""),
+            rf"\caption{{{running_text(table.caption)}}}" + (rf"\label{{{table.label}}}" if table.label else ""),
             rf"\begin{{tabular}}{{{''.join(sides)}}}",
             *lines,
             r"\bottomrule",

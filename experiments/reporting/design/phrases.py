@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ..latex import running_text
 from ..text import Marked, for_latex, joined
 
 MOST_ITEMS = 12  # of a list in a sentence
@@ -39,7 +40,7 @@ def _formula(text: str) -> Marked:
 def written(value: Any) -> str:
     """A value of a config, for a reader."""
     if isinstance(value, str):
-        return value
+        return Marked.of(value, running_text(value))
     if isinstance(value, Mapping):
         return f"({settings(value)})"
     if isinstance(value, list):
