@@ -3,16 +3,19 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
+
+import pandas as pd
 
 from msic.errors import InputError
 
 from .decoding import check_guess, detect
+from .ordinary import count_ordinary, split_ordinary
 from .tables import HEADER_SEARCH, Cells, Query, Row, best_header, clean, collect, filled
 from .values import MISSING
 
@@ -44,7 +47,9 @@ def read_delimited(file: Path, query: Query) -> Cells:
     encoding, sure = detect(file, query)
     layout = _Layout.find(file, encoding, query)
     places = {name: k + layout.row_names for name, k in query.places(layout.header).items()}
-    table = collect(layout.body(), places, query)
+    table = layout.ordinary_table(places)
+    if table is None:
+        table = collect(layout.body(), places, query)
     if not sure:
         texts = (text for name in table for text in (name, *table[name].unique()) if isinstance(text, str))
         check_guess(file, encoding, (text for text in texts if not text.isascii()), query)
@@ -93,6 +98,25 @@ class _Layout:
         counts = Counter(k for row in rows for k, cell in enumerate(row) if _NUMERIC.match(cell))
         numeric = [k for k, count in counts.items() if count > len(rows) / 2]
         return cls(file, encoding, query, delimiter, header, start, row_names, escape, numeric)
+
+    def ordinary_table(self, places: Mapping[str, int]) -> pd.DataFrame | None:
+        """Return what `collect` would make of `body`, but sooner, or None unless every row is ordinary."""
+        if self.escape or self.delimiter == " " or not places:
+            return None
+        with self._after_header() as stream:
+            count = count_ordinary(stream, self.delimiter, len(self.header) + self.row_names)
+        if not count:
+            return None
+        self.query.check_size(count, len(places))
+        with self._after_header() as stream, suppress(pd.errors.ParserError, UnicodeError):
+            return split_ordinary(stream, self.delimiter, places)
+        return None
+
+    @contextmanager
+    def _after_header(self) -> Iterator[TextIO]:
+        with self.file.open(encoding=self.encoding, errors="replace") as stream:
+            list(islice(_split(self._intact(stream), self.delimiter, self.escape), self.start))
+            yield stream
 
     def body(self) -> Iterator[Row]:
         width = max((k for k, name in enumerate(self.header) if clean(name)), default=0) + 1 + self.row_names
