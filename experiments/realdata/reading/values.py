@@ -17,6 +17,7 @@ from .tables import Cells, Query, clean
 
 MISSING = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "."}
 _HEAD = 1000  # rows
+_SAMPLE = 50_000  # rows that tell whether a column repeats its values
 _TRUTH = {"true": 1.0, "false": 0.0}
 _GROUPING = " \u00a0\u202f'’"
 
@@ -131,10 +132,24 @@ def _plain_numbers(table: pd.DataFrame, delimiter: str, query: Query) -> dict[st
     plain = re.compile(rf"(?:(?:NA|[-+]?{digits}(?:[eE][-+]?\d+)?)?\0)*+", re.ASCII)
     for name, values in table.items():
         if not query.stays_text(name):
-            blocks = np.array_split(values.to_numpy(), len(values) // _HEAD)  # small enough for the processor's cache
             with suppress(ValueError):
-                found[name] = np.concatenate([_floats(block.tolist(), plain) for block in blocks])
+                found[name] = _column_floats(values, plain)
     return found
+
+
+def _column_floats(values: pd.Series, plain: re.Pattern[str]) -> Floats:
+    """As `_floats`, for a long column. If its first cells mostly repeat, each different cell is converted only once."""
+    sample = values[:_SAMPLE].tolist()
+    _floats(sample[:_HEAD], plain)  # refuses a column of labels before the work on all its rows
+    if len(set(sample)) < len(sample) / 2:
+        codes, found = distinct(values)
+        return _in_blocks(np.array(found, object), plain)[codes]
+    return _in_blocks(values.to_numpy(), plain)
+
+
+def _in_blocks(cells: np.ndarray, plain: re.Pattern[str]) -> Floats:
+    starts = range(0, len(cells), _HEAD)  # blocks of this size fit in the processor's cache
+    return np.concatenate([_floats(cells[start : start + _HEAD].tolist(), plain) for start in starts])
 
 
 def _floats(cells: list[str], plain: re.Pattern[str]) -> Floats:
