@@ -10,12 +10,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import Doubt
-from ..estimation import mixture
-from ..estimation.kaplan_meier import survival_by_group
 from ..estimation.model import CureModel
 from ..inference.other_latencies import latency_score_test, logistic_cox
 from ..inputs.interventions import Exposure
-from .self_check import FEWEST_ROWS, MATTERS
+from .self_check import FEWEST_ROWS, MATTERS, SelfCheck
 
 SHARES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)  # the curves are compared at these quantiles of the event times
 LIMIT = 3.0  # the gap must exceed this many of Kaplan-Meier's standard errors, which is a cautious limit
@@ -74,12 +72,11 @@ def group_doubts(model: CureModel, exposure: Exposure) -> list[Doubt]:
     if not (groups := exposure.groups):
         return []
     data, group = model.data, np.searchsorted(list(groups.values()), exposure.observed)
-    p, rows = model.uncured_probability(data.x.original), np.bincount(group)
+    p = model.uncured_probability(data.x.original)
     found = []
     for time in np.unique(np.quantile(data.time[data.event == 1], SHARES, method="lower")):
-        uncured = model.uncured_survival(data.z.original, np.array([time + model.latency.time_shift]))
-        fitted = np.bincount(group, mixture.survival(p, uncured)) / rows
-        seen, size = survival_by_group(data.time, data.event, group, time)
+        both = SelfCheck.at(model, p, group, time)
+        fitted, seen, size = both.fitted, both.observed, both.size
         z = 2 * np.sqrt(size) * np.abs(_angle(seen, size) - _angle(fitted, size))
         suspect = (z > LIMIT) & (np.abs(seen - fitted) > GAP) & (size >= FEWEST_ROWS)
         found += [(z[k], k, time, fitted[k], seen[k]) for k in np.flatnonzero(suspect)]

@@ -34,7 +34,7 @@ def check(fit: Fit) -> list[Doubt]:
 class SelfCheck:
     """The fitted and the observed survival at one time, in groups of rows.
 
-    `group` has each row's group. The other arrays have an entry for each group, from the lowest risk up.
+    `group` has each row's group. The other arrays have an entry for each group; by `of`, from the lowest risk up.
     """
 
     group: Ints
@@ -51,6 +51,12 @@ class SelfCheck:
         group = _groups(data.x.original @ index.gamma if index else p)
         events = data.time[data.event == 1]
         time = events.item(9 * (len(events) - 1) // 10)
+        return cls.at(model, p, group, time)
+
+    @classmethod
+    def at(cls, model: CureModel, p: Floats, group: Ints, time: float) -> Self:
+        """For any groups, numbered from 0, at a time as it is recorded in the data."""
+        data = model.data
         uncured = model.uncured_survival(data.z.original, np.array([time + model.latency.time_shift]))
         fitted = np.bincount(group, mixture.survival(p, uncured)) / np.bincount(group)
         return cls(group, time, fitted, *survival_by_group(data.time, data.event, group, time))
