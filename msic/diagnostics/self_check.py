@@ -15,6 +15,7 @@ from ..errors import Doubt
 from ..estimation import mixture
 from ..estimation.kaplan_meier import survival_by_group
 from ..estimation.model import CureModel
+from ..kernels.by_group import group_by_rank
 from .fit import Fit
 
 HEADING = "The fit disagrees with Kaplan-Meier"
@@ -59,7 +60,7 @@ class SelfCheck:
         data = model.data
         uncured = model.uncured_survival(data.z.original, np.array([time + model.latency.time_shift]))
         fitted = np.bincount(group, mixture.survival(p, uncured)) / np.bincount(group)
-        return cls(group, time, fitted, *survival_by_group(data.time, data.event, group, time))
+        return cls(group, time, fitted, *survival_by_group(data, group, time))
 
     def doubts(self) -> list[Doubt]:
         gaps = np.where(self.size > 0, np.abs(self.observed - self.fitted), 0.0)
@@ -92,11 +93,6 @@ class SelfCheck:
 
 
 def _groups(risk: Floats) -> Ints:
-    """Each row's group by risk, numbered from 0 without gaps. The groups are of about equal size.
-
-    Rows of equal risk stay together, in the group of their mean rank.
-    """
-    _, value, ties = np.unique(risk, return_inverse=True, return_counts=True)
-    count = min(GROUPS, max(len(risk) // FEWEST_ROWS, 1))
-    share = (count * (ties.cumsum() - ties / 2) / len(risk)).astype(int)
-    return np.append(0, np.cumsum(share[1:] > share[:-1]))[value]
+    group = np.empty(len(risk), np.int64)
+    group_by_rank(risk, risk.argsort(), min(GROUPS, max(len(risk) // FEWEST_ROWS, 1)), group)
+    return group

@@ -10,6 +10,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..arrays import Floats, Ints
+from ..kernels.by_group import product_limits
+from .data import SurvivalData
 
 Z_95 = float(ndtri(0.975))
 
@@ -79,16 +81,12 @@ def uncensored_curve(time: Floats, event: Floats) -> Floats:
     return product_limit(1 - event[order], np.arange(len(time), 0, -1))
 
 
-def survival_by_group(time: Floats, event: Floats, group: Ints, at: float) -> tuple[Floats, Floats]:
+def survival_by_group(data: SurvivalData, group: Ints, at: float) -> tuple[Floats, Floats]:
     """Each group's survival to the time `at`, and its effective size. Groups are numbered from 0.
 
     The effective size is Peto's: the group's rows times its chance of not being censored before `at`.
     """
-    order, sizes = np.lexsort((-event, time, group)), np.bincount(group)
-    failed, censored = (event * (time <= at))[order], ((1 - event) * (time < at))[order]
-    survival, uncensored = np.empty((2, len(sizes)))
-    for k, (end, size) in enumerate(zip(sizes.cumsum().tolist(), sizes.tolist(), strict=True)):
-        rows, at_risk = slice(end - size, end), np.arange(size, 0, -1)
-        survival[k] = product_limit(failed[rows], at_risk)[-1]
-        uncensored[k] = product_limit(censored[rows], at_risk)[-1]
+    sizes = np.bincount(group)
+    survival, uncensored = np.ones((2, len(sizes)))
+    product_limits(data.time, data.event, group, at, sizes.copy(), survival, uncensored)
     return survival, sizes * uncensored
