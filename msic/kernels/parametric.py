@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .jit import inner, kernel, loop
+from .jit import Int, inner, kernel, loop
 from .linalg import eliminate, moved
 from .sums import dot
 
@@ -116,7 +116,7 @@ def parametric_loss(point: Floats, problem: ParametricProblem, gradient: Floats,
         for j in range(split, last + 1):
             s += point[j] * row[j]
         if split and a != previous_a:
-            previous_a, log_p = a, _censored(LOGISTIC, -a).value
+            previous_a, log_p = a, _censored(Int(LOGISTIC), -a).value
             p, q = math.exp(log_p), math.exp(log_p - a)
 
         w = 1.0  # the chance that the row is uncured
