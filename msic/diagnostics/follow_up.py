@@ -10,8 +10,8 @@ HEADING = "Little or no plateau"
 
 
 def check(fit: Fit) -> list[Doubt]:
-    verdict = FollowUp(fit.model, fit.levels).verdict
-    if not verdict.warns:
+    verdict = FollowUp(fit.model, fit.levels).objection()
+    if not (verdict and verdict.warns):
         return []
     if verdict.headline.startswith(SHORT_IN_LEVEL):
         return [Doubt(LEVEL_CODE, f"{verdict.headline} {verdict.reason}", SHORT_IN_LEVEL)]

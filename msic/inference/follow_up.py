@@ -7,31 +7,26 @@ the events that it expects there are also set beside those that are seen.
 All rows together can pass where one arm does not, so each level of a factor or a flag is judged too.
 """
 
+import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import expit, pdtrc
+from scipy.special import pdtrc
 
-from ..arrays import Bools, Floats
 from ..errors import listing
-from ..estimation.data import SurvivalData
 from ..estimation.latency.log_times import LogTimes
-from ..estimation.latency.parametric import PARAMETRIC
-from ..estimation.latency.parametric_search import best_maximum, parametric_problem
-from ..estimation.mixture import survival as population_survival
 from ..estimation.model import CureModel
 from ..estimation.ties import with_ties
 from ..inputs.interventions import Level
 from ..kernels.likelihood import TINY
+from .plain_mixture import LEAST_CURE, MOST_RATIO, Mixture
 
 NOT_ESTIMABLE = "The cure fraction cannot be estimated from these data."
 ADVICE = "The cured cannot be told from late events, so report survival at a fixed time instead."
 OPEN_END = "Events go on to the end of follow-up, so the cure fraction is only the survival at that time."
 SHORT_IN_LEVEL = "Follow-up is too short in part of the data"
-LEAST_CURE, MOST_RATIO = 0.025, 0.05
 MOST_UNDER_HEAVY_TAILS = 0.15  # the limit when heavier tails may overrule the Weibull; they overstate the ratio
 NO_DOUBT = 1e-6  # if the Weibull's ratio is under this, the other mixtures are not consulted
 PLAUSIBLE = 2.0  # a mixture is plausible if its AIC is within this of the best
@@ -46,23 +41,6 @@ SECOND_HALF = 0.05  # a level passes at once if no more than this share of its e
 MOST_LEFT = 0.1  # it fails if more of its uncured outlast its follow-up. The limit is wide, since a level is small
 
 
-class Mixture(NamedTuple):
-    """A parametric fit without covariates."""
-
-    name: str
-    cure_fraction: float
-    uncured_left: float  # S_u at the end of follow-up
-    aic: float  # without a constant that all share
-    survival: Callable[[Floats], Floats]
-
-    @property
-    def ratio(self) -> float:
-        return self.uncured_left / max(float(population_survival(1 - self.cure_fraction, self.uncured_left)), TINY)
-
-    def shows_cure(self, most: float = MOST_RATIO) -> bool:
-        return self.cure_fraction > LEAST_CURE and self.ratio < most
-
-
 class Verdict(NamedTuple):
     tone: Literal["good", "unsure", "bad"]
     headline: str
@@ -75,38 +53,17 @@ class Verdict(NamedTuple):
         return self.tone == "bad" or self.serious
 
 
-@dataclass(frozen=True)
 class FollowUp:
-    model: CureModel
-    levels: Callable[[], Iterable[Level]] = tuple  # returns the levels of the model's factors and flags
+    """`levels` returns the levels of the model's factors and flags."""
 
-    @cached_property
-    def _data(self) -> SurvivalData:
-        return with_ties(self.model.data, "auto")
+    def __init__(self, model: CureModel, levels: Callable[[], Iterable[Level]] = tuple) -> None:
+        self.model, self._levels = model, levels
+        self._data = with_ties(model.data, "auto")
+        self._axis, self.end = LogTimes.of(self._data), self._data.time.item(-FEWEST_ROWS)
+        self.weibull = self.mixture("weibull", self.end)
 
-    @property
-    def end(self) -> float:
-        return self._data.time.item(-FEWEST_ROWS)
-
-    def mixture(self, latency_model: str, end: float, rows: Bools | slice = slice(None)) -> Mixture:
-        data, axis, family = self._data, LogTimes.of(self._data), PARAMETRIC[latency_model]
-        time, event = data.time[rows], data.event[rows]
-        problem = parametric_problem(family.law, axis, time, event, np.ones((1, len(time))), np.empty((0, len(time))))
-        maximum = best_maximum(problem)
-        log_odds, intercept, k = maximum.point.tolist()
-        cure = float(expit(-log_odds))
-
-        def uncured(times: Floats) -> Floats:
-            return family.survival(intercept + k * axis(times))
-
-        left = uncured(np.array([end])).item()
-        return Mixture(
-            family.name, cure, left, 2 * maximum.loss, lambda times: population_survival(1 - cure, uncured(times))
-        )
-
-    @cached_property
-    def weibull(self) -> Mixture:
-        return self.mixture("weibull", self.end)
+    def mixture(self, latency_model: str, end: float) -> Mixture:
+        return Mixture.fit(latency_model, self._axis, self._data.time, self._data.event, end)
 
     @cached_property
     def mixtures(self) -> list[Mixture]:
@@ -118,11 +75,19 @@ class FollowUp:
         ranked = sorted(self.mixtures, key=lambda each: each.aic)
         return [each for each in ranked if not each.aic > ranked[0].aic + PLAUSIBLE]
 
+    @property
+    def _judges(self) -> list[Mixture]:
+        """The mixtures that are consulted, with the best first."""
+        return [self.weibull] if self.weibull.ratio < NO_DOUBT else self.plausible
+
     @cached_property
     def verdict(self) -> Verdict:
-        """The verdict on all rows together, unless that has no warning and some level fails."""
-        pooled = self._pooled_verdict()
-        if pooled.warns or not (short := [text for text in map(self._shortfall, self.levels()) if text]):
+        return self.objection() or self._verdict_without_objection()
+
+    def objection(self) -> Verdict | None:
+        """The objection to all rows together or, unless that warns, to some level. Without one, no verdict warns."""
+        pooled = self._pooled_objection()
+        if (pooled and pooled.warns) or not (short := [text for text in map(self._shortfall, self._levels()) if text]):
             return pooled
         reason = (
             f"Too many of the uncured are still without their event at its end {listing(short, 4)}. The cure "
@@ -144,12 +109,12 @@ class FollowUp:
         model = self.model
         p = model.uncured_probability(model.data.x.original[level.rows])
         by_fit = p @ model.uncured_survival(model.data.z.original[level.rows], np.array([end])) / max(p.sum(), TINY)
-        left = max(float(by_fit), self.mixture("weibull", end, level.rows).uncured_left)
+        left = max(float(by_fit), Mixture.fit("weibull", self._axis, time, event, end).uncured_left)
         if not left > MOST_LEFT:
             return None
         return f"where {level.column!r} is {level.value!r} (about {left:.0%} after time {end:g})"
 
-    def _pooled_verdict(self) -> Verdict:
+    def _pooled_objection(self) -> Verdict | None:
         """Apply the published rule, which uses a Weibull mixture, and then look for reasons to overrule it.
 
         The Weibull's tail is light, so it can mistake a heavy tail of late events for a cure.
@@ -158,15 +123,19 @@ class FollowUp:
             return self._refusal(self.weibull)
         if reason := self._late_events():
             return Verdict("bad", NOT_ESTIMABLE, f"{reason} {ADVICE}")
-        judges = [self.weibull] if self.weibull.ratio < NO_DOUBT else self.plausible
+        judges = self._judges
         if not any(each.shows_cure(MOST_UNDER_HEAVY_TAILS) for each in judges):
             return self._refusal(judges[0])
         if fault := self._fault_of_the_fit():
             return fault
-        if self._data.n - self._data.plateau < FEWEST_ROWS and np.isfinite(self.model.latency.zero_after):
+        if self._data.n - self._data.plateau < FEWEST_ROWS and math.isfinite(self.model.latency.zero_after):
             return Verdict(
                 "unsure", OPEN_END, f"{self._finding(judges[0])} This fit counts those as cured.", serious=True
             )
+        return None
+
+    def _verdict_without_objection(self) -> Verdict:
+        judges = self._judges
         events, times = self._data.tied_events.sum(), len(self._data.event_times)
         if events < FEWEST_EVENTS or times == 1:
             reason = f"There are {events:g} event(s) at {times} time(s), which do not show how late events can come."
@@ -199,7 +168,7 @@ class FollowUp:
         """
         data, after = self._data, LATE * self.end
         first, last = data.time.searchsorted([after, self.end], "right")
-        seen = data.event[first:last].sum()
+        seen = np.count_nonzero(data.event[first:last])
         if seen < max(FEWEST_LATE, LATE_SHARE * (data.n - first)):
             return None
         expected = max(self._expected_events(each, after) for each in self.plausible)
@@ -227,7 +196,7 @@ class FollowUp:
     def _fault_of_the_fit(self) -> Verdict | None:
         """A "bad" verdict if the user's own fit does not reach the plateau that the data show, and else None."""
         data, latency = self.model.data, self.model.latency
-        if np.isfinite(latency.zero_after):
+        if math.isfinite(latency.zero_after):
             if data.known_cured >= FEWEST_ROWS:
                 return None
             reason = (

@@ -60,7 +60,7 @@ class FittedCox(FittedLatency):
         return np.exp(np.minimum(self.beta @ self.data.z.transform(Z) - self.shift, 400.0))
 
     def _survival_at(self, risk: Floats, times: Floats) -> Floats:
-        hazard = np.concatenate(([0.0], self.hazard))[np.searchsorted(self.data.time, times, side="right")]
+        hazard = np.concatenate(([0.0], self.hazard))[self.data.time.searchsorted(times, "right")]
         return np.where(times > self.zero_after, 0.0, np.exp(-hazard * risk))
 
     def refit(self, w: Floats) -> "FittedCox":
