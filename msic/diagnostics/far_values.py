@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import Doubt
 from ..estimation.data import Covariates
-from ..estimation.outliers import usual_ranges
+from ..estimation.outliers import usual_range
 from .fit import Fit
 
 HEADING = "A value lies far from the rest"
@@ -19,9 +19,11 @@ def check(fit: Fit) -> list[Doubt]:
 def gross_values(x: Covariates) -> dict[str, str]:
     """For each covariate that has such values, a message that names the farthest."""
     found = {}
-    for name, values, (low, high) in zip(x.names, x.original.T, usual_ranges(x).T.tolist(), strict=True):
-        if count := np.count_nonzero((values < low) | (values > high)):
-            farthest = values.item(np.maximum(low - values, values - high).argmax())
+    for name, ordered in zip(x.names, np.sort(x.original.T), strict=True):
+        (low, high), least, greatest = usual_range(ordered), ordered.item(0), ordered.item(-1)
+        if least < low or greatest > high:
+            count = np.count_nonzero((ordered < low) | (ordered > high))
+            farthest = least if low - least > greatest - high else greatest
             found[name] = (
                 f"{HEADING}: {name!r} reaches {farthest:g}, and all but {count} row(s) lie "
                 f"between {low:g} and {high:g}. Check for a typing error or a missing value's code, or transform it."

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from .data import Covariates, SurvivalData
+from .data import SurvivalData
 
 # A value is gross if a gap of GAP times the range of the other values parts it from them. A log-normal marker with
 # sigma = 1 has such a gap in about 1% of samples.
@@ -13,14 +13,13 @@ GAP = 3
 MOST = 0.05  # the largest share of the rows that can be gross, at either end
 
 
-def usual_ranges(x: Covariates) -> Floats:
-    """Each covariate's least and greatest value once its gross values are left out, in an array of shape (2, d)."""
-    ordered = np.sort(x.original.T, axis=1)
-    ranges, most = ordered[:, [0, -1]].T, max(int(MOST * ordered.shape[1]), 1)
+def usual_range(ordered: Floats) -> tuple[float, float]:
+    """The least and the greatest of a covariate's sorted values, once its gross values are left out."""
+    low, high, most = ordered.item(0), ordered.item(-1), max(int(MOST * len(ordered)), 1)
     # No gap is gross unless the range is several times that of the middle, which spares most covariates the search.
-    for k in np.flatnonzero(ranges[1] - ranges[0] > (1 + GAP) * (ordered[:, -1 - most] - ordered[:, most])):
-        ranges[:, k] = -_greatest_usual(-ordered[k, ::-1], most), _greatest_usual(ordered[k], most)
-    return ranges
+    if high - low > (1 + GAP) * (ordered.item(-1 - most) - ordered.item(most)):
+        return -_greatest_usual(-ordered[::-1], most), _greatest_usual(ordered, most)
+    return low, high
 
 
 def _greatest_usual(ordered: Floats, most: int) -> float:
@@ -33,4 +32,5 @@ def _greatest_usual(ordered: Floats, most: int) -> float:
 
 def pulled_in(data: SurvivalData) -> SurvivalData:
     """The data with each gross value of the incidence moved to the nearest usual one."""
-    return replace(data, x=replace(data.x, original=np.clip(data.x.original, *usual_ranges(data.x))))
+    ranges = np.array([usual_range(np.sort(values)) for values in data.x.original.T]).reshape(-1, 2)
+    return replace(data, x=replace(data.x, original=np.clip(data.x.original, *ranges.T)))
