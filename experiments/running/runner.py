@@ -2,12 +2,14 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from msic.errors import InputError
 from msic.inference.progress import progress
+from msic.kernels.ahead import compiling_ahead
 
 from ..simulation.loading import objects
 from ..simulation.replicates.records import Record
@@ -188,7 +190,8 @@ def _compile(entries: list[Entry], config_dir: str | None) -> None:
         if not entry.foreign
     }
     small = (replace(entry, n=100, scoring=replace(entry.scoring, intervals=None)) for entry in kinds.values())
-    list(in_process(Task([entry], [(0, 0)], config_dir) for entry in small))
+    with compiling_ahead() if kinds else nullcontext():
+        list(in_process(Task([entry], [(0, 0)], config_dir) for entry in small))
 
 
 def _say(message: str) -> None:

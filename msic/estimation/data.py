@@ -10,7 +10,6 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..kernels.jit import explain_first_pause
 from ..kernels.moments import count_deaths, describe, standardise
 from ..kernels.sorting import reorder
 
@@ -99,7 +98,6 @@ def arrange(
 
     Constant and collinear covariates are refused here, where their covariance is computed anyway.
     """
-    explain_first_pause()
     columns = _columns(y, delta, x, z)
     reorder(columns, order := _canonical_order(columns), np.empty(len(y)))
     return _from_sorted(columns, order, x_names, z_names, standardize)

@@ -33,6 +33,7 @@ from ..inputs.interventions import model_levels
 from ..inputs.labels import check_same_rows
 from ..inputs.matrices import ArrayInputs, Inputs, as_times, times_by_row
 from ..inputs.validation import Names, check_identifiable, check_memory, prepare
+from ..kernels.ahead import compiling_ahead
 from .options import Options
 
 if TYPE_CHECKING:  # pandas and formulaic load only when they are used
@@ -105,15 +106,17 @@ class Predictor(Options, ABC):
         inputs, sample, _ = FrameInputs.learn(
             df, duration_col, event_col, incidence, latency, event_value, drop_missing, censored_value, missing, cutoff
         )
-        self._estimate(with_ties(prepare(*sample, self.standardize, inputs.names), self.ties), inputs)
+        with compiling_ahead():
+            self._estimate(with_ties(prepare(*sample, self.standardize, inputs.names), self.ties), inputs)
         return self._finish(inputs)
 
     def fit_arrays(self, time: ArrayLike, event: ArrayLike, X: ArrayLike | None, Z: ArrayLike | None = None) -> Self:
         """Fit to arrays: `event` is 0 or 1, X is (n, d) and Z is (n, q). None stands for no covariates."""
         check_same_rows(time=time, event=event, X=X, Z=Z)
-        data = with_ties(prepare(time, event, X, Z, self.standardize, Names()), self.ties)
-        inputs = ArrayInputs.learn(data, X, Z)
-        self._estimate(data, inputs)
+        with compiling_ahead():
+            data = with_ties(prepare(time, event, X, Z, self.standardize, Names()), self.ties)
+            inputs = ArrayInputs.learn(data, X, Z)
+            self._estimate(data, inputs)
         return self._finish(inputs)
 
     def _estimate(self, data: SurvivalData, inputs: Inputs) -> None:

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -27,7 +26,7 @@ def record(**fields: type) -> np.dtype[Any]:
 
 
 @cache
-def _cache_folder(*elsewhere: Path) -> Path | None:
+def cache_folder(*elsewhere: Path) -> Path | None:
     """Return the first writable folder for compiled code, or None if there is none.
 
     numba does not notice when a function that a kernel calls is edited in another file. So the folder's name has a hash
@@ -48,21 +47,12 @@ def _cache_folder(*elsewhere: Path) -> Path | None:
     return None
 
 
-@cache
-def explain_first_pause() -> None:
-    """Say once that a fit is about to compile, if the cache is empty."""
-    folder = _cache_folder()
-    if not (folder and any(folder.glob("*/*"))):
-        kept = "kept for later runs" if folder else "no cache folder is writable to keep it"
-        print(f"msic: compiling each estimator at its first fit (up to a minute; {kept}) ...", file=sys.stderr)
-
-
 def _decorator(fastmath: bool | set[str] = False, **options: Any) -> Callable[[F], F]:
     options |= {"fastmath": fastmath, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
     def compile_lazily(function: F) -> F:
         module = Path(function.__code__.co_filename)
-        folder = _cache_folder() if module.parent == _HERE else _cache_folder(module)
+        folder = cache_folder() if module.parent == _HERE else cache_folder(module)
         # numba has no argument for one function's cache folder. It reads this setting as it wraps the function.
         config: Any = numba.config
         before, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")

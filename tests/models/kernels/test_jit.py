@@ -8,9 +8,11 @@ import sys
 import numba
 import numpy as np
 import pytest
+from joblib import cpu_count
 from numba.experimental import jitclass
 
 import msic
+from msic.kernels import ahead
 from msic.kernels.sums import dot, total
 
 from support import ROOT
@@ -31,9 +33,18 @@ MonotoneIndexCureFitter().fit_arrays(*np.load(sys.argv[1]).values())
 assert state() == before
 """
 
+FIRST_FIT = """
+import sys, numpy as np, psutil
+from msic import MonotoneIndexCureFitter
+from msic.kernels.parametric import fit_parametric
+
+model = MonotoneIndexCureFitter().fit_arrays(*np.load(sys.argv[1]).values())
+print(repr(model.log_likelihood_), bool(fit_parametric.stats.cache_hits), psutil.Process().children())
+"""
+
 USE = """
 import os, sys, numpy as np
-from copied.kernels import jit, linalg
+from copied.kernels import ahead, linalg
 
 def replace(source, target, replace=os.replace):
     if "die" in sys.argv and "linalg.unit" in target and target.endswith(".nbc"):
@@ -41,14 +52,45 @@ def replace(source, target, replace=os.replace):
     replace(source, target)
 
 os.replace = replace
-jit.explain_first_pause()
-print(linalg.unit(np.array([4.0]))[0], "loaded" if linalg.unit.stats.cache_hits else "compiled")
+sys.executable = None  # so that no helper compiles beside this process
+with ahead.compiling_ahead():
+    print(linalg.unit(np.array([4.0]))[0], "loaded" if linalg.unit.stats.cache_hits else "compiled")
 """
 
 
 def test_importing_and_fitting_leave_the_process_as_it_was(samples, tmp_path):
     np.savez(tmp_path / "sample.npz", *samples["A-250-0.1-0"])
     subprocess.run([sys.executable, "-c", FIT, "sample.npz"], cwd=tmp_path, check=True)
+
+
+def test_the_helper_gives_each_kernel_the_argument_types_that_fits_do(samples):
+    """Two processes that stored different types of one kernel at the same moment could mix up numba's cache."""
+    for fitter in (
+        msic.LogisticCureFitter(latency_model="lognormal"),
+        msic.MonotoneIndexCureFitter(),
+        msic.MonotoneIndexCureFitter(as_published=True, truncation="cv", smooth=False),
+        msic.SingleIndexCureFitter(),
+    ):
+        fitter.fit_arrays(*samples["A-250-0.1-0"])
+    modules = [module for name, module in sys.modules.items() if name.startswith("msic.kernels.")]
+    kernels = {each for module in modules for each in vars(module).values() if numba.extending.is_jitted(each)}
+    by_fits = {kernel: kernel.signatures for kernel in kernels if kernel.signatures}
+    ahead.compile_late_kernels()
+    assert len(by_fits) > 20
+    assert {kernel: kernel.signatures for kernel in by_fits} == by_fits
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(cpu_count() < 2, reason="One core gets no helper.")
+def test_a_first_fit_loads_what_the_helper_compiled_and_leaves_no_process(samples, tmp_path):
+    np.savez(tmp_path / "sample.npz", *samples["A-250-0.1-0"])
+    (tmp_path / "numpy.py").write_text("raise SystemExit")  # the helper must not import from the working folder
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = [sys.executable, "-P", "-c", FIRST_FIT, "sample.npz"]
+    first = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True)
+    warm = msic.MonotoneIndexCureFitter().fit_arrays(*samples["A-250-0.1-0"])
+    assert first.stdout == f"{warm.log_likelihood_!r} True []\n"
+    assert first.stderr.count("compiling") == 1
 
 
 def test_other_numba_code_works_after_a_fit(samples):
