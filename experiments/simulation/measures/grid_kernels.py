@@ -6,7 +6,8 @@ true probability is truth[i, j]. In plain form, each kernel returns
     totals[j] = sum((link(offsets[i] + step * j) - truth[i, j])**2 for each line i)
 
 Along a line the index only grows, so the link's pieces come in order.
-Errors are summed by position on the line, which the compiler can vectorise without reordering a sum.
+Errors are summed by position on the line, which the compiler can vectorise without reordering a sum. A position is
+cast to int32, since AVX2 cannot convert a vector of 64-bit integers to floats.
 """
 
 import numpy as np
@@ -16,6 +17,8 @@ from msic.kernels.jit import Records, fused, kernel
 from msic.kernels.nadaraya_watson import EMPTY, estimate_at
 from msic.kernels.sorting import count_below, sort
 
+BLOCK = 8  # a loop whose length is a multiple of this has no slow remainder after its vectorised part
+
 
 @fused
 def polynomial_error(
@@ -23,7 +26,7 @@ def polynomial_error(
 ) -> Floats:
     """Return the squared errors' totals for the smooth monotone link, given as `msic.kernels.smoothing`'s pieces."""
     totals, points = np.zeros(truth.shape[1]), truth.shape[1]
-    scale = 1.0 / h if h > 0 else 0.0
+    p, scale = np.empty(points + BLOCK), 1.0 / h if h > 0 else 0.0
     for i in range(len(offsets)):
         k, begin = count_below(breaks, offsets[i]), 0
         while begin < points:
@@ -33,12 +36,14 @@ def polynomial_error(
             c = coefficients[k]
             c0, c1, c2, c3, c4, c5, c6, c7 = c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
             first, stride = (offsets[i] + step * begin - breaks[max(k - 1, 0)]) * scale, step * scale
-            run, target = truth[i, begin:end], totals[begin:end]
+            run = p[begin : begin + (end - begin + BLOCK - 1) // BLOCK * BLOCK]  # the next piece overwrites the excess
             for j in range(len(run)):
-                t = first + stride * j
-                p = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
-                target[j] += (p - run[j]) ** 2
+                t = first + stride * np.int32(j)
+                run[j] = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
             k, begin = k + 1, end
+        true_p = truth[i]
+        for j in range(points):
+            totals[j] += (p[j] - true_p[j]) ** 2
     return totals
 
 
@@ -111,16 +116,16 @@ def kernel_error(s: Floats, sums: Records, nearest: bool, offsets: Floats, step:
         top0, top1, top2 = cell_tops[0, at:], cell_tops[1, at:], cell_tops[2, at:]
         bottom0, bottom1, bottom2 = cell_bottoms[0, at:], cell_bottoms[1, at:], cell_bottoms[2, at:]
         for j in range(points):  # one loop over all these arrays would not be vectorised
-            u = offset + step * j
+            u = offset + step * np.int32(j)
             p[j] = top0[j] + u * (top1[j] + u * top2[j])
         for j in range(points):
-            u = offset + step * j
+            u = offset + step * np.int32(j)
             bottom = bottom0[j] + u * (bottom1[j] + u * bottom2[j])
             p[j] = (p[j] if bottom > EMPTY else 0.0) / max(bottom, EMPTY)
         for j in range(points):
             totals[j] += (p[j] - true_p[j]) ** 2
         for j in range(points if nearest else 0):  # correct the empty windows, which were just scored as 0
-            u = offset + step * j
+            u = offset + step * np.int32(j)
             if not bottom0[j] + u * (bottom1[j] + u * bottom2[j]) > EMPTY:
                 totals[j] += (estimate_at(s, sums, u, nearest) - true_p[j]) ** 2 - true_p[j] ** 2
     return totals
