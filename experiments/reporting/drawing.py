@@ -85,7 +85,13 @@ def images_of(figure: Figure, kinds: Iterable[str] = ("png", "pdf")) -> dict[str
 
 def render(picture: Picture) -> Mapping[str, bytes]:
     """The picture as PNG and PDF."""
-    return picture.images or images_of(drawn(picture))
+    if picture.images:
+        return picture.images
+    figure = drawn(picture)
+    png = images_of(figure, ["png"])
+    with _styled():  # the style decides how many ticks there are
+        fonts.use_small_font(figure)
+    return png | images_of(figure, ["pdf"])
 
 
 @contextmanager

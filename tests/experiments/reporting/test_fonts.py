@@ -1,0 +1,31 @@
+"""The cut-down font of PDF files."""
+
+import matplotlib
+import pytest
+from matplotlib.text import Text
+
+from msic.experiments.reporting import drawing, fonts
+
+
+def figure_with(label, **style):
+    return drawing.drawn(drawing.Picture("", "", lambda figure: figure.subplots().set_xlabel(label, **style)))
+
+
+def font_files(figure):
+    return {text.get_fontproperties().get_file() for text in figure.findobj(Text)}
+
+
+def test_the_small_font_draws_the_same_pixels(tmp_path, monkeypatch):
+    monkeypatch.setattr(matplotlib, "get_cachedir", lambda: str(tmp_path))
+    figure = figure_with("AVATAR's coefficient: λ ≥ 0.1, é × γ₁")
+    before = drawing.images_of(figure, ["png"])
+    fonts.use_small_font(figure)
+    (small,) = tmp_path.iterdir()
+    assert str(small) in font_files(figure)
+    assert drawing.images_of(figure, ["png"]) == before
+
+
+@pytest.mark.parametrize(("label", "style"), [("Выживаемость", {}), ("Time", {"weight": "bold"})])
+def test_other_letters_and_weights_keep_the_whole_font(label, style):
+    fonts.use_small_font(figure := figure_with(label, **style))
+    assert font_files(figure) == {None}
