@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from msic.errors import InputError
+from msic.kernels.ahead import compiling_ahead
 
 from ..outputs import Outputs
 from ..reporting.page import Report
@@ -53,12 +54,13 @@ def paper(overrides: Sequence[str], config_dir: str | None) -> None:
         folder.begin("paper", seed=real_data.base.seed, skipped=None if application.available else NO_DATA)
         for name, settings in studies.items():
             begin(locks.enter_context(Folder(root / name).locked()), settings, plans[root / name])
-        if rows is not None:
-            real_data = settings_for(["study=application", *for_application, f"out={root}"], config_dir)
-            run_application(application, rows, real_data, locks.enter_context(Folder(root / "application").locked()))
-        else:
-            print(f"Skipping the application study. {NO_DATA}", file=sys.stderr)
-        with tried_pool(plans, real_data) as pool:
+        with tried_pool(plans, real_data) as pool, compiling_ahead():  # the workers start during the application
+            if rows is not None:
+                real_data = settings_for(["study=application", *for_application, f"out={root}"], config_dir)
+                own_folder = locks.enter_context(Folder(root / "application").locked())
+                run_application(application, rows, real_data, own_folder)
+            else:
+                print(f"Skipping the application study. {NO_DATA}", file=sys.stderr)
             complete(plans, pool, workers, config_dir, root / LOG)
         report(folder, workers.jobs)
 

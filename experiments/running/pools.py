@@ -46,21 +46,39 @@ def open_pool(workers: Workers, entries: Sequence[Entry]) -> Iterator[Pool]:
         if workers.dask:
             yield partial(_on_dask, threads, work, workers.wait)
         else:
+            # Start as many workers as the study is sure to need, so that they load while this process prepares.
+            for _ in range(min(workers.jobs, rows // FEW_ROWS)):
+                threads.submit(sandbox.start, run, workers.timeout)
             yield partial(_outcomes, threads, work, lambda: workers.jobs, ())
 
 
 def parallel_map(function: Callable[[Any], T], items: Iterable[Any], jobs: int) -> list[T]:
-    """Return `function(item)` for each item, computed in `jobs` local sandboxes, or in this process if `jobs` is 1.
+    """Return `function(item)` for each item, computed by this process and `jobs` - 1 local sandboxes.
 
-    This is for msic's own work other than a study's fits, such as drawing figures.
+    This is for msic's own work other than a study's fits, such as drawing figures. The sandboxes begin with the first
+    items, and this process with the last. It never waits for a sandbox, which takes seconds to start, so an item may
+    be computed twice.
     """
     if jobs == 1:
         return list(map(function, items))
 
     from . import sandbox
 
-    with _sandboxes(Workers(jobs)) as (run, threads):
-        return list(threads.map(partial(sandbox.call, run, function), items))
+    results = deque[T]()
+    with _sandboxes(Workers(jobs - 1)) as (run, threads):
+        submitted = [(item, threads.submit(sandbox.call, run, function, item)) for item in items]
+        for item, future in reversed(submitted):
+            is_ready = not future.cancel() and future.done()
+            results.appendleft(future.result() if is_ready else function(item))
+    return list(results)
+
+
+def in_sandbox(work: Callable[[], T]) -> T:
+    """Return `work()`, computed in a process of its own, so that a crash in a user's code cannot end this one."""
+    from . import sandbox
+
+    with _sandboxes(Workers(1)) as (run, threads):
+        return threads.submit(sandbox.call, run, work).result()
 
 
 @contextmanager

@@ -80,15 +80,24 @@ def run_supervised(run: str, timeout: float | None, task: Task) -> Outcome:
     raise RunFailed(f"A worker died {MOST_LOSSES} times before it could fit, last with {death.cause}. {advice}")
 
 
-def call(run: str, function: Callable[[Any], Any], item: Any) -> Any:
-    """Return `function(item)`, computed in this thread's sandbox, and copy what it printed to stderr.
+def start(run: str, timeout: float | None) -> None:
+    """Start this thread's sandbox ahead of its first task. If that fails, the task finds out."""
+    _submit(run, timeout, int)[1].exception()
 
-    This is for work other than fits, so there is no timeout and no retry. Raises RunFailed if the process dies.
+
+def call(run: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Return `function(*arguments)`, computed in this thread's sandbox, and copy what it printed to stderr.
+
+    This is for work other than fits, so there is no timeout and no retry. Raises RunFailed if the process dies, or
+    cannot load the function.
     """
     try:
-        result, printed = _submit(run, None, _call, function, item)[1].result()
-    except BrokenExecutor:
-        raise RunFailed("A worker was killed, perhaps for lack of memory.") from None
+        result, printed = _submit(run, None, _call, function, *arguments)[1].result()
+    except BrokenExecutor as error:
+        if error.__cause__ is None:
+            raise RunFailed("A worker was killed, perhaps for lack of memory.") from None
+        last_line = str(error.__cause__).strip('"\n').splitlines()[-1]  # of the worker's traceback
+        raise RunFailed(f"A worker could not load its work: {last_line}.") from None
     sys.stderr.write(printed)
     return result
 
@@ -204,8 +213,8 @@ def _end_with(parent: int) -> None:
     os._exit(1)
 
 
-def _call(function: Callable[[Any], Any], item: Any) -> tuple[Any, str]:
-    return function(item), _watch.printed()
+def _call(function: Callable[..., Any], *arguments: Any) -> tuple[Any, str]:
+    return function(*arguments), _watch.printed()
 
 
 def _run(task: Task) -> Outcome:

@@ -8,7 +8,7 @@ from functools import partial
 
 from ..simulation.scenarios.building import build_scenario
 from .entry import Entry
-from .pools import parallel_map
+from .pools import in_sandbox
 from .tasks import draw_of
 
 BUDGET, LIMIT = 1.5, 5.0  # seconds that the cells share, and after which no further cell is begun
@@ -17,9 +17,9 @@ Shares = list[dict[str, float]]  # of each sample
 
 
 def trial_shares(cells: Sequence[Entry], config_dir: str | None) -> list[Shares]:
-    """For one entry of each cell. A user's scenario is drawn in a sandbox, which takes more than one job."""
-    jobs = 2 if any("scenario" in entry.foreign for entry in cells) else 1
-    return parallel_map(partial(_draw, config_dir), [cells], jobs)[0]
+    """For one entry of each cell. A user's scenario is drawn in a sandbox."""
+    draw = partial(_draw, config_dir, cells)
+    return in_sandbox(draw) if any("scenario" in entry.foreign for entry in cells) else draw()
 
 
 def _draw(config_dir: str | None, cells: Sequence[Entry]) -> list[Shares]:

@@ -1,10 +1,12 @@
 """Real processes: parallel workers, dask, submitit, signals and kills."""
 
+import importlib
 import os
 import signal
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -14,7 +16,7 @@ from distributed import LocalCluster
 from msic import LogisticCureFitter
 from msic.experiments import workflows
 from msic.experiments.running.failure import RunFailed
-from msic.experiments.running.pools import open_pool, parallel_map
+from msic.experiments.running.pools import in_sandbox, open_pool, parallel_map
 
 from support import COMMAND, ONE_CELL, assert_all_end, records, write
 
@@ -81,11 +83,32 @@ def test_a_standing_dask_cluster(cli, serial, in_process):
 
 
 @pytest.mark.slow
-def test_other_work_keeps_its_order_and_its_output_and_reports_a_death(capsys):
-    assert parallel_map(lambda k: print("at", k) or -k, range(5), 2) == [0, -1, -2, -3, -4]
-    assert "at 3\n" in capsys.readouterr().err
+def test_other_work_is_shared_with_a_sandbox_and_keeps_its_order_and_its_output(tmp_path, capsys):
+    def work(k):
+        print("at", k)
+        (tmp_path / str(k)).touch()
+        deadline = time.monotonic() + 120
+        while k == 4 and not (tmp_path / "2").exists() and time.monotonic() < deadline:  # until the sandbox is there
+            time.sleep(0.05)
+        return -k, os.getpid() == parent
+
+    parent = os.getpid()
+    values, here = zip(*parallel_map(work, range(5), 2), strict=True)
+    assert values == (0, -1, -2, -3, -4)
+    assert (here[0], here[4]) == (False, True)
+    assert "at 0\n" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_sandbox_tells_a_death_from_work_that_it_cannot_load():
+    class Unloadable:
+        def __reduce__(self):
+            return importlib.import_module, ("no_such_module",)
+
     with pytest.raises(RunFailed, match="A worker was killed"):
-        parallel_map(os._exit, [1], 2)
+        in_sandbox(partial(os._exit, 1))
+    with pytest.raises(RunFailed, match="could not load its work: ModuleNotFoundError.*no_such_module"):
+        in_sandbox(Unloadable())
 
 
 @pytest.mark.slow
