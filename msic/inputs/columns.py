@@ -141,8 +141,8 @@ def distinct(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
             f"{values.name!r} must hold one value in each row (a number, a label or a date), not lists or records."
         ) from None
     if is_free_text(values):
-        known = codes >= 0
-        cells = values[known].to_numpy(object)
+        known = codes >= 0 if codes.min(initial=0) < 0 else slice(None)  # a slice saves copying a long column
+        cells = values.to_numpy(object)[known]
         if (cells != found.to_numpy(object)[codes[known]]).any():  # pandas compares text only up to a NUL
             found = list(dict.fromkeys(cells))
             places = {cell: k for k, cell in enumerate(found)}

@@ -159,8 +159,9 @@ def _floats(cells: list[str], plain: re.Pattern[str]) -> Floats:
     """
     if not plain.fullmatch(text := "\0".join(cells) + "\0"):
         raise ValueError
-    numbers = text.replace(",", ".").replace("NA", "").split("\0")[:-1]
-    return np.array([float(number or "nan") for number in numbers]).reshape(len(cells))
+    if "," in text or "NA" in text or "" in cells:
+        cells = [cell.replace(",", ".") if cell not in ("", "NA") else "nan" for cell in cells]
+    return np.fromiter(map(float, cells), float, len(cells))
 
 
 def _texts(values: pd.Series, query: Query) -> tuple[np.ndarray, list[Any]]:
