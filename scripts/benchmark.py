@@ -10,7 +10,7 @@ parts:
   weibull   a Weibull mixture without covariates, beside lifelines' MixtureCureFitter
   scaling   a run at ten times the replicates
   replicate what each further replicate of a quick method costs, beside --baseline's (7 minutes)
-  reading   a CSV file of a million rows, beside pandas.read_csv
+  reading   a CSV file of a million rows, beside pandas.read_csv and --baseline's
 """
 
 import argparse
@@ -106,6 +106,7 @@ def peers(options: argparse.Namespace) -> None:
     names, rows = sorted(stored)[:: options.every], []
     header, *lines = (REFERENCE / "samples.csv").read_text().splitlines()
     live: dict[str, float] = {}
+    pythons = [sys.executable, *filter(None, [options.baseline])]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "samples.csv")
         file.write_text("\n".join([header, *(line for line in lines if line.split(",")[0].strip('"') in names), ""]))
@@ -115,10 +116,9 @@ def peers(options: argparse.Namespace) -> None:
                 method, _, seconds = line.split(",")
                 live[method] = live.get(method, 0) + float(seconds) / len(names)
         for method in METHODS:
-            ours = workload("warm_fits", method, file).value
-            row = [method, f"{1000 * ours:.2f}"]
-            if options.baseline:
-                row.append(f"{1000 * workload('warm_fits', method, file, python=options.baseline).value:.2f}")
+            taking_turns = [[workload("warm_fits", method, file, python=p).value for p in pythons] for _ in range(5)]
+            ours, *baseline = map(statistics.median, zip(*taking_turns, strict=True))
+            row = [method, *(f"{1000 * seconds:.2f}" for seconds in (ours, *baseline))]
             then = sum(stored[name][method]["seconds"] for name in names if method in stored[name]) / len(names)
             for theirs in (live.get(method), then):
                 row += [f"{theirs:.3f}", f"{theirs / ours:,.0f}"] if theirs else ["not timed", ""]
@@ -217,20 +217,22 @@ def replicate(options: argparse.Namespace) -> None:
 
 
 def reading(options: argparse.Namespace) -> None:
+    readers = {"msic": ("msic", sys.executable), "pandas": ("pandas", sys.executable)}
+    if options.baseline:
+        readers["Baseline"] = ("msic", options.baseline)
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         workload("write_files", folder)
         for file in sorted(Path(folder).iterdir()):
-            imports = workload("one_read", "imports", file).megabytes
-            figures = []
-            for reader in ("msic", "pandas"):
-                runs = [workload("one_read", reader, file) for _ in range(3)]
-                figures.append([min(run.value for run in runs), runs[0].megabytes - imports])
-            (ours, our_peak), (theirs, their_peak) = figures
-            seconds = [f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}"]
-            rows.append([file.stem, *seconds, f"{our_peak:.0f}", f"{their_peak:.0f}", f"{our_peak / their_peak:.2f}"])
-    columns = ["File", "msic, s", "pandas, s", "Ratio", "msic, MB", "pandas, MB", "Ratio"]
-    show("Reading 1,000,000 rows of 6 columns: least CPU time of 3, and peak memory above the imports.", columns, rows)
+            taking_turns = [
+                [workload("one_read", reader, file, python=python) for reader, python in readers.values()]
+                for _ in range(3)
+            ]
+            for (name, (_, python)), runs in zip(readers.items(), zip(*taking_turns, strict=True), strict=True):
+                peak = runs[0].megabytes - workload("one_read", "imports", file, python=python).megabytes
+                rows.append([file.stem, name, f"{min(run.value for run in runs):.2f}", f"{peak:.0f}"])
+    heading = "Reading 1,000,000 rows of 6 columns: least CPU time of 3, and peak memory above the imports."
+    show(heading, ["File", "Reader", "Seconds", "MB"], rows)
 
 
 PARTS = {
