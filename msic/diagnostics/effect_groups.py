@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import Doubt
 from ..estimation.model import CureModel
-from ..inference.other_latencies import latency_score_test, logistic_cox
+from ..inference.other_latencies import latency_score_test
 from ..inputs.interventions import Exposure
 from .self_check import FEWEST_ROWS, MATTERS, SelfCheck
 
@@ -29,11 +29,7 @@ def effect_doubts(model: CureModel, exposure: Exposure, horizon: float | None) -
 
 def latency_doubts(model: CureModel, exposure: Exposure) -> list[Doubt]:
     """Whether the latency differs by a column that it lacks, or differs by one that it has in a way that it cannot."""
-    name, included, axis = exposure.name, "latency" in exposure.parts, model.latency.log_times()
-    if axis and axis.shift:  # times were rounded down, so only Cox's curve is a curve of the times as recorded
-        if included and "mu" in model.latency.baseline():  # this latency has time ratios, which Cox's cannot stand for
-            return []
-        model = logistic_cox(model.data)
+    name, included = exposure.name, "latency" in exposure.parts
     test = latency_score_test(model, _terms(exposure, model.data.event), only_trend=included)
     if not (test.p < LEVEL and test.statistic > LEAST_PER_EVENT * model.data.event.sum()):
         return []

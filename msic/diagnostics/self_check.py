@@ -59,7 +59,7 @@ class SelfCheck:
     def at(cls, model: CureModel, p: Floats, group: Ints, time: float) -> Self:
         """For any groups, numbered from 0, at a time as it is recorded in the data."""
         data = model.data
-        uncured = model.uncured_survival(data.z.original, np.array([time + model.latency.time_shift]))
+        uncured = model.recorded_survival(data.z.original, np.array([time]))
         fitted = np.bincount(group, mixture.survival(p, uncured)) / np.bincount(group)
         return cls(group, time, fitted, *survival_by_group(data, group, time))
 

@@ -25,6 +25,10 @@ class CureModel:
         """S_u for rows Z, of shape (m, q). `times` broadcasts against (m,)."""
         return self.latency.uncured_survival(Z, times)
 
+    def recorded_survival(self, Z: Floats, times: Floats) -> Floats:
+        """S_u at times as the data record them, to set beside the data. See `FittedLatency.time_shift`."""
+        return self.uncured_survival(Z, times + self.latency.time_shift)
+
     def mean_survival(self, times: Floats, rows: Bools | None = None) -> Floats:
         """The population's survival at each time, averaged over the training rows, or over those that `rows` marks."""
         p = self.uncured_probability(self.data.x.original)

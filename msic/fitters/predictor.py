@@ -250,8 +250,7 @@ class Predictor(Options, ABC):
         """
         model = self._fitted
         time, event, X, Z = self._inputs.sample(test)
-        survival = model.uncured_survival(Z, time + model.latency.time_shift)
-        return scores.prediction_error(event, model.uncured_probability(X), survival)
+        return scores.prediction_error(event, model.uncured_probability(X), model.recorded_survival(Z, time))
 
     def epecp(self, test: Any) -> float:
         """The Brier score of the cure probability on held-out rows, weighted for censoring."""

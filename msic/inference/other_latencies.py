@@ -39,11 +39,6 @@ def _refit(data: SurvivalData, model: Latency) -> tuple[str, float, float]:
     return latency.name, mixture.cure_fraction(logistic.p), -2 * latency.log_likelihood(logistic.p)
 
 
-def logistic_cox(data: SurvivalData) -> CureModel:
-    w, latency = CoxLatency().start(data)
-    return run_em(data, LogisticIncidence(data, w), latency, max_iter=200).model
-
-
 class ScoreTest(NamedTuple):
     statistic: float  # chi-squared, if the model is right
     degrees: int
@@ -87,7 +82,7 @@ def _periods(model: CureModel) -> Iterator[tuple[Floats, Floats, Floats, Floats]
     ends = np.unique(np.quantile(data.time[data.event == 1], np.arange(1, PERIODS + 1) / PERIODS, method="lower"))
 
     def uncured_at(times: Floats) -> Floats:
-        survival = model.uncured_survival(data.z.original, np.maximum(times, 0))
+        survival = model.recorded_survival(data.z.original, np.maximum(times, 0))
         return np.where(times < 0, 1.0, np.maximum(survival, LEAST_SURVIVAL))
 
     def hazard(uncured: Floats) -> Floats:

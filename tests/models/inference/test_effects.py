@@ -16,6 +16,7 @@ from scipy.integrate import quad
 from scipy.special import expit
 
 import msic
+from msic.diagnostics.effect_groups import latency_doubts
 from msic.estimation.latency import cox
 from msic.estimation.latency.curves import extreme_value_survival
 from msic.estimation.lattice import shifted_sums
@@ -255,6 +256,18 @@ def test_it_tells_crossing_hazards_from_proportional_ones_and_from_a_difference_
     assert latency_codes(df, "arm") == latency_codes(df, "arm", "x") == []
     df["time"] = np.where(df["arm"] == "new", df["time"] ** 0.6, df["time"])
     assert latency_codes(df, "arm") == ["latency_not_proportional"]
+
+
+@pytest.mark.parametrize("latency_model", ["weibull", "lognormal", "loglogistic"])
+def test_times_rounded_down_are_tested_as_the_ends_of_their_periods_are(latency_model):
+    df, found = trial(2000), []
+    periods = np.floor(2 * np.where(df["arm"] == "new", df["time"] ** 0.5, df["time"]))
+    for added in (0, 1):
+        model = msic.LogisticCureFitter(latency_model=latency_model)
+        model.fit(df.assign(time=periods + added), "time", "event", "arm + x", "arm")
+        found.append(latency_doubts(model.findings().model, model.exposure("arm")))
+    assert [doubt.code for doubt in found[0]] == ["latency_not_proportional"]
+    assert found[0] == found[1]  # the message has the p-value
 
 
 def test_a_number_is_tested_by_its_ranks():
