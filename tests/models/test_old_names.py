@@ -17,7 +17,7 @@ def test_models_pickled_by_release_0_1_still_predict():
         assert model.get_params()["ties"] == "breslow"  # so a refit is the same fit
 
 
-@pytest.mark.parametrize("release", ["0_1", "0_2", "0_3"])
+@pytest.mark.parametrize("release", ["0_1", "0_2", "0_3", "0_4"])
 def test_so_do_those_fitted_with_formulas_and_bootstrapped(release):
     models, new, expected = pickle.loads((ROOT / "tests" / "stored" / f"formulas_{release}.pickle").read_bytes())
     new = pd.DataFrame(new)
