@@ -28,6 +28,15 @@ FITTERS = [
 ]
 ONE_CELL = ["scenario=A", "n=100", "lambda_c=0.1", "jobs=1", "out=out"]
 COVARIATES = "age + sex + thickness + ulcer"
+# Two arms of exponential times with the mean 1, in which nobody is cured or censored.
+TWO_ARMS = {
+    "covariates": {"arm": {"distribution": "bernoulli", "p": 0.5}},
+    "cured": 0,
+    "latency": ["arm"],
+    "beta": 0,
+    "baseline": {"distribution": "exponential", "rate": 1},
+    "censoring": {"end_of_follow_up": 1000},
+}
 
 
 def scenario(name="A", **changes):

@@ -11,15 +11,12 @@ from scipy import stats
 import msic
 from msic.experiments import load, run, simulate
 
+from support import TWO_ARMS
+
 pytestmark = pytest.mark.usefixtures("no_figures", "unguarded")
 ONE = {"jobs": 1, "out": "out"}
-TRIAL = {
+TRIAL = TWO_ARMS | {
     "covariates": {"arm": {"distribution": "bernoulli", "p": 0.5, "balanced": True}},
-    "cured": 0,
-    "latency": ["arm"],
-    "beta": 0,
-    "baseline": {"distribution": "exponential", "rate": 1},
-    "censoring": {"end_of_follow_up": 1000},
     "estimands": {"mean": 1},
 }
 

@@ -8,16 +8,10 @@ import pytest
 from msic.errors import InputError
 from msic.experiments import run
 
+from support import TWO_ARMS
+
 pytestmark = pytest.mark.usefixtures("unguarded")
-TRIAL = {
-    "covariates": {"arm": {"distribution": "bernoulli", "p": 0.5}},
-    "cured": 0,
-    "latency": ["arm"],
-    "beta": 0,
-    "baseline": {"distribution": "exponential", "rate": 1},
-    "censoring": {"end_of_follow_up": 1000},
-    "estimands": {"centre": 1},
-}
+TRIAL = TWO_ARMS | {"estimands": {"centre": 1}}
 OWN_FIGURE = """
 from os import getcwd
 from matplotlib.figure import Figure

@@ -11,16 +11,10 @@ from msic.errors import InputError
 from msic.experiments import run
 from msic.experiments.commands.layout_keys import parse_keys
 
+from support import TWO_ARMS
+
 pytestmark = pytest.mark.usefixtures("no_figures", "unguarded")
-TRIAL = {
-    "covariates": {"arm": {"distribution": "bernoulli", "p": 0.5}},
-    "cured": 0,
-    "latency": ["arm"],
-    "beta": 0,
-    "baseline": {"distribution": "exponential", "rate": 1},
-    "censoring": {"distribution": "exponential"},
-    "estimands": {"centre": 1},
-}
+TRIAL = TWO_ARMS | {"censoring": {"distribution": "exponential"}, "estimands": {"centre": 1}}
 DIRECT = {  # a number's column in replicates.csv, and its statistic
     "centre.mean": ("centre:estimate", np.mean),
     "centre.bias": ("centre:estimate", lambda x: x.mean() - 1),
