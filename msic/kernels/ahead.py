@@ -39,7 +39,8 @@ def compiling_ahead() -> Iterator[None]:
     with ExitStack() as stack:
         if folder and sys.executable and cpu_count() > 1:
             with suppress(OSError):  # the fit does without a helper that cannot start
-                stack.callback(stack.enter_context(_helper()).kill)
+                helper = stack.enter_context(_helper())
+                stack.callback(helper.kill)  # this comes first on leaving, and then the wait for its end
         yield
 
 
