@@ -4,12 +4,11 @@ Kaplan-Meier assumes no model, so a gap that chance cannot explain is the model'
 which nine in ten events have happened. That is near the plateau, while many rows are still followed.
 """
 
-import math
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, logit, rel_entr
 
 from ..arrays import Floats, Ints
 from ..errors import Doubt
@@ -64,11 +63,10 @@ class SelfCheck:
         return cls(group, time, fitted, *survival_by_group(data, group, time))
 
     def doubts(self) -> list[Doubt]:
-        gaps = list(map(_Gap.of, self.fitted.tolist(), self.observed.tolist(), self.size.tolist()))
-        wide = [k for k, gap in enumerate(gaps) if gap.matters]
-        if not (wide and _are_beyond_chance(gaps)):
+        gaps = np.where(self.size > 0, np.abs(self.observed - self.fitted), 0.0)
+        if not (gaps.max() > MATTERS and self._is_beyond_chance()):
             return []
-        worst = max(wide, key=lambda k: gaps[k].deviance)
+        worst = int(np.argmax(np.where(gaps > MATTERS, self._deviances(), 0.0)))
         where = f" in group {worst + 1} of {len(gaps)} by fitted risk" if len(gaps) > 1 else ""
         message = (
             f"{HEADING}: at time {self.time:g}{where}, its survival is "
@@ -77,34 +75,21 @@ class SelfCheck:
         )
         return [Doubt("disagrees_with_kaplan_meier", message, HEADING)]
 
+    def _deviances(self) -> Floats:
+        fitted, observed = self.fitted.clip(1e-4, 1 - 1e-4), self.observed
+        return 2 * self.size * (rel_entr(observed, fitted) + rel_entr(1 - observed, 1 - fitted))
 
-class _Gap(NamedTuple):
-    """One group's survivors, as a binomial count, beside the number that the fit expects."""
-
-    matters: bool
-    excess: float
-    variance: float
-    deviance: float
-    log_odds: float  # of the fitted survival
-
-    @classmethod
-    def of(cls, fitted: float, observed: float, size: float) -> Self:
-        matters, s = size > 0 and abs(observed - fitted) > MATTERS, min(max(fitted, 1e-4), 1 - 1e-4)
-        divergence = sum(seen * math.log(seen / due) for seen, due in ((observed, s), (1 - observed, 1 - s)) if seen)
-        return cls(matters, size * (observed - s), size * s * (1 - s), 2 * size * divergence, math.log(s / (1 - s)))
-
-
-def _are_beyond_chance(gaps: list[_Gap]) -> bool:
-    """Whether the gaps are significant: as a shift of all groups, as a trend across them, or in any pattern."""
-    shift, variance = sum(gap.excess for gap in gaps), sum(gap.variance for gap in gaps)
-    centre = sum(gap.variance * gap.log_odds for gap in gaps) / variance
-    trend = sum(gap.excess * (gap.log_odds - centre) for gap in gaps)
-    trend_variance = sum(gap.variance * (gap.log_odds - centre) ** 2 for gap in gaps)
-    return bool(
-        shift**2 > LIMIT**2 * variance
-        or trend**2 > LIMIT**2 * trend_variance + 1e-9
-        or chdtrc(len(gaps), sum(gap.deviance for gap in gaps)) < LEVEL
-    )
+    def _is_beyond_chance(self) -> bool:
+        """Whether the gaps are significant: as a shift of all groups, as a trend across them, or in any pattern."""
+        fitted = self.fitted.clip(1e-4, 1 - 1e-4)
+        excess, variance = self.size * (self.observed - fitted), self.size * fitted * (1 - fitted)
+        trend = logit(fitted)
+        trend -= variance @ trend / variance.sum()
+        return bool(
+            excess.sum() ** 2 > LIMIT**2 * variance.sum()
+            or (excess @ trend) ** 2 > LIMIT**2 * (variance @ trend**2) + 1e-9
+            or chdtrc(len(fitted), self._deviances().sum()) < LEVEL
+        )
 
 
 def _groups(risk: Floats) -> Ints:

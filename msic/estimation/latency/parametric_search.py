@@ -89,7 +89,7 @@ def _near_a_step(problem: ParametricProblem, found: Maximum) -> Iterator[Maximum
     are cured.
     """
     split = problem.split
-    if not any(found.point[1:split].tolist()):
+    if not found.point[1:split].any():
         return
     for slopes in (found.point[1:split], -found.point[1:split]):
         index = problem.design[:, 1:split] @ slopes
