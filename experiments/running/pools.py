@@ -46,7 +46,7 @@ def open_pool(workers: Workers, entries: Sequence[Entry]) -> Iterator[Pool]:
         if workers.dask:
             yield partial(_on_dask, threads, work, workers.wait)
         else:
-            # Start as many workers as the study is sure to need, so that they load while this process prepares.
+            # A large study's workers start now, and load while this process prepares. Saved fits count as work.
             for _ in range(min(workers.jobs, rows // FEW_ROWS)):
                 threads.submit(sandbox.start, run, workers.timeout)
             yield partial(_outcomes, threads, work, lambda: workers.jobs, ())
